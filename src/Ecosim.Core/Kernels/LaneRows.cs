@@ -1,0 +1,55 @@
+using System.Runtime.InteropServices;
+
+namespace Ecosim.Core.Kernels;
+
+/// <summary>A table with a row for each quantity and a lane for each path in flight, aligned for the widest vectors.</summary>
+internal sealed unsafe class LaneRows : IDisposable
+{
+    /// <summary>Paths in flight: enough to hide the latency of a step, and one bit each in a 64-bit mask.</summary>
+    public const int Lanes = 64;
+
+    private double* _values;
+
+    public LaneRows(int rows)
+    {
+        Rows = rows;
+        _values = (double*)NativeMemory.AlignedAlloc((nuint)Math.Max(rows, 1) * Lanes * sizeof(double), 64);
+        All.Clear();
+    }
+
+    public int Rows { get; }
+
+    public Span<double> All => new(_values, Rows * Lanes);
+
+    public ref double this[int row, int lane] => ref _values[(row * Lanes) + lane];
+
+    public Span<double> Row(int row) => new(_values + (row * Lanes), Lanes);
+
+    public void GetLane(int lane, Span<double> values, int firstRow = 0)
+    {
+        for (int i = 0; i < values.Length; i++)
+            values[i] = this[firstRow + i, lane];
+    }
+
+    public void SetLane(int lane, ReadOnlySpan<double> values, int firstRow = 0)
+    {
+        for (int i = 0; i < values.Length; i++)
+            this[firstRow + i, lane] = values[i];
+    }
+
+    public void CopyLane(int from, int to)
+    {
+        for (int row = 0; row < Rows; row++)
+            this[row, to] = this[row, from];
+    }
+
+    public void Save(BinaryWriter writer) => writer.Write(MemoryMarshal.AsBytes(All));
+
+    public void Load(BinaryReader reader) => reader.ReadExactly(MemoryMarshal.AsBytes(All));
+
+    public void Dispose()
+    {
+        NativeMemory.AlignedFree(_values);
+        _values = null;
+    }
+}

@@ -1,0 +1,61 @@
+using System.Diagnostics.CodeAnalysis;
+
+namespace Ecosim.Core.Randomness;
+
+/// <summary>One vector register, read as each operation needs: the operators +, −, * and / take it as floats.</summary>
+internal interface ILanes<T> where T : struct, ILanes<T>
+{
+    /// <summary>The 64-bit lanes in a register.</summary>
+    static abstract int Count { get; }
+
+    static abstract implicit operator T(float value);
+
+    static abstract T operator +(T a, T b);
+
+    static abstract T operator -(T a, T b);
+
+    static abstract T operator *(T a, T b);
+
+    static abstract T operator /(T a, T b);
+
+    static abstract T operator ^(T a, T b);
+
+    static abstract T operator &(T a, T b);
+
+    static abstract T operator |(T a, T b);
+
+    static abstract T Load(ref double source);
+
+    static abstract void Store(T value, ref double target);
+
+    /// <summary>Stores the floats as twice <see cref="Count"/> doubles.</summary>
+    static abstract void StoreWidened(T value, ref double target);
+
+    /// <summary>The low halves of the 64-bit lanes of <paramref name="a"/>, then of <paramref name="b"/>.</summary>
+    static abstract T Narrow(T a, T b);
+
+    static abstract T Add64(T a, T b);
+
+    static abstract T Left64(T a, int bits);
+
+    static abstract T Right64(T a, int bits);
+
+    static abstract T Rotate64(T a, [ConstantExpected] byte bits);
+
+    static abstract T Integer(int value);
+
+    static abstract T Subtract32(T a, T b);
+
+    static abstract T Left32(T a, int bits);
+
+    static abstract T Right32(T a, int bits);
+
+    static abstract T SignedRight32(T a, int bits);
+
+    /// <summary>Converts signed 32-bit integers to floats.</summary>
+    static abstract T ToFloat(T a);
+
+    static abstract T Fma(T a, T b, T c);
+
+    static abstract T Sqrt(T a);
+}

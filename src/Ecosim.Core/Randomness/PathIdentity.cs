@@ -1,0 +1,40 @@
+namespace Ecosim.Core.Randomness;
+
+/// <summary>Sets of paths that must be independent of one another. The numbers determine the random streams.</summary>
+public enum PathFamily : byte
+{
+    Stationary = 0,
+    StationaryPilot = 1,
+    FirstPassage = 2,
+    FirstPassagePilot = 3,
+}
+
+/// <summary>All that a path's random numbers depend on. The point is no part of it, so points share their noise.</summary>
+internal readonly record struct PathIdentity(long Seed, PathFamily Family, int Index)
+{
+    private enum Purpose : byte { Steps = 0, Start = 2, Refinement = 4, CrossingTime = 6, Crossing = 8 }
+
+    /// <summary>The source of the normals that drive the path.</summary>
+    public Xoshiro Steps => Stream(Purpose.Steps, 0);
+
+    /// <summary>The source of the coloured noises' initial values.</summary>
+    public Xoshiro Start => Stream(Purpose.Start, 0);
+
+    /// <summary>The source of the noise's detail within one step.</summary>
+    public Xoshiro Refinement(long step) => Stream(Purpose.Refinement, step);
+
+    /// <summary>The source of the moment within a step at which a boundary was met.</summary>
+    public Xoshiro CrossingTime(long step) => Stream(Purpose.CrossingTime, step);
+
+    /// <summary>The uniform number that decides whether a boundary was touched within a step.</summary>
+    public double Crossing(long step) => Xoshiro.ToUniform(Block(Purpose.Crossing, step).Low);
+
+    private Xoshiro Stream(Purpose purpose, long step)
+    {
+        var (first, second) = (Block(purpose, step), Block(purpose + 1, step));
+        return new(first.Low, first.High, second.Low, second.High);
+    }
+
+    private (ulong Low, ulong High) Block(Purpose purpose, long step) =>
+        Philox.Block((ulong)Seed, (uint)Index | ((ulong)Family << 32) | ((ulong)purpose << 40), (ulong)step);
+}

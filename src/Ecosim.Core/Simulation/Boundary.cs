@@ -1,0 +1,61 @@
+using Ecosim.Core.Expressions;
+
+namespace Ecosim.Core.Simulation;
+
+/// <summary>A stopping condition as margins joined by "and" and "or". A margin holds where it is zero or less.</summary>
+public sealed class Boundary
+{
+    private readonly Expr _formula;
+    private readonly Expr[] _comparisons;
+
+    private Boundary(Expr formula)
+    {
+        _formula = formula;
+        var comparisons = new List<Expr>();
+        var seen = new HashSet<Expr>();
+        var pending = new Stack<Expr>([formula]);
+        while (pending.TryPop(out var node))
+        {
+            if (!seen.Add(node))
+                continue;
+            NeedsSeveral |= node.Op == Op.And;
+            if (node.Op == Op.LessOrEqual)
+                comparisons.Add(node);
+            else
+                Array.ForEach(node.Operands, pending.Push);
+        }
+
+        _comparisons = [.. comparisons];
+        Margins = [.. comparisons.Select(comparison => comparison[0])];
+    }
+
+    internal Expr[] Margins { get; }
+
+    /// <summary>Whether some margins must hold at the same moment.</summary>
+    internal bool NeedsSeveral { get; private set; }
+
+    /// <summary>The boundary of a condition, which is part of it; null if the expression is no condition with a boundary.</summary>
+    public static Boundary? Of(Expr condition)
+    {
+        var (holds, _) = Graph.Fold<(Expr? Holds, Expr? Fails)>([condition], (node, x) => node.Op switch
+        {
+            Op.Less or Op.LessOrEqual => (Reaches(node[0], node[1]), Reaches(node[1], node[0])),
+            Op.Equal => (Reaches(node[0], node[1]).And(Reaches(node[1], node[0])), null),
+            Op.And => (Join(Op.And, x[0].Holds, x[1].Holds), Join(Op.Or, x[0].Fails, x[1].Fails)),
+            Op.Or => (Join(Op.Or, x[0].Holds, x[1].Holds), Join(Op.And, x[0].Fails, x[1].Fails)),
+            Op.Not => (x[0].Fails, x[0].Holds),
+            _ => (null, null),
+        })[condition];
+        return holds is null ? null : new Boundary(holds);
+
+        static Expr Reaches(Expr low, Expr high) => (low - high).AtMost(0);
+        static Expr? Join(Op op, Expr? a, Expr? b) => a is null || b is null ? null : Expr.Make(op, a, b);
+    }
+
+    /// <summary>The condition, with a truth value in place of each margin's.</summary>
+    internal Expr Combine(IEnumerable<Expr> truths)
+    {
+        var given = _comparisons.Zip(truths).ToDictionary();
+        return Graph.Fold<Expr>([_formula], (node, x) => given.GetValueOrDefault(node) ?? (node.Op is Op.And or Op.Or ? Expr.Make(node.Op, x) : node))[_formula];
+    }
+}

@@ -1,0 +1,161 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
+
+namespace Ecosim.Core.Simulation.Passage;
+
+/// <summary>Takes a range of paths to the boundary. A finished lane takes the next path, so the vectors stay full.</summary>
+internal sealed class PassageRun
+{
+    private const int PathsThatReportStates = 16;
+
+    private readonly Model _model;
+    private readonly PassageSetup _setup;
+    private readonly PathRange _paths;
+    private readonly PathBatch _batch;
+    private readonly CrossingDetector _detector;
+    private readonly GaugedState _from;
+    private readonly GaugedState _to;
+    private readonly long _maxSteps;
+    private PassageTally _tally;
+    private int _started;
+
+    /// <summary>The lanes whose paths ended in this block.</summary>
+    private ulong _ended;
+
+    /// <summary>No path runs out of time before the batch's clock shows this.</summary>
+    private long _deadline;
+
+    public PassageRun(Model model, PassageSetup setup, PathRange paths, PathBatch batch)
+    {
+        (_model, _setup, _paths, _batch, _maxSteps) = (model, setup, paths, batch, setup.MaxSteps);
+        _detector = batch.Detector ?? throw new ArgumentException("The batch has no boundary.", nameof(batch));
+        (_from, _to) = (_detector.NewState(model.StateNames.Count), _detector.NewState(model.StateNames.Count));
+        _tally = PassageTally.Empty(setup);
+    }
+
+    public Slice Continue(byte[]? resume, double budget)
+    {
+        try
+        {
+            if (resume is not null)
+                Wire.Decode(resume, Load);
+            while (_batch.Lanes < LaneRows.Lanes && TryStart(_batch.Lanes))
+                _batch.Lanes++;
+            Advance(budget);
+        }
+        catch (PathFailedException failed)
+        {
+            _tally.Failure = failed.Failure;
+        }
+
+        _tally.HasGrazedBoundary |= _batch.HasGrazedBoundary;
+        bool isComplete = _batch.Lanes == 0 || _tally.Failure is not null;
+        return new(Wire.Encode(isComplete ? _tally.Write : Save), isComplete);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Advance(double budget)
+    {
+        while (_batch.Lanes > 0 && _batch.Work < budget)
+        {
+            for (int step = 0; step < _batch.StepsPerBlock; step++)
+            {
+                for (ulong named = _batch.Step() & ~_ended; named != 0; named &= named - 1)
+                    Examine(BitOperations.TrailingZeroCount(named));
+                if (_batch.Clock >= _deadline)
+                    EndThoseOutOfTime();
+            }
+
+            // From the last lane down, so that retiring a lane never moves one that has ended too.
+            for (; _ended != 0; _ended ^= 1UL << BitOperations.Log2(_ended))
+            {
+                if (!TryStart(BitOperations.Log2(_ended)))
+                    _batch.Retire(BitOperations.Log2(_ended));
+            }
+        }
+    }
+
+    /// <summary>Puts the next path that does not start on or beyond the boundary in a lane; false if none is left.</summary>
+    private bool TryStart(int lane)
+    {
+        while (_started < _paths.Count)
+        {
+            _batch.Start(lane, _paths.First + _started++);
+            _batch.State.GetLane(lane, _from.State);
+            if (!_detector.Measure(_from))
+                throw PathFailedException.Undefined("The 'until' condition", _model.StateNames, _from.State);
+            _batch.State.SetLane(lane, _from.Gauge, _from.State.Length);
+            if (!_detector.Holds(_from))
+                return true;
+            _tally.Add(0, _setup.MaxTime);
+        }
+
+        return false;
+    }
+
+    private void Examine(int lane)
+    {
+        bool wasSmooth = _batch.State[_batch.State.Rows - 1, lane] != 0;
+        if ((wasSmooth ? Bridge(lane) : _batch.Refine(lane)) is double fraction)
+            End(lane, (_batch.Age(lane) - 1 + fraction) * _setup.Paths.Dt);
+    }
+
+    private double? Bridge(int lane)
+    {
+        Read(_batch.Previous, lane, _from);
+        Read(_batch.State, lane, _to);
+        if (!_detector.IsDefined(_to))
+            throw PathFailedException.Undefined("The 'until' condition", _model.StateNames, _to.State);
+        var (path, step) = (_batch.PathIn(lane), _batch.Age(lane));
+        return _detector.Find(_from, _to, _setup.Paths.Dt, -PortableMath.Log(path.Crossing(step)), path, step);
+
+        static void Read(LaneRows rows, int lane, GaugedState into)
+        {
+            rows.GetLane(lane, into.State);
+            rows.GetLane(lane, into.Gauge, into.State.Length);
+        }
+    }
+
+    private void EndThoseOutOfTime()
+    {
+        long oldest = 0;
+        for (int lane = 0; lane < _batch.Lanes; lane++)
+        {
+            if ((_ended >> lane & 1) != 0)
+                continue;
+            if (_batch.Age(lane) >= _maxSteps)
+                End(lane, double.PositiveInfinity);
+            else
+                oldest = Math.Max(oldest, _batch.Age(lane));
+        }
+
+        _deadline = _batch.Clock + _maxSteps - oldest;
+    }
+
+    private void End(int lane, double time)
+    {
+        _ended |= 1UL << lane;
+        _tally.Add(time, _setup.MaxTime);
+        if (_batch.PathIn(lane).Index >= PathsThatReportStates)
+            return;
+        _batch.Previous.GetLane(lane, _from.State);
+        _tally.Visited.Add([.. _from.State]);
+    }
+
+    private void Save(BinaryWriter writer)
+    {
+        writer.Write(_started);
+        _tally.Write(writer);
+        _batch.Save(writer);
+    }
+
+    private PassageRun Load(BinaryReader reader)
+    {
+        (_started, _tally) = (reader.ReadInt32(), PassageTally.Read(reader));
+        _batch.Load(reader);
+        return this;
+    }
+}

@@ -1,0 +1,32 @@
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
+
+namespace Ecosim.Core.Simulation.Passage;
+
+/// <summary>Samples the time that a model takes to meet a boundary. Compiled once; safe to share between threads.</summary>
+public sealed class PassageSimulator
+{
+    private readonly StepKernels _steps;
+
+    public PassageSimulator(Model model, Boundary boundary, VectorWidth width)
+    {
+        _steps = new StepKernels(model, boundary, width);
+        Scales = new TimeScales(_steps.System, boundary.Margins);
+    }
+
+    public TimeScales Scales { get; }
+
+    /// <summary>The cost of a step, in operations.</summary>
+    public int StepCost => _steps.StepCost;
+
+    /// <summary>The cost of a path of so many steps, in operations.</summary>
+    public double PathCost(double steps) => (steps * StepCost) + 50_000;
+
+    /// <summary>Runs paths until they are done or about <paramref name="budget"/> operations are spent. The tally does not depend on the budget.</summary>
+    /// <param name="resume">The bytes of the slice before, if it was not complete.</param>
+    public Slice Run(PassageSetup setup, PathRange paths, byte[]? resume, double budget, CancellationToken cancellation)
+    {
+        using var batch = new PathBatch(_steps, setup.Paths, stepsPerBlock: 4, cancellation);
+        return new PassageRun(_steps.Model, setup, paths, batch).Continue(resume, budget);
+    }
+}

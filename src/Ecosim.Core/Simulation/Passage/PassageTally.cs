@@ -1,0 +1,95 @@
+using Ecosim.Core.Statistics;
+
+namespace Ecosim.Core.Simulation.Passage;
+
+/// <summary>What each path contributes, for an arrival at T and a time limit M.</summary>
+public enum PathOutcome
+{
+    /// <summary>min(T, M).</summary>
+    Time,
+
+    /// <summary>1 if T > M.</summary>
+    Censored,
+
+    /// <summary>1 if the path arrived between M/2 and 3M/4.</summary>
+    ThirdQuarterArrival,
+
+    /// <summary>The time for which it was still on its way in that quarter.</summary>
+    ThirdQuarterWait,
+    LastQuarterArrival,
+    LastQuarterWait,
+}
+
+public sealed class PassageTally : ITally<PassageTally>
+{
+    private PassageTally(Moments outcomes, QuantileSketch arrivals, TimeHistogram histogram, List<double[]> visited) =>
+        (Outcomes, Arrivals, Histogram, Visited) = (outcomes, arrivals, histogram, visited);
+
+    /// <summary>Over all paths, of each <see cref="PathOutcome"/>.</summary>
+    public Moments Outcomes { get; }
+
+    /// <summary>The times of the paths that arrived.</summary>
+    public QuantileSketch Arrivals { get; }
+
+    public TimeHistogram Histogram { get; }
+
+    /// <summary>A few states that the first paths visited.</summary>
+    public List<double[]> Visited { get; }
+
+    /// <summary>Whether a species touches zero between steps, where the boundary lies, so that arrivals were missed.</summary>
+    public bool HasGrazedBoundary { get; internal set; }
+
+    public PathFailure? Failure { get; internal set; }
+
+    public long Paths => Outcomes.Count;
+
+    public long Arrived => Arrivals.Count;
+
+    public static PassageTally Read(BinaryReader reader) =>
+        new(Moments.Read(reader), QuantileSketch.Read(reader), TimeHistogram.Read(reader), [.. reader.ReadList(_ => reader.ReadArray<double>())])
+        {
+            HasGrazedBoundary = reader.ReadBoolean(),
+            Failure = PathFailure.ReadOptional(reader),
+        };
+
+    public double Mean(PathOutcome outcome) => Outcomes.Mean((int)outcome);
+
+    public void Write(BinaryWriter writer)
+    {
+        Outcomes.Write(writer);
+        Arrivals.Write(writer);
+        Histogram.Write(writer);
+        writer.WriteList(Visited, state => writer.WriteArray<double>(state));
+        writer.Write(HasGrazedBoundary);
+        PathFailure.WriteOptional(writer, Failure);
+    }
+
+    public void Merge(PassageTally later)
+    {
+        Outcomes.Merge(later.Outcomes);
+        Arrivals.Merge(later.Arrivals);
+        Histogram.Merge(later.Histogram);
+        Visited.AddRange(later.Visited);
+        HasGrazedBoundary |= later.HasGrazedBoundary;
+        Failure ??= later.Failure;
+    }
+
+    internal static PassageTally Empty(PassageSetup setup) =>
+        new(new((int)PathOutcome.LastQuarterWait + 1), new(setup.Origin), new(setup.MaxTime, setup.Bins), []);
+
+    /// <param name="time">When the path arrived; anything past the limit if it did not.</param>
+    internal void Add(double time, double limit)
+    {
+        bool arrived = time <= limit;
+        double quarter = limit / 4;
+        Outcomes.Add([
+            Math.Min(time, limit), arrived ? 0 : 1,
+            time > 2 * quarter && time <= 3 * quarter ? 1 : 0, Math.Clamp(time - (2 * quarter), 0, quarter),
+            time > 3 * quarter && arrived ? 1 : 0, Math.Clamp(time - (3 * quarter), 0, quarter)]);
+        if (!arrived)
+            return;
+        Arrivals.Add([time]);
+        Arrivals.Include(time, time);
+        Histogram.Add(time);
+    }
+}

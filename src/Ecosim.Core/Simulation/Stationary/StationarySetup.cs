@@ -1,0 +1,38 @@
+namespace Ecosim.Core.Simulation.Stationary;
+
+/// <summary>How one observed variable is recorded. Only the bins show in the results; the rest serve accuracy.</summary>
+/// <param name="Low">The left edge of the first bin.</param>
+/// <param name="High">The right edge of the last bin, which includes it.</param>
+/// <param name="Origin">Where the quantile sketch is finest.</param>
+/// <param name="Centre">Moments are summed about this, so that a narrow distribution keeps its digits.</param>
+/// <param name="Scale">Moments are summed in this unit, clear of overflow and underflow.</param>
+/// <param name="Lower">A guess at the 5% quantile; with the next two, where each path's share of samples below is counted.</param>
+public readonly record struct Axis(double Low, double High, double Origin, double Centre, double Scale, double Lower, double Median, double Upper);
+
+/// <summary>Each path is sampled <paramref name="Samples"/> times, every <paramref name="Stride"/> steps after its burn-in.</summary>
+/// <param name="HasJoint">Whether the simulator's pair of variables is binned jointly too.</param>
+public sealed record StationarySetup(PathSettings Paths, long BurnInSteps, long Stride, long Samples, int Bins, bool HasJoint, Axis[] Axes)
+{
+    /// <summary>With fewer samples a path, its early and late parts cannot be compared.</summary>
+    public const int FewestToCompare = 8;
+
+    public long Steps => BurnInSteps + (Stride * Samples);
+
+    public double BurnIn => BurnInSteps * Paths.Dt;
+
+    public double Duration => Stride * Samples * Paths.Dt;
+
+    public static StationarySetup Read(BinaryReader reader) => new(
+        PathSettings.Read(reader), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt32(), reader.ReadBoolean(), reader.ReadArray<Axis>());
+
+    public void Write(BinaryWriter writer)
+    {
+        Paths.Write(writer);
+        writer.Write(BurnInSteps);
+        writer.Write(Stride);
+        writer.Write(Samples);
+        writer.Write(Bins);
+        writer.Write(HasJoint);
+        writer.WriteArray<Axis>(Axes);
+    }
+}

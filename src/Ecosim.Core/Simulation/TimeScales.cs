@@ -1,0 +1,115 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
+using Ecosim.Core.Solvers;
+
+namespace Ecosim.Core.Simulation;
+
+/// <summary>Reads from a model, at states that its paths visit, how fast it moves and so how long a step may be.</summary>
+public sealed class TimeScales
+{
+    /// <summary>The step times the fastest rate. The scheme's relative error in a variance is then about a quarter of its square.</summary>
+    private const double Resolution = 0.05;
+
+    private readonly int _species;
+    private readonly int _coloured;
+    private readonly Evaluator _jacobian;
+    private readonly Evaluator _noise;
+    private readonly Evaluator _speeds;
+    private readonly Evaluator _frequencies;
+    private readonly Evaluator _memories;
+    private readonly Evaluator _switchTimes;
+
+    /// <param name="watched">What is observed along the paths, since that may depend on time too.</param>
+    internal TimeScales(ItoSystem system, IReadOnlyList<Expr> watched)
+    {
+        var model = system.Model;
+        (_species, _coloured) = (system.Size, model.Coloured.Count);
+        string[] symbols = [.. model.Inputs, .. model.StateNames];
+        var species = Enumerable.Range(0, _species).ToArray();
+        var responses = Enumerable.Range(0, system.Sources * system.Sources).Select(pair => system.NoiseResponse(pair / system.Sources, pair % system.Sources)).ToArray();
+        _jacobian = new(symbols, Derivatives.Jacobian(system.Drift, model.SpeciesNames));
+        _noise = new(symbols, [.. species.SelectMany(i =>
+            new[] { Expr.Sum(responses.Select(response => response[i]).Where(term => !term.IsZero).Select(term => term * term)), system.SpeciesVariance(i) })]);
+        _speeds = new(symbols, [.. species.SelectMany(i =>
+        {
+            var x = Expr.Symbol(model.SpeciesNames[i]);
+            return new[] { (system.Drift[i] / x).Abs(), system.SpeciesVariance(i) / (x * x) };
+        })]);
+        _memories = new(symbols, [.. model.Coloured.Select(noise => noise.CorrelationTime)]);
+
+        var nodes = Graph.Nodes([.. system.Drift, .. system.Diffusion.SelectMany(column => column), .. watched]);
+        IsAutonomous = !nodes.Contains(Expr.Time);
+        var timed = IsAutonomous ? [] : nodes;
+        _frequencies = new(symbols, [.. timed.Where(node => node.Op is Op.Sin or Op.Cos).Select(node => node[0].Derivative(Expr.Time.Name).Abs())]);
+        _switchTimes = new(symbols, [..
+            from node in timed
+            where node.Op is Op.Less or Op.LessOrEqual or Op.Min or Op.Max or Op.Tanh
+            let margin = node.Op == Op.Tanh ? node[0] : node[0] - node[1]
+            let slope = margin.Derivative(Expr.Time.Name)
+            where !slope.IsZero && !Graph.Symbols(slope).Overlaps(model.StateNames) && !Graph.Symbols(margin).Overlaps(model.SpeciesNames)
+            select Expr.Time - (margin / slope)]);
+    }
+
+    /// <summary>Whether time appears nowhere.</summary>
+    public bool IsAutonomous { get; }
+
+    /// <summary>The state of a path at time 0 with its coloured noises at their mean.</summary>
+    public double[] InitialState(double[] start) => [.. start, .. new double[_coloured], 0];
+
+    /// <summary>A step to begin a pilot run with.</summary>
+    public double FirstGuess(double[] inputs, double[] start)
+    {
+        double[] state = InitialState(start);
+        double step = LongestStep(inputs, [state]);
+        double speed = _speeds.Evaluate([.. inputs, .. state]).Where(double.IsFinite).DefaultIfEmpty().Max();
+        return Numbers.RoundDown(double.IsFinite(step) ? step : speed > 0 ? Resolution / speed : Resolution);
+    }
+
+    /// <summary>The longest step that resolves the model among these states; infinite if nothing sets a scale.</summary>
+    public double LongestStep(double[] inputs, IReadOnlyList<double[]> states)
+    {
+        double[][] points = [.. states.Select(state => (double[])[.. inputs, .. state])];
+        double forcing = points.SelectMany(point => _frequencies.Evaluate(point)).Where(double.IsFinite).DefaultIfEmpty().Max();
+        double colour = _memories.Evaluate(points[0]).Select(time => 0.5 / time).DefaultIfEmpty().Max();
+        double rate = new[] { DriftRate(points), 4 * NoiseRate(points), forcing, colour }.Max();
+        return rate > 1e-100 ? Math.Max(Resolution / rate, 1e-100) : double.PositiveInfinity;
+    }
+
+    /// <summary>The time of the last switch, or four periods of the slowest forcing: no run is stationary sooner.</summary>
+    public double ForcingTime(double[] inputs, double[] start)
+    {
+        double[] point = [.. inputs, .. InitialState(start)];
+        var periods = _frequencies.Evaluate(point).Select(frequency => 4 * 2 * Math.PI / frequency);
+        return _switchTimes.Evaluate(point).Concat(periods).Where(double.IsFinite).Append(0).Max();
+    }
+
+    /// <summary>The root mean square, with outliers capped so that one state near a singularity does not set the step.</summary>
+    private static double Typical(IEnumerable<double> rates)
+    {
+        double[] sorted = [.. rates.Order()];
+        double cap = 10 * sorted[sorted.Length * 3 / 4];
+        return Math.Sqrt(sorted.Average(rate => Math.Min(rate, cap) * Math.Min(rate, cap)));
+    }
+
+    private double DriftRate(double[][] points)
+    {
+        var spectra = points.Select(point => Spectrum.Of(_jacobian.Evaluate(point), _species)).OfType<Spectrum>().ToList();
+        if (spectra.Count == 0)
+            return 0;
+
+        // A step amplifies an oscillation at the rate ω (ωh)³/8, which must stay under a thousandth of its damping.
+        double frequency = Typical(spectra.Select(spectrum => spectrum.Frequency));
+        double damping = Math.Abs(spectra.Where(spectrum => spectrum.Frequency > 0).Select(spectrum => spectrum.OscillationGrowth).DefaultIfEmpty().Average());
+        double oscillation = frequency > 0 ? Resolution * frequency * PortableMath.Pow(Math.Min(frequency / damping, 500) / 8e-3, 1.0 / 3) : 0;
+        return Math.Max(Typical(spectra.Select(spectrum => spectrum.Radius)), oscillation);
+    }
+
+    /// <summary>The rate at which the noise changes its own strength: σ² for noise σx.</summary>
+    private double NoiseRate(double[][] points)
+    {
+        double[][] values = [.. points.Select(point => _noise.Evaluate(point)).Where(row => row.All(double.IsFinite))];
+        return Enumerable.Range(0, _species)
+            .Select(i => values.Sum(row => row[2 * i]) / values.Sum(row => row[(2 * i) + 1]))
+            .Where(double.IsFinite).DefaultIfEmpty().Max();
+    }
+}
