@@ -56,8 +56,4 @@ public static class Wire
     }
 
     public static long[] ReadCounts(this BinaryReader reader) => reader.ReadList(source => source.Read7BitEncodedInt64());
-
-    public static void WriteOptional(this BinaryWriter writer, double? value) => writer.Write(value ?? double.NaN);
-
-    public static double? ReadOptional(this BinaryReader reader) => reader.ReadDouble() is var value && double.IsNaN(value) ? null : value;
 }

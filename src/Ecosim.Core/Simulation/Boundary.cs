@@ -29,6 +29,8 @@ public sealed class Boundary
         Margins = [.. comparisons.Select(comparison => comparison[0])];
     }
 
+    public int Comparisons => _comparisons.Length;
+
     internal Expr[] Margins { get; }
 
     /// <summary>Whether some margins must hold at the same moment.</summary>

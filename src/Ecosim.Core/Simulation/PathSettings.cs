@@ -5,23 +5,10 @@ namespace Ecosim.Core.Simulation;
 /// <summary>With a model and its index, all that determines a path.</summary>
 /// <param name="Inputs">The values of the model's inputs.</param>
 /// <param name="Start">The species' initial values.</param>
-public sealed record PathSettings(double[] Inputs, double[] Start, long Seed, PathFamily Family, double Dt)
-{
-    public static PathSettings Read(BinaryReader reader) =>
-        new(reader.ReadArray<double>(), reader.ReadArray<double>(), reader.ReadInt64(), (PathFamily)reader.ReadByte(), reader.ReadDouble());
-
-    public void Write(BinaryWriter writer)
-    {
-        writer.WriteArray<double>(Inputs);
-        writer.WriteArray<double>(Start);
-        writer.Write(Seed);
-        writer.Write((byte)Family);
-        writer.Write(Dt);
-    }
-}
+public sealed record PathSettings(double[] Inputs, double[] Start, long Seed, PathFamily Family, double Dt);
 
 /// <summary>The paths numbered from <paramref name="First"/>.</summary>
 public readonly record struct PathRange(int First, int Count);
 
 /// <summary>What one slice of work gives: the encoded tally if its paths are done, or else the state to go on from.</summary>
-public readonly record struct Slice(byte[] Bytes, bool IsComplete);
+public readonly record struct Slice(byte[] Bytes, bool IsComplete, bool HasFailed = false);

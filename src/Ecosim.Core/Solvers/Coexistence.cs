@@ -5,7 +5,16 @@ using Ecosim.Core.Models;
 namespace Ecosim.Core.Solvers;
 
 /// <summary>The equilibrium that <c>equilibrium( )</c> means, or else why there is none.</summary>
-public sealed record CoexistenceResult(double[]? State, string Reason = "");
+public sealed record CoexistenceResult(double[]? State, string Reason = "")
+{
+    public static CoexistenceResult Read(BinaryReader reader) => new(reader.ReadArray<double>() is { Length: > 0 } state ? state : null, reader.ReadString());
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.WriteArray<double>(State);
+        writer.Write(Reason);
+    }
+}
 
 /// <summary>
 /// Finds the equilibria of the noise-free rates, at t = 0, where every species is present: Newton's method from starts

@@ -53,7 +53,7 @@ internal sealed class PassageRun
 
         _tally.HasGrazedBoundary |= _batch.HasGrazedBoundary;
         bool isComplete = _batch.Lanes == 0 || _tally.Failure is not null;
-        return new(Wire.Encode(isComplete ? _tally.Write : Save), isComplete);
+        return new(Wire.Encode(isComplete ? _tally.Write : Save), isComplete, _tally.Failure is not null);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

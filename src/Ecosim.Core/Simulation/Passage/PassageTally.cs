@@ -18,6 +18,9 @@ public enum PathOutcome
     ThirdQuarterWait,
     LastQuarterArrival,
     LastQuarterWait,
+
+    /// <summary>1 if T = 0.</summary>
+    StartedBeyond,
 }
 
 public sealed class PassageTally : ITally<PassageTally>
@@ -44,6 +47,8 @@ public sealed class PassageTally : ITally<PassageTally>
     public long Paths => Outcomes.Count;
 
     public long Arrived => Arrivals.Count;
+
+    public long StartedBeyond => (long)Math.Round(Mean(PathOutcome.StartedBeyond) * Paths);
 
     public static PassageTally Read(BinaryReader reader) =>
         new(Moments.Read(reader), QuantileSketch.Read(reader), TimeHistogram.Read(reader), [.. reader.ReadList(_ => reader.ReadArray<double>())])
@@ -75,7 +80,7 @@ public sealed class PassageTally : ITally<PassageTally>
     }
 
     internal static PassageTally Empty(PassageSetup setup) =>
-        new(new((int)PathOutcome.LastQuarterWait + 1), new(setup.Origin), new(setup.MaxTime, setup.Bins), []);
+        new(new((int)PathOutcome.StartedBeyond + 1), new(setup.Origin), new(setup.MaxTime, setup.Bins), []);
 
     /// <param name="time">When the path arrived; anything past the limit if it did not.</param>
     internal void Add(double time, double limit)
@@ -85,7 +90,7 @@ public sealed class PassageTally : ITally<PassageTally>
         Outcomes.Add([
             Math.Min(time, limit), arrived ? 0 : 1,
             time > 2 * quarter && time <= 3 * quarter ? 1 : 0, Math.Clamp(time - (2 * quarter), 0, quarter),
-            time > 3 * quarter && arrived ? 1 : 0, Math.Clamp(time - (3 * quarter), 0, quarter)]);
+            time > 3 * quarter && arrived ? 1 : 0, Math.Clamp(time - (3 * quarter), 0, quarter), time == 0 ? 1 : 0]);
         if (!arrived)
             return;
         Arrivals.Add([time]);

@@ -38,7 +38,7 @@ internal sealed class StationaryRun(Model model, StationarySetup setup, PathRang
             _tally.Failure = failed.Failure;
         }
 
-        return new(Wire.Encode(_tally.Write), IsComplete: true);
+        return new(Wire.Encode(_tally.Write), IsComplete: true, _tally.Failure is not null);
     }
 
     private void StartBatch()

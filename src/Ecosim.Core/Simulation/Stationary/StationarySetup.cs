@@ -21,18 +21,4 @@ public sealed record StationarySetup(PathSettings Paths, long BurnInSteps, long 
     public double BurnIn => BurnInSteps * Paths.Dt;
 
     public double Duration => Stride * Samples * Paths.Dt;
-
-    public static StationarySetup Read(BinaryReader reader) => new(
-        PathSettings.Read(reader), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt32(), reader.ReadBoolean(), reader.ReadArray<Axis>());
-
-    public void Write(BinaryWriter writer)
-    {
-        Paths.Write(writer);
-        writer.Write(BurnInSteps);
-        writer.Write(Stride);
-        writer.Write(Samples);
-        writer.Write(Bins);
-        writer.Write(HasJoint);
-        writer.WriteArray<Axis>(Axes);
-    }
 }

@@ -1,0 +1,13 @@
+using System.CommandLine;
+using Ecosim.Experiments;
+
+namespace Ecosim.Client.Commands;
+
+internal static class NewCommand
+{
+    private static readonly Argument<string> Model = new("MODEL") { Description = "A built-in model; `ecosim models` lists them." };
+
+    public static Command Create() =>
+        Usage.Describe("new", "Prints a commented experiment file that runs as it is.", "harvest-refuge > sweep.toml")
+            .With(Model).Does(given => Console.Out.Write(Overview.Template(given.GetRequiredValue(Model))));
+}

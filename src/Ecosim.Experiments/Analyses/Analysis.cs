@@ -1,0 +1,49 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Experiments.Analyses.FirstPassage;
+using Ecosim.Experiments.Analyses.Stationary;
+using Ecosim.Experiments.Input;
+using Ecosim.Experiments.Input.Toml;
+using Ecosim.Experiments.Planning;
+using Ecosim.Experiments.Tables;
+
+namespace Ecosim.Experiments.Analyses;
+
+internal enum Method { MonteCarlo, FokkerPlanck, Averaging, Splitting, Pontryagin, Deterministic }
+
+/// <summary>One table of an experiment file, and how to compute its rows at a point.</summary>
+internal abstract class Analysis(Section section, Study study)
+{
+    private bool? _needsEquilibrium;
+
+    /// <summary>Each analysis by its table's name, in the order in which a point's rows are written.</summary>
+    public static OrderedDictionary<string, Func<Section, Study, Analysis>> Readers { get; } = new()
+    {
+        ["stationary"] = (top, study) => new StationaryAnalysis(top.Table("stationary", StationaryOptions.Keys), study),
+        ["first_passage"] = (top, study) => new PassageAnalysis(top.Table("first_passage", PassageOptions.Keys), study),
+    };
+
+    public string Name => section.Name;
+
+    /// <summary>Its keys, with the defaults written in.</summary>
+    public TomlTable Settings => section.Resolved;
+
+    /// <summary>Every expression that its rows depend on.</summary>
+    public abstract IEnumerable<Expr> Expressions { get; }
+
+    /// <summary>The tables that it can add rows to.</summary>
+    public abstract IEnumerable<Table> Tables { get; }
+
+    protected Study Study => study;
+
+    /// <summary>Must do the same each time it is given the same rounds, and await nothing but them.</summary>
+    public abstract Task Run(double[] parameters, Rounds rounds, Rows rows);
+
+    /// <summary>Adds the rows of a point where no method can give a value.</summary>
+    public abstract void Refuse(Verdict verdict, Rows rows);
+
+    /// <summary>The steps that all paths at a point will take together, as far as can be told without running any.</summary>
+    public abstract double EstimateSteps(double[] parameters);
+
+    protected Situation Prepare(double[] parameters, Rounds? rounds = null) =>
+        study.Prepare(parameters, _needsEquilibrium ??= Scope.FindEquilibrium(Expressions) is not null, rounds ?? new([], default));
+}

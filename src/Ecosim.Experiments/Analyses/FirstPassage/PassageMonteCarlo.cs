@@ -1,0 +1,119 @@
+using Ecosim.Core;
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Randomness;
+using Ecosim.Core.Simulation;
+using Ecosim.Core.Simulation.Passage;
+using Ecosim.Core.Statistics;
+using Ecosim.Experiments.Planning;
+using Ecosim.Experiments.Tables;
+
+namespace Ecosim.Experiments.Analyses.FirstPassage;
+
+/// <summary>Pilot runs of growing length find the step and the time to wait; then the paths that count are run.</summary>
+internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
+{
+    private const int FirstPilotSteps = 1 << 12;
+    private const int LongestPilotSteps = 1 << 20;
+
+    /// <summary>The least wait, in steps: it costs little where most paths arrive, and catches the stragglers.</summary>
+    private const int LeastWait = 1 << 18;
+
+    /// <summary>The steps that a typical passage is resolved by.</summary>
+    private const int StepsPerPassage = 200;
+
+    private readonly PassageSimulator _simulator = new(study.Model, options.Boundary, Processor.Widest);
+
+    private TimeScales Scales => _simulator.Scales;
+
+    /// <returns>Why there are no rows, if there are none.</returns>
+    public async Task<Verdict?> Run(Situation at, Rounds rounds, Rows rows)
+    {
+        var (explored, pilot, dt, ceiling) = await Explore(at, rounds);
+        if (pilot.Failure is { } failure)
+            return Verdict.Failed(failure.Cause);
+        double maxTime = options.MaxTime ?? Math.Min(ChooseWait(pilot, explored.MaxTime, dt), ceiling);
+        if (Steps.JudgeLength(dt, Math.Min(maxTime, pilot.Arrived > 0 ? ExpectedTime(pilot) : maxTime)) is { } tooLong)
+            return tooLong;
+
+        var arrivals = pilot.Arrivals;
+        double origin = pilot.Arrived > 0 ? QuantileSketch.OriginFor(arrivals.Min, arrivals.Quantile(0.5), arrivals.Max) : 0;
+        var setup = new PassageSetup(new(at.Inputs, at.Start, study.Seed, PathFamily.FirstPassage, dt), maxTime, options.Bins, origin);
+        var tally = await Sample(setup, options.Paths, ExpectedTime(pilot), 1, rounds);
+        for (int retries = 0; retries < 4 && tally.Failure is { Kind: FailureKind.Overgrown } escape && options.MaxTime is null; retries++)
+            tally = await Sample(setup = setup with { MaxTime = Numbers.RoundDown(escape.Time / 2) }, options.Paths, ExpectedTime(pilot), 1, rounds);
+        if (tally.Failure is { } late)
+            return Verdict.Failed(late.Cause);
+
+        var doubts = Verdict.Ok.And(Steps.JudgePaths(options.Paths)).And(Steps.Judge(dt, LongestStep(at, tally, StepsPerPassage / 20)));
+        new PassageRows(options, setup, tally).AddTo(rows, doubts);
+        return null;
+    }
+
+    /// <summary>At most this, where max_time is given; otherwise for a typical wait.</summary>
+    public double EstimateSteps(Situation at) => options.Paths * (options.MaxTime / (options.Dt ?? Scales.FirstGuess(at.Inputs, at.Start)) ?? 50_000);
+
+    /// <summary>The mean if passages come at a steady rate; infinite if there were none.</summary>
+    private static double ExpectedTime(PassageTally tally) => tally.Arrived > 0 ? tally.Mean(PathOutcome.Time) * tally.Paths / tally.Arrived : double.PositiveInfinity;
+
+    /// <summary>Long enough for every path to arrive, if that costs no more than about the longest pilot's steps a path.</summary>
+    private static double ChooseWait(PassageTally pilot, double waited, double dt)
+    {
+        if (pilot.Arrived == pilot.Paths)
+            return Numbers.RoundUp(Math.Max(10 * pilot.Arrivals.Max, LeastWait * dt));
+        bool keepsArriving = pilot.Mean(PathOutcome.ThirdQuarterArrival) + pilot.Mean(PathOutcome.LastQuarterArrival) > 0;
+        return keepsArriving && ExpectedTime(pilot) <= waited ? Numbers.RoundUp(20 * ExpectedTime(pilot))
+            : Numbers.RoundUp(pilot.Arrived > 0 && pilot.Arrivals.Max > waited / 40 ? waited : waited / 4);
+    }
+
+    /// <returns>The last pilot, the step to use, and the time beyond which a path that escapes would overflow.</returns>
+    private async Task<(PassageSetup Setup, PassageTally Pilot, double Dt, double Ceiling)> Explore(Situation at, Rounds rounds)
+    {
+        double dt = options.Dt ?? Fit(Scales.FirstGuess(at.Inputs, at.Start)), ceiling = options.MaxTime ?? double.PositiveInfinity;
+        long steps = FirstPilotSteps;
+        for (int retreats = 0; ;)
+        {
+            var setup = new PassageSetup(new(at.Inputs, at.Start, study.Seed, PathFamily.FirstPassagePilot, dt), Math.Min(steps * dt, ceiling), 1, 0);
+            var pilot = await Sample(setup, Steps.PilotPaths, double.PositiveInfinity, 0, rounds);
+            var failure = pilot.Failure;
+            if (failure is { Kind: FailureKind.Overgrown } && options.MaxTime is null && retreats++ < 6)
+            {
+                ceiling = Numbers.RoundDown(failure.Time / 2);
+                continue;
+            }
+
+            double longest = failure is null ? LongestStep(at, pilot, StepsPerPassage) : Steps.MayBeTooLong(failure) && retreats < 2 ? dt / 20 : dt;
+            double next = options.Dt ?? Fit(Math.Min(longest, 10 * dt));
+            if (next < dt / 4 && retreats++ < 6)
+            {
+                dt = next;
+                continue;
+            }
+
+            // Once max_time is given, the pilot only gauges the cost, and need not outweigh the run.
+            long most = options.MaxTime is null ? LongestPilotSteps : LongestPilotSteps / 16;
+            if (failure is not null || pilot.Arrived == pilot.Paths || setup.MaxTime >= ceiling || steps >= most || (options.MaxTime is not null && pilot.Arrived >= 4))
+                return (setup, pilot, next, ceiling);
+            (dt, steps) = (next, steps * 16);
+        }
+    }
+
+    private double LongestStep(Situation at, PassageTally tally, int stepsPerPassage)
+    {
+        if (tally.Visited.Count == 0)
+            return double.PositiveInfinity;
+        double typical = 2 * tally.Arrived > tally.Paths && tally.Mean(PathOutcome.Time) > 0 ? tally.Mean(PathOutcome.Time) : double.PositiveInfinity;
+        double atStart = 10 * Scales.LongestStep(at.Inputs, [Scales.InitialState(at.Start)]);
+        return Math.Max(Math.Min(Math.Min(Scales.LongestStep(at.Inputs, tally.Visited), atStart), typical / stepsPerPassage), 1e-100);
+    }
+
+    private double Fit(double longest) => Numbers.RoundDown(Math.Min(longest, options.MaxTime / StepsPerPassage ?? longest));
+
+    private Task<PassageTally> Sample(PassageSetup setup, int paths, double expectedTime, double share, Rounds rounds)
+    {
+        // Paths end at different times, so a unit needs many of them to keep its lanes full to near its end.
+        bool endTogether = expectedTime > 4 * setup.MaxTime;
+        return rounds.Run(new PathRound<PassageTally>(
+            new(0, paths), _simulator.PathCost(Math.Min(expectedTime, setup.MaxTime) / setup.Paths.Dt), share,
+            (range, resume, budget, cancellation) => _simulator.Run(setup, range, resume, budget, cancellation), endTogether ? 64 : 1024));
+    }
+}

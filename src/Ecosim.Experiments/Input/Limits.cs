@@ -1,0 +1,23 @@
+namespace Ecosim.Experiments.Input;
+
+/// <summary>The largest input that is accepted, on a laptop and on a cluster alike.</summary>
+internal static class Limits
+{
+    public const int FileBytes = 1 << 20;
+    public const int Species = 64;
+    public const int Noises = 128;
+    public const int Observed = 256;
+    public const int Points = 1_000_000;
+    public const int SweptNames = 256;
+
+    /// <summary>Distinct operations in a model's equations, with definitions written out.</summary>
+    public const int Operations = 50_000;
+    public const int Comparisons = 64;
+    public const int Paths = 1_000_000_000;
+    public const int Bins = 100_000;
+    public const int JointBins = 1000;
+
+    /// <summary>Bins over all observed variables.</summary>
+    public const int TotalBins = 1_000_000;
+    public const double StepsPerPath = 1e12;
+}

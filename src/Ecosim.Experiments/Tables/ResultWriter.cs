@@ -1,0 +1,35 @@
+namespace Ecosim.Experiments.Tables;
+
+/// <summary>Streams the results of jobs, in their order, into the staged tables of a folder.</summary>
+public sealed class ResultWriter : IDisposable
+{
+    private readonly Experiment _experiment;
+    private readonly Dictionary<string, TableWriter> _tables;
+
+    /// <param name="engine">The version that computed the results.</param>
+    public ResultWriter(ResultFolder folder, int engine)
+    {
+        _experiment = folder.Experiment;
+        _tables = folder.Tables.ToDictionary(table => table.Name, table => new TableWriter(folder.Stage(table.FileName), table, _experiment, engine));
+    }
+
+    public void Add(int point, byte[] rows)
+    {
+        var grid = _experiment.Study.Grid;
+        Cells[] leading = [point, .. grid.LabelAt(point) is string label ? [label] : Array.Empty<Cells>(), .. grid.ValuesAt(point).Select(value => (Cells)value)];
+        foreach (var block in RowBlock.Decode(rows))
+            _tables[block.Table].Append(leading, block);
+    }
+
+    public void Finish()
+    {
+        foreach (var table in _tables.Values)
+            table.Finish();
+    }
+
+    public void Dispose()
+    {
+        foreach (var table in _tables.Values)
+            table.Dispose();
+    }
+}

@@ -1,0 +1,30 @@
+namespace Ecosim.Grains.Catalog;
+
+/// <summary>The one list of a cluster's sweeps and of the silos that work on them.</summary>
+public interface ICatalogGrain : IGrainWithIntegerKey
+{
+    Task Put(SweepEntry sweep);
+
+    Task Remove(string sweep);
+
+    /// <summary>The sweeps in the order of their submission, and the silos that were heard from lately.</summary>
+    Task<ClusterView> List();
+
+    /// <summary>The sweeps that a silo should work on. Waits a while for a change if they are those that it knows.</summary>
+    Task<string[]> CheckIn(SiloEntry silo, string[] known);
+}
+
+[GenerateSerializer, Immutable]
+public sealed record SweepEntry(string Id, int Engine, bool IsActive);
+
+/// <param name="Busy">The threads that are computing.</param>
+[GenerateSerializer, Immutable]
+public sealed record SiloEntry(string Name, int Engine, int Threads, int Busy);
+
+[GenerateSerializer, Immutable]
+public sealed record ClusterView(SweepEntry[] Sweeps, SiloEntry[] Silos);
+
+public static class CatalogReference
+{
+    public static ICatalogGrain Catalog(this IGrainFactory grains) => grains.GetGrain<ICatalogGrain>(0);
+}

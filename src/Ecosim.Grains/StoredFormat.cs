@@ -1,0 +1,13 @@
+using Ecosim.Experiments;
+
+namespace Ecosim.Grains;
+
+public static class StoredFormat
+{
+    /// <exception cref="InvalidDataException">A later release wrote the state.</exception>
+    public static void Check(long format)
+    {
+        if (format > Engine.Format)
+            throw new InvalidDataException($"The stored state is in format {format}, which needs a later version of Ecosim. This one reads format {Engine.Format}.");
+    }
+}
