@@ -45,12 +45,12 @@ internal static class ExperimentReader
         if (BuiltInModels.Names.Contains(name.Value))
             return BuiltInModels.Read(name.Value);
         bool looksLikePath = name.Value.AsSpan().ContainsAny("./\\");
-        if (folder is null)
+        if (folder is null && looksLikePath)
             throw new InputException(name.At, "a submitted experiment must have its model written in, and cannot name a file.");
 
         // A path in the file is relative to the file; one on the command line, to where the command was typed.
-        string path = name.At.Line > 0 ? Path.Combine(folder, name.Value.Replace('\\', '/')) : name.Value;
-        if (!looksLikePath && !File.Exists(path))
+        string path = name.At.Line > 0 ? Path.Combine(folder ?? "", name.Value.Replace('\\', '/')) : name.Value;
+        if (folder is null || (!looksLikePath && !File.Exists(path)))
             throw new InputException(name.At, $"'{name.Value}' is neither a built-in model nor a file.{Spelling.Suggest(name.Value, BuiltInModels.Names)}");
         return TomlReader.Read(TextFile.Read(path, name.At, warnings), path, warnings);
     }

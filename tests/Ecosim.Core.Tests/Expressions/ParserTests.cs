@@ -1,0 +1,60 @@
+using CsCheck;
+using Ecosim.Core.Expressions;
+
+namespace Ecosim.Core.Tests.Expressions;
+
+public class ParserTests
+{
+    [Theory]
+    [InlineData("-x^2", -9)]
+    [InlineData("2^x^2", 512)]
+    [InlineData("2^-1", 0.5)]
+    [InlineData("12/x/2", 2)]
+    [InlineData("1 - x - 1", -3)]
+    [InlineData("if(x > 2 and not x > 4, 7, 8)", 7)]
+    [InlineData("1 < x < 2", 0)]
+    [InlineData("min(5, x, 4) + ln(1)", 3)]
+    [InlineData("2 × x − x·2 + x**2", 9)]
+    public void Operators_bind_as_on_paper(string text, double expected) => Assert.Equal(expected, new Evaluator(["x"], [Parser.Parse(text).Tree]).Evaluate([3])[0]);
+
+    [Theory]
+    [InlineData("2x", "2*x", 1)]
+    [InlineData("x(1-x)", "x*(...)", 0)]
+    [InlineData("(1 + x", "')'", 6)]
+    [InlineData("sqr(x)", "'sqrt'", 0)]
+    [InlineData("0,5*x", "point", 1)]
+    public void A_mistake_is_located_and_its_fix_shown(string text, string advice, int position)
+    {
+        var error = Assert.Throws<ExpressionException>(() => Parser.Parse(text));
+        Assert.Contains(advice, error.Message, StringComparison.Ordinal);
+        Assert.Equal(position, error.Position);
+    }
+
+    [Theory]
+    [InlineData("(")]
+    [InlineData("-")]
+    [InlineData("x^")]
+    [InlineData("not ")]
+    [InlineData("exp(")]
+    public void Deep_nesting_is_refused_and_does_not_overflow_the_stack(string opening) =>
+        Assert.Contains("200", Assert.Throws<ExpressionException>(() => Parser.Parse(string.Concat(Enumerable.Repeat(opening, 100_000)))).Message, StringComparison.Ordinal);
+
+    [Fact]
+    public void Any_text_gives_a_tree_or_a_located_error()
+    {
+        var piece = Gen.OneOf(Seeded.OneOf("x", "1", "2.", ".5", "1e", "1e999", "(", ")", ",", "+", "-", "*", "^", "<", "=", " ", "if(", "min(", "not ", "equilibrium("), Gen.Char.Select(c => c.ToString()));
+        int trees = 0;
+        Seeded.ForAll(piece.Array[0, 7].Select(pieces => string.Concat(pieces)), 50_000, text =>
+        {
+            if (Record.Exception(() => Parser.Parse(text)) is { } error)
+                Assert.InRange(Assert.IsType<ExpressionException>(error).Position, 0, text.Length);
+            else
+                trees++;
+        });
+        Assert.InRange(trees, 500, 49_500);
+    }
+
+    [Fact]
+    public void A_printed_expression_reads_back_as_itself() => Seeded.ForAll(Seeded.SmoothFormula, 2000, text =>
+        Assert.Equal(Parser.Parse(text).Tree, Parser.Parse(Parser.Parse(text).Tree.ToString()).Tree));
+}

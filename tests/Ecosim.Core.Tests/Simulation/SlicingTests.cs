@@ -1,0 +1,54 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
+using Ecosim.Core.Randomness;
+using Ecosim.Core.Simulation;
+using Ecosim.Core.Simulation.Passage;
+using Ecosim.Core.Simulation.Stationary;
+
+namespace Ecosim.Core.Tests.Simulation;
+
+/// <summary>The step is long and the noise strong, so that the refined steps are tried too.</summary>
+public class SlicingTests
+{
+    private static readonly Model Noisy = new(
+        [], [new("x", Parser.Parse("x*(1 - x) + 0.8*x*w + x*xi").Tree, 1)], [new("w", 1)], [new("xi", 0.1, 0.5)], Calculus.Stratonovich);
+
+    private static readonly PathSettings Settings = new([double.NaN], [1], 7, PathFamily.Stationary, 0.1);
+
+    [Theory]
+    [InlineData(VectorWidth.Bits128)]
+    [InlineData(VectorWidth.Bits256)]
+    [InlineData(VectorWidth.Bits512)]
+    public void Stationary_samples_depend_on_neither_the_width_nor_the_slices(VectorWidth width)
+    {
+        var setup = new StationarySetup(Settings, 100, 3, 150, 10, false, [new(0, 3, 0, 1, 1, 0.2, 1, 2)]);
+        Func<byte[]?, double, Slice> Runner(VectorWidth vectors) =>
+            Bind(new StationarySimulator(Noisy, [Expr.Symbol("x")], (0, 0), vectors), (simulator, resume, budget) => simulator.Run(setup, new(5, 150), resume, budget, default));
+        Assert.Equal(Runner(Processor.Widest)(null, double.PositiveInfinity).Bytes, InSlices(Runner(width)));
+    }
+
+    [Theory]
+    [InlineData(VectorWidth.Bits128)]
+    [InlineData(VectorWidth.Bits256)]
+    [InlineData(VectorWidth.Bits512)]
+    public void Passage_times_depend_on_neither_the_width_nor_the_slices(VectorWidth width)
+    {
+        var boundary = Boundary.Of(Parser.Parse("x <= 0.1 or x >= 4").Tree) ?? throw new InvalidOperationException();
+        Func<byte[]?, double, Slice> Runner(VectorWidth vectors) =>
+            Bind(new PassageSimulator(Noisy, boundary, vectors), (simulator, resume, budget) => simulator.Run(new(Settings, 25, 10, 0), new(5, 500), resume, budget, default));
+        Assert.Equal(Runner(Processor.Widest)(null, double.PositiveInfinity).Bytes, InSlices(Runner(width)));
+    }
+
+    private static Func<byte[]?, double, Slice> Bind<T>(T simulator, Func<T, byte[]?, double, Slice> run) => (resume, budget) => run(simulator, resume, budget);
+
+    private static byte[] InSlices(Func<byte[]?, double, Slice> run)
+    {
+        var slice = run(null, 1e5);
+        Assert.False(slice.IsComplete);
+        while (!slice.IsComplete)
+            slice = run(slice.Bytes, 1e5);
+        Assert.False(slice.HasFailed);
+        return slice.Bytes;
+    }
+}
