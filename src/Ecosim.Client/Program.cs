@@ -4,6 +4,7 @@ using Ecosim.Client;
 using Ecosim.Client.Commands;
 using Ecosim.Client.Terminal;
 using Ecosim.Experiments.Input;
+using Ecosim.Silo;
 
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 var root = new Command("ecosim", "Runs parameter sweeps of stochastic population models.\n\nExample:\n  ecosim new harvest-refuge > a.toml\n  ecosim run a.toml")
@@ -14,6 +15,13 @@ var root = new Command("ecosim", "Runs parameter sweeps of stochastic population
     CheckCommand.Create(),
     ModelsCommand.Create(),
     NewCommand.Create(),
+    SubmitCommand.Create(),
+    StatusCommand.Create(),
+    DownloadCommand.Create(),
+    CancelCommand.Create(),
+    DeleteCommand.Create(),
+    SiloCommand.Create(),
+    CertsCommand.Create(),
 };
 
 var parsed = root.Parse(args.Length > 0 ? args : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null });
@@ -25,7 +33,7 @@ try
 {
     return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }, interruption.Token);
 }
-catch (InputException refusal)
+catch (Exception refusal) when (refusal is InputException or SettingException)
 {
     return (int)Messages.Fail(ExitCode.BadInput, refusal.Message);
 }

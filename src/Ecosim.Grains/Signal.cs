@@ -13,7 +13,7 @@ internal sealed class Signal
     public Task Wait(TimeSpan most) => Next.Within(most);
 }
 
-internal static class Waiting
+public static class Waiting
 {
     /// <summary>Waits until the task ends, in whatever way, or the time is up; returns whether it ended.</summary>
     public static async Task<bool> Within(this Task task, TimeSpan most)

@@ -1,12 +1,10 @@
 using System.Net;
-using System.Net.Sockets;
 using Ecosim.Grains;
 using Ecosim.Grains.Workers;
 using Ecosim.Silo.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
-using Orleans.Runtime.Hosting;
 
 namespace Ecosim.Silo;
 
@@ -34,11 +32,11 @@ public sealed class EmbeddedSilo : IAsyncDisposable
         builder.UseOrleans(silo =>
         {
             // Two silos can share a port without an error, so each takes a free one, and a cluster id that no other knows.
-            var endpoint = new IPEndPoint(IPAddress.Loopback, FreePort());
+            var endpoint = new IPEndPoint(IPAddress.Loopback, Addresses.Try(IPAddress.Loopback, 0));
             silo.UseDevelopmentClustering(endpoint).ConfigureEndpoints(endpoint.Address, endpoint.Port, gatewayPort: 0)
                 .Configure<ClusterOptions>(cluster => (cluster.ClusterId, cluster.ServiceId) = (Guid.NewGuid().ToString("N"), "ecosim"))
                 .AddEcosimGrains(new WorkerOptions(threads));
-            silo.Services.AddSingleton<IResultStore>(new LocalResults(database)).AddGrainStorage("Default", (_, _) => new LocalGrainStorage(database));
+            silo.Services.AddLocalStorage(database);
         });
         var host = builder.Build();
         await host.StartAsync();
@@ -50,20 +48,5 @@ public sealed class EmbeddedSilo : IAsyncDisposable
         // Everything of value is already stored, so the silo need not leave its cluster gracefully.
         await _host.StopAsync(new CancellationToken(canceled: true)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _database.Dispose();
-    }
-
-    private static int FreePort()
-    {
-        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
-        socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-        return (socket.LocalEndPoint as IPEndPoint)?.Port ?? throw new IOException("No loopback port is free.");
-    }
-
-    /// <summary>Leaves Ctrl-C to the program that holds the silo.</summary>
-    private sealed class CallerLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ecosim.Core.Expressions;
+using Ecosim.Silo.Storage;
 
 namespace Ecosim.Client.Commands;
 
@@ -29,6 +30,14 @@ internal static class Usage
         return command;
     }
 
+    public static Option<string> Folder(string name, string purpose, bool isRequired = false) => new(name)
+    {
+        Description = purpose,
+        HelpName = "DIR",
+        Required = isRequired,
+        Validators = { result => Array.ForEach([.. result.Tokens.Where(token => token.Value.Length == 0)], _ => result.AddError($"{name} needs the name of a folder.")) },
+    };
+
     public static string Explain(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
@@ -37,6 +46,6 @@ internal static class Usage
         string cause = unknown is not null ? $"unknown option '{unknown}'.{Spelling.Suggest(unknown, [.. command.Options.Select(option => option.Name)])}"
             : command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [var typed, ..] ? $"unknown command '{typed}'.{Spelling.Suggest(typed, [.. command.Subcommands.Select(other => other.Name)])}"
             : parsed.Errors[0].Message;
-        return $"{cause} See `{help}`.";
+        return $"{RedisConnection.Redact(cause)} See `{help}`.";
     }
 }

@@ -10,9 +10,9 @@ internal static class Delivery
 {
     public static async Task<ExitCode> Deliver(SweepHandle sweep, SweepStatus status, ResultFolder folder, CancellationToken cancellation)
     {
-        int points = await WriteTables(sweep, status, folder, cancellation);
+        int points = await WriteTables(sweep, status, folder);
         if (status.State == SweepState.Completed && points < status.Points)
-            throw new CommandException(ExitCode.CouldNotRun, $"only {Numbers.Count(points)} of the sweep's {Phrases.Count(status.Points, "point")} are still stored, so nothing was written. Submit it again.");
+            throw new CommandException(ExitCode.CouldNotRun, $"only {Numbers.Count(points)} of the sweep's {Phrases.Count(status.Points, "point")} are still stored, so nothing was written. Delete it and submit it again.");
         folder.StageText(ResultFolder.RunFile, RunRecord.Of(status, points));
         cancellation.ThrowIfCancellationRequested();
         if (folder.Publish() is string kept)
@@ -32,7 +32,7 @@ internal static class Delivery
     }
 
     /// <returns>The points written. One is written only when all its analyses are there.</returns>
-    private static async Task<int> WriteTables(SweepHandle sweep, SweepStatus status, ResultFolder folder, CancellationToken cancellation)
+    private static async Task<int> WriteTables(SweepHandle sweep, SweepStatus status, ResultFolder folder)
     {
         using var writer = new ResultWriter(folder, status.Engine);
         var ofPoint = new List<byte[]>();
@@ -61,6 +61,6 @@ internal static class Delivery
         writer.Finish();
         return points;
 
-        Task<ResultPage> Fetch(int first) => sweep.Call(grain => grain.Read(first), cancellation);
+        Task<ResultPage> Fetch(int first) => sweep.Call(grain => grain.Read(first));
     }
 }

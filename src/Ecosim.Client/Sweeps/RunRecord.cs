@@ -33,6 +33,7 @@ internal static class RunRecord
         ["engine_version"] = status.Engine,
         ["state"] = status.State.Spelt(),
         ["cause"] = status.Cause,
+        ["held_by"] = status.Holder,
         ["points_total"] = status.Points,
         ["points_done"] = status.PointsDone,
         ["points_failed"] = status.PointsFailed,

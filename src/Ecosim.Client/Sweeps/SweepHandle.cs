@@ -1,36 +1,59 @@
+using Ecosim.Client.Cluster;
 using Ecosim.Client.Terminal;
 using Ecosim.Experiments;
+using Ecosim.Grains.Catalog;
 using Ecosim.Grains.Sweeps;
 
 namespace Ecosim.Client.Sweeps;
 
 /// <summary>A sweep as a command sees it, on an embedded silo or a cluster alike.</summary>
-internal sealed class SweepHandle(IGrainFactory grains, string id)
+internal sealed class SweepHandle(ICaller caller, string id, CancellationToken cancellation)
 {
     private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(0.25);
 
-    public static SweepHandle For(IGrainFactory grains, Experiment experiment) => new(grains, new Submission(experiment.Text, Engine.Version).Id());
+    public string Id { get; } = id.Trim().ToLowerInvariant();
 
-    public Task<T> Call<T>(Func<ISweepGrain, Task<T>> call, CancellationToken cancellation) => call(grains.GetGrain<ISweepGrain>(id)).WaitAsync(cancellation);
-
-    public async Task Submit(Experiment experiment, CancellationToken cancellation)
+    public static async Task<SweepHandle> Submit(ICaller caller, Experiment experiment, CancellationToken cancellation)
     {
-        if (await Call(sweep => sweep.Start(new(experiment.Text, Engine.Version)), cancellation) is string refusal)
-            throw new CommandException(ExitCode.BadInput, $"the silo refused the experiment: {refusal}");
+        var submission = new Submission(experiment.Text, Engine.Version);
+        var handle = new SweepHandle(caller, submission.Id(), cancellation);
+        return await handle.Call(sweep => sweep.Start(submission)) is string refusal
+            ? throw new CommandException(ExitCode.BadInput, $"the silo refused the experiment: {refusal}")
+            : handle;
     }
 
-    public async Task<SweepStatus> Status(TimeSpan wait, CancellationToken cancellation) =>
-        await Call(sweep => sweep.Status(wait), cancellation) ?? throw new CommandException(ExitCode.CouldNotRun, $"there is no sweep with the id '{id}'.");
+    public Task<T> Call<T>(Func<ISweepGrain, Task<T>> call) =>
+        Id.Length > 0 ? caller.Call(grains => call(grains.GetGrain<ISweepGrain>(Id)), cancellation) : throw Unknown();
+
+    public Task Do(Func<ISweepGrain, Task> call) => Call(async sweep =>
+    {
+        await call(sweep);
+        return true;
+    });
+
+    public async Task<SweepStatus> Status(TimeSpan wait = default) => await Call(sweep => sweep.Status(wait)) ?? throw Unknown();
+
+    public async Task<Experiment> Experiment() => Experiments.Experiment.Parse((await Call(sweep => sweep.Submitted()) ?? throw Unknown()).Experiment);
+
+    public async Task WarnIfStalled(SweepStatus status)
+    {
+        if (status.IsActive() && ClusterNotes.Stall(status, (await caller.Call(grains => grains.Catalog().List(), cancellation)).Silos) is string stall)
+            Messages.Warn(stall);
+    }
 
     /// <summary>Shows the sweep's progress until it ends.</summary>
-    public Task<SweepStatus> Follow(CancellationToken cancellation) => ProgressDisplay.Show(async show =>
+    public Task<SweepStatus> Follow() => ProgressDisplay.Show(async show =>
     {
-        for (var wait = TimeSpan.Zero; ; wait = Refresh)
+        for (int round = 0; ; round++)
         {
-            var status = await Status(wait, cancellation);
+            var status = await Status(round > 0 ? Refresh : TimeSpan.Zero);
             show(status);
             if (!status.IsActive())
                 return status;
+            if (round == 20 && status.State == SweepState.Queued)
+                await WarnIfStalled(status);
         }
     });
+
+    private CommandException Unknown() => new(ExitCode.CouldNotRun, $"there is no sweep with the id '{Id}'. `ecosim status` lists them.");
 }

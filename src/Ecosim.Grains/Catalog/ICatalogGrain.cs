@@ -18,8 +18,9 @@ public interface ICatalogGrain : IGrainWithIntegerKey
 public sealed record SweepEntry(string Id, int Engine, bool IsActive);
 
 /// <param name="Busy">The threads that are computing.</param>
+/// <param name="Trouble">What has lately made it repeat its work, if anything.</param>
 [GenerateSerializer, Immutable]
-public sealed record SiloEntry(string Name, int Engine, int Threads, int Busy);
+public sealed record SiloEntry(string Name, int Engine, int Threads, int Busy, string? Trouble);
 
 [GenerateSerializer, Immutable]
 public sealed record ClusterView(SweepEntry[] Sweeps, SiloEntry[] Silos);

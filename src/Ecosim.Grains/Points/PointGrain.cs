@@ -1,6 +1,7 @@
 namespace Ecosim.Grains.Points;
 
 /// <summary>Saves its round now and then, so a job that ends soon never touches storage.</summary>
+[GrainType("point")]
 internal sealed class PointGrain([PersistentState("point")] IPersistentState<PointRecord> record, TimeProvider time) : Grain, IPointGrain
 {
     private RoundBoard? _board;
@@ -13,6 +14,9 @@ internal sealed class PointGrain([PersistentState("point")] IPersistentState<Poi
         StoredFormat.Check(record.State.Format);
         return Task.CompletedTask;
     }
+
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) =>
+        reason.ReasonCode == DeactivationReasonCode.ShuttingDown && record.State.Round.Units > 0 ? record.WriteStateAsync(cancellationToken) : Task.CompletedTask;
 
     public Task Open(RoundOutline round)
     {

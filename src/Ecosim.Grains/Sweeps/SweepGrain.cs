@@ -3,8 +3,11 @@ using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Grains.Catalog;
 using Ecosim.Grains.Points;
+using Ecosim.Grains.Workers;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
+using Orleans.Storage;
 
 namespace Ecosim.Grains.Sweeps;
 
@@ -22,13 +25,14 @@ internal sealed class SweepRecord
 }
 
 /// <summary>Hands out a sweep's jobs to whichever worker asks. Calls interleave, so that a waiting one holds up no other.</summary>
-[Reentrant]
+[Reentrant, GrainType("sweep")]
 internal sealed class SweepGrain(
-    [PersistentState("sweep")] IPersistentState<SweepRecord> record, IResultStore results, PlanCache plans, TimeProvider time, ILogger<SweepGrain> logger)
-    : Grain, ISweepGrain, IDisposable
+    [PersistentState("sweep")] IPersistentState<SweepRecord> record, IResultStore results, PlanCache plans, TimeProvider time, WorkMetrics metrics, ILogger<SweepGrain> logger)
+    : Grain, ISweepGrain, IRemindable, IDisposable
 {
     private const int PageJobs = 2048;
     private const int PageBytes = 4 << 20;
+    private const string Reminder = "announce";
 
     private readonly Signal _work = new();
     private readonly Signal _ended = new();
@@ -39,6 +43,8 @@ internal sealed class SweepGrain(
     private JobBoard? _board;
     private int _reusedBefore;
     private bool _isAnnounced;
+
+    private bool HasReminders => ServiceProvider.GetService<IReminderTable>() is not null;
 
     private string Id => this.GetPrimaryKeyString();
 
@@ -82,6 +88,8 @@ internal sealed class SweepGrain(
             if (_board is null && (status.State != SweepState.Completed || outcomes.Contains(JobOutcome.Pending)))
                 Resume(status with { State = SweepState.Queued, EndedAt = null, Cause = null }, outcomes);
             _isAnnounced = false;
+            if (_board is not null && HasReminders)
+                await this.RegisterOrUpdateReminder(Reminder, TimeSpan.FromMinutes(1), TimeSpan.FromMinutes(1));
             await Save();
         });
         if (_board is null)
@@ -93,8 +101,15 @@ internal sealed class SweepGrain(
     {
         if (_board is not null && wait > TimeSpan.Zero)
             await _ended.Wait(wait < Timing.Poll ? wait : Timing.Poll);
-        return Current;
+        return _board is not null && Current is { } status ? status with { Holder = GrainContext.Address.SiloAddress?.Endpoint.ToString() } : Current;
     }
+
+    /// <summary>Workers find a sweep through the catalog. This puts it there if its silo died before it could.</summary>
+    public Task ReceiveReminder(string reminderName, TickStatus status) => Change(() =>
+    {
+        _isAnnounced = false;
+        return _board is null ? StopReminding() : Save();
+    });
 
     public Task<Submission?> Submitted() => Task.FromResult(record.State.Submission);
 
@@ -112,6 +127,7 @@ internal sealed class SweepGrain(
         await Task.WhenAll(record.State.OpenPoints.Select(key => GrainFactory.GetGrain<IPointGrain>(key).Close()));
         await results.Delete(Id);
         await GrainFactory.Catalog().Remove(Id);
+        await StopReminding();
         await record.ClearStateAsync();
         record.State = new();
     });
@@ -159,10 +175,22 @@ internal sealed class SweepGrain(
         {
             await change();
         }
+        catch (InconsistentStateException)
+        {
+            // The stored state is not the one that this activation read, so the next call must start from it afresh.
+            DeactivateOnIdle();
+            throw;
+        }
         finally
         {
             _changing.Release();
         }
+    }
+
+    private async Task StopReminding()
+    {
+        if (HasReminders && await this.GetReminder(Reminder) is { } reminder)
+            await this.UnregisterReminder(reminder);
     }
 
     private async Task<JobOutcome[]> OutcomesOf(SweepStatus status, bool retry)
@@ -217,6 +245,7 @@ internal sealed class SweepGrain(
         if (Current is not { } status)
             return;
         (record.State.Status, record.State.OpenPoints) = (status, _board is null ? record.State.OpenPoints : [.. _board.SharedKeys]);
+        metrics.SetProgress(Id, status.Progress / status.Points);
         await record.WriteStateAsync();
         if (!_isAnnounced)
             await GrainFactory.Catalog().Put(new(Id, status.Engine, status.IsActive()));

@@ -43,5 +43,9 @@ public sealed record SweepStatus(string Id, int Engine, int Points, int JobsPerP
     [Id(7)]
     public IReadOnlyDictionary<string, Effort> Silos { get; init; } = new Dictionary<string, Effort>();
 
+    /// <summary>The silo that hands out its work, while it is active.</summary>
+    [Id(8)]
+    public string? Holder { get; init; }
+
     public bool IsActive() => State is SweepState.Queued or SweepState.Running;
 }

@@ -21,7 +21,7 @@ internal sealed class SweepWork(string id, Workshop workshop) : IDisposable
     /// <summary>Does one assignment; false if there is none.</summary>
     public async Task<bool> TryWork()
     {
-        if (_plan is null or { IsFaulted: true } or { IsCanceled: true })
+        if (_plan is null or { IsFaulted: true } or { IsCanceled: true } or { IsCompletedSuccessfully: true, Result: null })
             _plan = LoadPlan();
         if (await _plan is not { } plan || _ending.IsCancellationRequested || await _sweep.Draw(_jobsWanted) is not { } assignment)
             return false;

@@ -7,7 +7,10 @@ namespace Ecosim.Grains.Workers;
 
 /// <param name="Threads">How many threads compute.</param>
 /// <param name="Engine">The engine version of the sweeps that the silo works on.</param>
-public sealed record WorkerOptions(int Threads, int Engine = Engine.Version);
+public sealed record WorkerOptions(int Threads, int Engine = Engine.Version)
+{
+    public const int MostThreads = 1024;
+}
 
 /// <summary>A worker takes no calls: it draws its work.</summary>
 public interface IWorkerGrain : IGrainService;
@@ -23,6 +26,7 @@ internal sealed class WorkerGrain(
     private readonly Signal _changed = new();
     private bool _isStopping;
     private int _turn;
+    private (string Cause, DateTimeOffset At)? _trouble;
     private Task _running = Task.CompletedTask;
 
     public override Task Start()
@@ -50,7 +54,9 @@ internal sealed class WorkerGrain(
 
     private async Task CheckIn(Workshop workshop)
     {
-        string[] active = await grains.Catalog().CheckIn(new(_name, options.Engine, options.Threads, workshop.Threads.Busy), [.. _sweeps.Keys]);
+        string? trouble = _trouble is var (cause, at) && DateTimeOffset.UtcNow - at < Timing.Lease ? cause : null;
+        metrics.SetBusy(workshop.Threads.Busy);
+        string[] active = await grains.Catalog().CheckIn(new(_name, options.Engine, options.Threads, workshop.Threads.Busy, trouble), [.. _sweeps.Keys]);
         if (_isStopping || _sweeps.Keys.ToHashSet().SetEquals(active))
             return;
         foreach (string sweep in active.Except(_sweeps.Keys))
@@ -96,7 +102,11 @@ internal sealed class WorkerGrain(
             {
                 if (_isStopping)
                     return;
-                _logger.WillRetry(activity, error.Message);
+                if (_trouble is not { } earlier || DateTimeOffset.UtcNow - earlier.At > Timing.Checkpoint)
+                {
+                    _trouble = (error is IOException ? error.Message : "a silo or the storage is not available", DateTimeOffset.UtcNow);
+                    _logger.WillRetry(activity, error.Message);
+                }
                 await Task.Delay(Timing.Turn);
             }
         }

@@ -1,0 +1,22 @@
+using System.CommandLine;
+using Ecosim.Client.Cluster;
+using Ecosim.Client.Sweeps;
+using Ecosim.Client.Terminal;
+using Ecosim.Experiments;
+
+namespace Ecosim.Client.Commands;
+
+internal static class SubmitCommand
+{
+    public static Command Create() => Usage.Describe("submit", "Hands a sweep to a cluster, prints its id, and returns.", "sweep.toml --cluster localhost:30000")
+        .With(ExperimentInput.File, ExperimentInput.Set, ClusterInput.Cluster, ClusterInput.Certs).Does(async (given, cancellation) =>
+        {
+            using var cluster = ClusterInput.Open(given);
+            var sweep = await SweepHandle.Submit(cluster, ExperimentInput.Load(given), cancellation);
+            Messages.Print(sweep.Id);
+            var status = await sweep.Status();
+            Messages.Say($"The sweep is {status.State.Spelt()}. Fetch it with `ecosim download {sweep.Id} --wait`.");
+            await sweep.WarnIfStalled(status);
+            return ExitCode.Done;
+        });
+}

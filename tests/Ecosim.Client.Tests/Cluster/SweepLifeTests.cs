@@ -1,0 +1,56 @@
+namespace Ecosim.Client.Tests.Cluster;
+
+public sealed class SweepLifeTests : IDisposable
+{
+    private readonly TestCluster _cluster = new();
+
+    private Workspace Here => _cluster.Here;
+
+    [Fact]
+    public void A_small_sweep_passes_a_huge_one_which_can_be_downloaded_in_part_cancelled_and_deleted()
+    {
+        _cluster.Launch().Ready();
+        string huge = _cluster.Submit("a.toml --set sweep.E2={from=0,to=1,count=5000}");
+        Assert.Matches("^[0-9a-f]{16}$", huge);
+        _cluster.AwaitProgress();
+        Here.Ecosim("run a.toml --out small --set E1=3 --set stationary.paths=64").Expect(0);
+        Assert.Equal(("running", "80000"), ($"{_cluster.Status(huge)["state"]}", $"{_cluster.Status(huge)["points_total"]}"));
+        Assert.Contains("partial", Here.Ecosim($"download {huge} --out part").Expect(0).Error, StringComparison.Ordinal);
+        Assert.Equal("ok", Results.Read(Here.PathOf("part")).Estimate("mean", "x").Status);
+
+        Here.Ecosim($"cancel {huge}").Expect(0);
+        Assert.Equal("cancelled", $"{_cluster.Status(huge)["state"]}");
+        Wait.Until(() => Here.Ecosim("status --json").Out.Contains("\"busy\": 0", StringComparison.Ordinal), () => "the silo to be idle");
+        Here.Ecosim($"delete {huge}").Expect(0);
+        Assert.Equal(1, _cluster.StoredResults);
+        Assert.DoesNotContain(_cluster.Redis.Keys("*"), key => key.Contains(huge, StringComparison.Ordinal) || key.Contains("point", StringComparison.Ordinal));
+        Assert.Contains("no sweep with the id", Here.Ecosim($"download {huge} --out gone").Expect(1).Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Nothing_is_computed_twice_and_deleting_one_sweep_spares_the_results_of_another()
+    {
+        _cluster.Launch().Ready();
+        const string Small = "a.toml --set stationary.paths=64";
+        Here.Ecosim($"run {Small} --set E1=[2,3] --out two").Expect(0);
+        string two = _cluster.Submit($"{Small} --set E1=[2,3]");
+        Assert.Equal(("completed", "2"), ($"{_cluster.Status(two)["state"]}", $"{_cluster.Status(two)["silos"]?[0]?["jobs"]}"));
+        Here.Ecosim($"run {Small} --set E1=[2,4] --out other").Expect(0);
+        Assert.Equal(1, Here.Recorded("other", "points_computed"));
+
+        Here.Ecosim($"delete {two}").Expect(0);
+        Here.Ecosim($"run {Small} --set E1=[2,4] --out again").Expect(0);
+        Assert.Equal(Here.Hashes("other"), Here.Hashes("again"));
+        Assert.Equal(2, _cluster.StoredResults);
+    }
+
+    [Fact]
+    public void An_unreachable_cluster_gets_a_plain_message()
+    {
+        int port = Sockets.FreePort();
+        Assert.Equal($"error: cannot reach the cluster: 127.0.0.1:{port}: connection refused.\n", Here.Ecosim($"status --cluster 127.0.0.1:{port}").Expect(1).Error);
+        Assert.Contains("ECOSIM_CLUSTER", Here.Ecosim("status").Expect(2).Error, StringComparison.Ordinal);
+    }
+
+    public void Dispose() => _cluster.Dispose();
+}

@@ -1,0 +1,43 @@
+using System.Globalization;
+
+namespace Ecosim.Testing;
+
+/// <summary>A real redis-server on loopback, with a password and an append-only file.</summary>
+public sealed class RedisServer : IDisposable
+{
+    public const string Password = "Sesame-7391";
+
+    private readonly Workspace _data = new();
+    private readonly string _port = Sockets.FreePort().ToString(CultureInfo.InvariantCulture);
+    private Child _process;
+
+    public RedisServer() => _process = Start();
+
+    public string Connection => $"127.0.0.1:{_port},password={Password}";
+
+    public string Ask(params string[] command) =>
+        Child.Run("redis-cli", ["-p", _port, .. command], _data.Folder, new Dictionary<string, string> { ["REDISCLI_AUTH"] = Password }).Out;
+
+    public string[] Keys(string pattern) => Ask("--scan", "--pattern", pattern).Split('\n', StringSplitOptions.RemoveEmptyEntries);
+
+    public void Kill() => _process.Kill();
+
+    public void Restart()
+    {
+        _process.Dispose();
+        _process = Start();
+    }
+
+    public void Dispose()
+    {
+        _process.Dispose();
+        _data.Dispose();
+    }
+
+    private Child Start()
+    {
+        var process = new Child("redis-server", ["--bind", "127.0.0.1", "--port", _port, "--appendonly", "yes", "--save", "", "--requirepass", Password], _data.Folder);
+        process.AwaitLog("Ready to accept connections");
+        return process;
+    }
+}
