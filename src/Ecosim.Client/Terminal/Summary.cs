@@ -9,7 +9,7 @@ internal sealed class Summary
 {
     private const int MostLines = 60;
 
-    private static readonly HashSet<string> Minor = ["below_range", "above_range", "log10_mfpt"];
+    private static readonly HashSet<string> Minor = ["below_range", "above_range", "log10_mfpt", "count"];
 
     private readonly OrderedDictionary<string, List<Entry>> _shown = [];
     private readonly HashSet<string> _cut = [];
@@ -20,6 +20,7 @@ internal sealed class Summary
         using var estimates = TableReader.Open(Path.Combine(folder, "estimates.arrow"));
         if (estimates is null)
             return;
+        SpeciesTables.Print(folder);
         var summary = new Summary();
         foreach (var row in estimates.Rows())
             summary.Add(row, estimates.PointColumns);
@@ -60,6 +61,8 @@ internal sealed class Summary
     /// <summary>One method has a column for each quantity; several stand side by side.</summary>
     private void Print(string analysis, List<Entry> entries, IReadOnlyList<string> pointColumns)
     {
+        if (entries.Count == 0)
+            return;
         bool isComparison = IsComparison(entries);
         Func<Entry, string> columnOf = isComparison ? entry => entry.Method : entry => entry.Quantity;
         string[] columns = [.. entries.Select(columnOf).Distinct()];

@@ -27,6 +27,7 @@ internal sealed class ItoSystem
             var correction = FloorRoots(Derivatives.Along(_exactDiffusion[j], Direction(_exactDiffusion[j])), 1e-150);
             Drift = [.. Drift.Zip(correction, (drift, term) => drift + (0.5 * term))];
         }
+        PerCapita = [.. model.Species.Select((species, i) => species.IsSigned || !HasProportionalNoise(i) ? null : Drift[i].Per(species.Name))];
     }
 
     public Model Model { get; }
@@ -36,6 +37,9 @@ internal sealed class ItoSystem
     public int Sources => _exactDiffusion.Length;
 
     public Expr[] Drift { get; }
+
+    /// <summary>aᵢ/xᵢ for a species that is a factor of its drift and its noise, and null for the others.</summary>
+    public Expr?[] PerCapita { get; }
 
     /// <summary>bⱼ for each source j. A root of a function of the species is zero where that function is negative.</summary>
     public Expr[][] Diffusion { get; }

@@ -31,6 +31,7 @@ public sealed class Model
         StateNames = [.. SpeciesNames, .. coloured.Select(noise => noise.Name), Expr.Time.Name];
         var silence = white.Select(noise => noise.Name).Concat(coloured.Select(noise => noise.Name)).ToDictionary(name => name, _ => Expr.Zero);
         NoiseFreeRates = Graph.Substitute([.. species.Select(one => one.Rate)], silence);
+        SteadyRates = Graph.Substitute(NoiseFreeRates, new Dictionary<string, Expr> { [Expr.Time.Name] = 0 });
     }
 
     public IReadOnlyList<string> Parameters { get; }
@@ -52,10 +53,22 @@ public sealed class Model
     /// <summary>The rates with every noise symbol at zero.</summary>
     public IReadOnlyList<Expr> NoiseFreeRates { get; }
 
-    /// <summary>Every expression that a path depends on.</summary>
-    public IEnumerable<Expr> Expressions => Species.SelectMany(one => new[] { one.Rate, one.Initial })
+    /// <summary>The noise-free rates at t = 0, whose zeros are the equilibria.</summary>
+    public IReadOnlyList<Expr> SteadyRates { get; }
+
+    /// <summary>The rates and the noises' properties.</summary>
+    public IEnumerable<Expr> Dynamics => Species.Select(one => one.Rate)
         .Concat(White.Select(noise => noise.Intensity))
         .Concat(Coloured.SelectMany(noise => new[] { noise.Variance, noise.CorrelationTime }));
+
+    /// <summary>Every expression that a path depends on.</summary>
+    public IEnumerable<Expr> Expressions => Dynamics.Concat(Species.Select(one => one.Initial));
+
+    /// <summary>Where all of these are zero, there is no noise.</summary>
+    public IEnumerable<Expr> NoiseTerms => White.SelectMany(noise => Terms(noise.Name, noise.Intensity)).Concat(ColouredTerms);
+
+    /// <summary>Where all of these are zero, there is no coloured noise.</summary>
+    public IEnumerable<Expr> ColouredTerms => Coloured.SelectMany(noise => Terms(noise.Name, noise.Variance));
 
     internal IReadOnlyList<string> SpeciesNames { get; }
 
@@ -80,4 +93,14 @@ public sealed class Model
         });
         return nonlinear;
     }
+
+    /// <summary>The same model in other parameters.</summary>
+    public Model Substitute(IReadOnlyList<string> parameters, IReadOnlyDictionary<string, Expr> values) => new(
+        parameters,
+        [.. Species.Select(one => one with { Rate = one.Rate.Substitute(values), Initial = one.Initial.Substitute(values) })],
+        [.. White.Select(noise => noise with { Intensity = noise.Intensity.Substitute(values) })],
+        [.. Coloured.Select(noise => new ColouredNoise(noise.Name, noise.Variance.Substitute(values), noise.CorrelationTime.Substitute(values)))],
+        Calculus);
+
+    private IEnumerable<Expr> Terms(string noise, Expr strength) => Species.Select(one => one.Rate.Derivative(noise) * strength);
 }

@@ -7,6 +7,8 @@ public enum PathFamily : byte
     StationaryPilot = 1,
     FirstPassage = 2,
     FirstPassagePilot = 3,
+    Trajectories = 4,
+    TrajectoriesPilot = 5,
 }
 
 /// <summary>All that a path's random numbers depend on. The point is no part of it, so points share their noise.</summary>

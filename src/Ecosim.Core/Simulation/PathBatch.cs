@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Randomness;
@@ -28,7 +29,7 @@ internal sealed class PathBatch : IDisposable
     public PathBatch(StepKernels kernels, PathSettings settings, int stepsPerBlock, CancellationToken cancellation)
     {
         (_kernels, _settings, StepsPerBlock, _cancellation) = (kernels, settings, stepsPerBlock, cancellation);
-        _step = kernels.Step.Bind([.. settings.Inputs, settings.Dt]);
+        _step = kernels.StepFor(settings).Bind([.. settings.Inputs, settings.Dt]);
         _colouredScales = kernels.ColouredScales.Evaluate(settings.Inputs);
         Detector = kernels.Boundary is null ? null : new CrossingDetector(kernels.Boundary, settings.Inputs);
         _refiner = new(() => new StepRefiner(kernels, settings, Detector), LazyThreadSafetyMode.None);
@@ -63,6 +64,25 @@ internal sealed class PathBatch : IDisposable
     public long Age(int lane) => Clock - _startedAt[lane];
 
     public void Empty() => (Lanes, Clock) = (0, 0);
+
+    /// <summary>Starts as many of the paths as fit in an empty batch.</summary>
+    public void Fill(int first, int count)
+    {
+        Lanes = Math.Min(LaneRows.Lanes, count);
+        for (int lane = 0; lane < Lanes; lane++)
+            Start(lane, first + lane);
+    }
+
+    /// <summary>Takes steps toward no boundary, and redoes those that were not smooth.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Advance(long steps)
+    {
+        for (; steps > 0; steps--)
+        {
+            for (ulong rough = Step(); rough != 0; rough &= rough - 1)
+                Refine(BitOperations.TrailingZeroCount(rough));
+        }
+    }
 
     public void Start(int lane, int path)
     {

@@ -63,9 +63,13 @@ internal sealed class RoughStep
         from.CopyTo(_probe, 0);
         to.AsSpan(0, _start.Length).CopyTo(_probe);
         Evaluate(_probe, draws, _other);
+        // The others' steps take a species that collapses as there all along, so they must hardly feel it.
+        double tolerance = 0.05;
+        for (int i = 0; i < _start.Length; i++)
+            tolerance = _isLogarithmic[i] && to[i] < 0.5 * from[i] && h * _start[i].Drift < -0.5 * from[i] ? 1e-5 : tolerance;
         for (int i = 0; i < _start.Length; i++)
         {
-            if (!ChangedLittle(i, from[i], to[i], h))
+            if (!ChangedLittle(i, from[i], to[i], h, to[i] < 0.5 * from[i] ? 0.05 : tolerance))
                 return false;
         }
 
@@ -137,20 +141,19 @@ internal sealed class RoughStep
         return (positive, positive);
     }
 
-    private bool ChangedLittle(int i, double from, double to, double h)
+    private bool ChangedLittle(int i, double from, double to, double h, double tolerance)
     {
-        const double Tolerance = 0.05;
         var (start, end) = (_start[i], _other[i]);
         if (!end.IsFinite || !double.IsFinite(to))
             return false;
-        if (_isLogarithmic[i] && Math.Sqrt(h) * Math.Abs((end.Sd / to) - (start.Sd / from)) > 2 * Tolerance && !(Scheme.Clearance * Math.Sqrt(h) * start.Sd < from))
+        if (_isLogarithmic[i] && Math.Sqrt(h) * Math.Abs((end.Sd / to) - (start.Sd / from)) > 0.1 && !(Scheme.Clearance * Math.Sqrt(h) * start.Sd < from))
             return false;
         if (_isLogarithmic[i] && start.Drift <= 0)
-            return h * Math.Abs((end.Drift / to) - (start.Drift / from)) <= Tolerance;
+            return h * Math.Abs((end.Drift / to) - (start.Drift / from)) <= tolerance;
 
         // A rate that switches off at zero is no reason to refine.
         double scale = Math.Max(Math.Abs(from), Math.Abs(to)) + (h * Math.Abs(start.Drift)) + (Math.Sqrt(h) * start.Sd);
-        return (to == 0 && !_model.Species[i].IsSigned) || h * Math.Abs(end.Drift - start.Drift) <= Tolerance * scale || from == 0 && start.Drift == 0;
+        return (to == 0 && !_model.Species[i].IsSigned) || h * Math.Abs(end.Drift - start.Drift) <= tolerance * scale || from == 0 && start.Drift == 0;
     }
 
     private Coefficients With(int i, double value, double[] state, double[] draws)

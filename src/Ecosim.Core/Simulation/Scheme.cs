@@ -18,6 +18,7 @@ internal sealed class Scheme
     public const double Clearance = 4;
 
     private const double LargestRelativeChange = 0.6;
+    private const double Asleep = 1e-200;
 
     /// <summary>Rates are read this far inside the step, so that a switch in time at either end falls on its proper side.</summary>
     private const double Inset = 1e-4;
@@ -55,11 +56,12 @@ internal sealed class Scheme
     })];
 
     /// <summary>The state after a step, and the condition under which that step was smooth enough to be trusted.</summary>
-    public (Expr[] Next, Expr IsSmooth) Step(Expr[] colouredEnd)
+    /// <param name="letsSleep">Whether a species that has all but vanished, and is still falling, is left where it is.</param>
+    public (Expr[] Next, Expr IsSmooth) Step(Expr[] colouredEnd, bool letsSleep)
     {
         Expr[] x = [.. _model.SpeciesNames.Select(Expr.Symbol)];
         var start = Drift(x, [.. _model.Coloured.Select(noise => Expr.Symbol(noise.Name))], Inset);
-        Expr[] resting = [.. x.Select((_, i) => IsResting(i, start[i]))];
+        Expr[] resting = [.. x.Select((value, i) => letsSleep && _system.PerCapita[i] is not null ? value.AtMost(Asleep).And(start[i].AtMost(0)) : IsResting(i, start[i]))];
         Expr[] a = [.. start.Select((drift, i) => Expr.If(resting[i], 0, drift))];
 
         Expr[] change = [.. a.Select((drift, i) => (Dt * drift) + Expr.Sum(_system.Diffusion.Select((b, j) => Dt.Sqrt() * b[i] * Draw(j))))];

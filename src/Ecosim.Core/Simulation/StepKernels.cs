@@ -10,6 +10,9 @@ internal sealed class StepKernels
     /// <summary>What a normal costs, in kernel operations.</summary>
     private const int OperationsPerDraw = 14;
 
+    private readonly Kernel _step;
+    private readonly Lazy<Kernel> _sleepyStep;
+    private readonly Evaluator _perCapita;
     private readonly Lazy<Kernel> _substep;
     private readonly Lazy<Kernel> _coefficients;
 
@@ -18,25 +21,13 @@ internal sealed class StepKernels
         var system = new ItoSystem(model);
         var scheme = new Scheme(system);
         (System, Width, DrawsPerStep) = (system, width, scheme.Draws.Length);
-        var (next, isSmooth) = scheme.Step(scheme.AdvanceColoured());
-        var source = new KernelSource(scheme.Uniforms, model.StateNames, next) { Second = scheme.Draws, Check = isSmooth, MayRearrange = true };
-        var vectorSource = source;
-        if (boundary is not null)
-        {
-            Boundary = new BoundaryKernels(system, boundary);
-            var (gauge, isFar) = Boundary.After(next);
-            vectorSource = source with { First = [.. model.StateNames, .. Boundary.GaugeNames], Outputs = [.. next, .. gauge, isSmooth], Check = isSmooth.And(isFar) };
-        }
-
-        Step = new Kernel(vectorSource, width);
-        Rows = vectorSource.Outputs.Count;
+        Boundary = boundary is null ? null : new BoundaryKernels(system, boundary);
+        Rows = model.StateNames.Count + (Boundary is null ? 0 : Boundary.GaugeNames.Length + 1);
         ColouredScales = new Evaluator(model.Inputs, [.. model.Coloured.SelectMany(noise => new[] { noise.Variance.Sqrt(), noise.CorrelationTime })]);
+        _perCapita = new([.. model.Inputs, .. model.StateNames], [.. system.PerCapita.OfType<Expr>()]);
+        (_step, _sleepyStep) = (Compile(scheme, letsSleep: false), new(() => Compile(scheme, letsSleep: true)));
 
-        _substep = new(() =>
-        {
-            var (end, isSmoothToEnd) = scheme.Step([.. model.Coloured.Select((_, c) => Scheme.Draw(system.Sources + c))]);
-            return new Kernel(source with { Outputs = end, Check = isSmoothToEnd }, VectorWidth.Scalar);
-        });
+        _substep = new(() => new Kernel(Source(scheme, [.. model.Coloured.Select((_, c) => Scheme.Draw(system.Sources + c))], letsSleep: false), VectorWidth.Scalar));
         _coefficients = new(() =>
         {
             var species = Enumerable.Range(0, system.Size);
@@ -59,10 +50,7 @@ internal sealed class StepKernels
     /// <summary>A lane holds the state; with a boundary, then its gauge and whether the last step was smooth.</summary>
     public int Rows { get; }
 
-    /// <summary>Advances all lanes, and names those whose step was not smooth or came near the boundary.</summary>
-    public Kernel Step { get; }
-
-    /// <summary>The same step for one path, with the coloured noises' end values in place of their normals.</summary>
+    /// <summary>The step for one path, with the coloured noises' end values in place of their normals.</summary>
     public Kernel Substep => _substep.Value;
 
     /// <summary>Each species' <see cref="Coefficients"/>, with the arithmetic just as it was typed.</summary>
@@ -72,7 +60,29 @@ internal sealed class StepKernels
     public Evaluator ColouredScales { get; }
 
     /// <summary>The cost of a path-step in operations.</summary>
-    public int StepCost => Step.Operations + (OperationsPerDraw * DrawsPerStep) + 10;
+    public int StepCost => _step.Operations + (OperationsPerDraw * DrawsPerStep) + 10;
+
+    /// <summary>
+    /// Advances all lanes, and names those whose step was not smooth or came near the boundary. Where a species collapses
+    /// faster than the step can follow, it is a kernel that lets the species sleep once it is gone, and so is not refined for ever.
+    /// </summary>
+    public Kernel StepFor(PathSettings settings) =>
+        _perCapita.Evaluate([.. settings.Inputs, .. settings.Start, .. new double[Model.Coloured.Count + 1]]).Any(rate => rate * settings.Dt < -0.3) ? _sleepyStep.Value : _step;
+
+    private KernelSource Source(Scheme scheme, Expr[] colouredEnd, bool letsSleep)
+    {
+        var (next, isSmooth) = scheme.Step(colouredEnd, letsSleep);
+        return new(scheme.Uniforms, Model.StateNames, next) { Second = scheme.Draws, Check = isSmooth, MayRearrange = true };
+    }
+
+    private Kernel Compile(Scheme scheme, bool letsSleep)
+    {
+        var source = Source(scheme, scheme.AdvanceColoured(), letsSleep);
+        if (Boundary is null)
+            return new(source, Width);
+        var (gauge, isFar) = Boundary.After([.. source.Outputs]);
+        return new(source with { First = [.. Model.StateNames, .. Boundary.GaugeNames], Outputs = [.. source.Outputs, .. gauge, source.Check], Check = source.Check.And(isFar) }, Width);
+    }
 }
 
 /// <summary>For one species: a, Σⱼ bⱼzⱼ and √(Σⱼ bⱼ²).</summary>

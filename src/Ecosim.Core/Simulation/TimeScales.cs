@@ -13,6 +13,7 @@ public sealed class TimeScales
     private readonly int _species;
     private readonly int _coloured;
     private readonly Evaluator _jacobian;
+    private readonly Evaluator _perCapita;
     private readonly Evaluator _noise;
     private readonly Evaluator _speeds;
     private readonly Evaluator _frequencies;
@@ -28,6 +29,7 @@ public sealed class TimeScales
         var species = Enumerable.Range(0, _species).ToArray();
         var responses = Enumerable.Range(0, system.Sources * system.Sources).Select(pair => system.NoiseResponse(pair / system.Sources, pair % system.Sources)).ToArray();
         _jacobian = new(symbols, Derivatives.Jacobian(system.Drift, model.SpeciesNames));
+        _perCapita = new(symbols, [.. system.PerCapita.Select(rate => rate ?? 0)]);
         _noise = new(symbols, [.. species.SelectMany(i =>
             new[] { Expr.Sum(responses.Select(response => response[i]).Where(term => !term.IsZero).Select(term => term * term)), system.SpeciesVariance(i) })]);
         _speeds = new(symbols, [.. species.SelectMany(i =>
@@ -91,15 +93,25 @@ public sealed class TimeScales
         return Math.Sqrt(sorted.Average(rate => Math.Min(rate, cap) * Math.Min(rate, cap)));
     }
 
+    /// <summary>Leaves out the species that die off far faster than anything else happens: the refined steps see to those.</summary>
+    private Spectrum? SlowSpectrum(double[] point)
+    {
+        double[] jacobian = _jacobian.Evaluate(point), growth = _perCapita.Evaluate(point);
+        double steepest = growth.Min();
+        int[] rest = [.. Enumerable.Range(0, _species).Where(i => !(steepest < 0 && growth[i] < steepest / 10 && jacobian[i * (_species + 1)] < growth[i] / 2))];
+        return rest.Length > 0 && rest.Length < _species && Spectrum.Of([.. rest.SelectMany(i => rest.Select(j => jacobian[(i * _species) + j]))], rest.Length) is { Radius: > 0 } slow
+            && 50 * slow.Radius < -steepest ? slow : Spectrum.Of(jacobian, _species);
+    }
+
     private double DriftRate(double[][] points)
     {
-        var spectra = points.Select(point => Spectrum.Of(_jacobian.Evaluate(point), _species)).OfType<Spectrum>().ToList();
+        var spectra = points.Select(point => SlowSpectrum(point)).OfType<Spectrum>().ToList();
         if (spectra.Count == 0)
             return 0;
 
         // A step amplifies an oscillation at the rate ω (ωh)³/8, which must stay under a thousandth of its damping.
-        double frequency = Typical(spectra.Select(spectrum => spectrum.Frequency));
-        double damping = Math.Abs(spectra.Where(spectrum => spectrum.Frequency > 0).Select(spectrum => spectrum.OscillationGrowth).DefaultIfEmpty().Average());
+        double frequency = Typical(spectra.Select(spectrum => spectrum.Fastest.Imaginary));
+        double damping = Math.Abs(spectra.Where(spectrum => spectrum.Fastest.Imaginary > 0).Select(spectrum => spectrum.Fastest.Real).DefaultIfEmpty().Average());
         double oscillation = frequency > 0 ? Resolution * frequency * PortableMath.Pow(Math.Min(frequency / damping, 500) / 8e-3, 1.0 / 3) : 0;
         return Math.Max(Typical(spectra.Select(spectrum => spectrum.Radius)), oscillation);
     }

@@ -1,6 +1,10 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
+using Ecosim.Experiments.Analyses.Equilibria;
 using Ecosim.Experiments.Analyses.FirstPassage;
 using Ecosim.Experiments.Analyses.Stationary;
+using Ecosim.Experiments.Analyses.Thresholds;
+using Ecosim.Experiments.Analyses.Trajectories;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Input.Toml;
 using Ecosim.Experiments.Planning;
@@ -20,6 +24,9 @@ internal abstract class Analysis(Section section, Study study)
     {
         ["stationary"] = (top, study) => new StationaryAnalysis(top.Table("stationary", StationaryOptions.Keys), study),
         ["first_passage"] = (top, study) => new PassageAnalysis(top.Table("first_passage", PassageOptions.Keys), study),
+        ["trajectories"] = (top, study) => new TrajectoryAnalysis(top.Table("trajectories", TrajectoryOptions.Keys), study),
+        ["equilibria"] = (top, study) => new EquilibriaAnalysis(top.Table("equilibria", EquilibriaAnalysis.Keys), study),
+        ["thresholds"] = (top, study) => new ThresholdsAnalysis(top.Table("thresholds", ThresholdsAnalysis.Keys), study),
     };
 
     public string Name => section.Name;
@@ -35,6 +42,8 @@ internal abstract class Analysis(Section section, Study study)
 
     protected Study Study => study;
 
+    protected string[] SpeciesNames { get; } = [.. study.Model.Species.Select(species => species.Name)];
+
     /// <summary>Must do the same each time it is given the same rounds, and await nothing but them.</summary>
     public abstract Task Run(double[] parameters, Rounds rounds, Rows rows);
 
@@ -42,8 +51,14 @@ internal abstract class Analysis(Section section, Study study)
     public abstract void Refuse(Verdict verdict, Rows rows);
 
     /// <summary>The steps that all paths at a point will take together, as far as can be told without running any.</summary>
-    public abstract double EstimateSteps(double[] parameters);
+    public virtual double EstimateSteps(double[] parameters) => 0;
 
     protected Situation Prepare(double[] parameters, Rounds? rounds = null) =>
-        study.Prepare(parameters, _needsEquilibrium ??= Scope.FindEquilibrium(Expressions) is not null, rounds ?? new([], default));
+        study.Preparer.Prepare(parameters, _needsEquilibrium ??= Scope.FindEquilibrium(Expressions) is not null, rounds);
+
+    protected void WarnIfTimed(Model model)
+    {
+        if (Graph.Symbols(model.NoiseFreeRates).Contains("t"))
+            study.Warnings.Add(section.At, $"the rates depend on time, and [{Name}] takes them as they are at t = 0.");
+    }
 }

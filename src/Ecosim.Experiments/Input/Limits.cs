@@ -19,5 +19,8 @@ internal static class Limits
 
     /// <summary>Bins over all observed variables.</summary>
     public const int TotalBins = 1_000_000;
+    /// <summary>Numbers held for the trajectories of one point.</summary>
+    public const int TrajectoryValues = 3_000_000;
+
     public const double StepsPerPath = 1e12;
 }

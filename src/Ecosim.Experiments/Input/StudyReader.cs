@@ -29,9 +29,9 @@ internal sealed class StudyReader
         foreach (var (name, formula) in given.Concat(initial).Where(entry => _grid.Places.ContainsKey(entry.Key)))
             warnings.Add(formula.At, $"'{name}' is swept too, so this value is not used.");
 
-        var values = ResolveParameters(given);
+        var (parameters, values) = ResolveParameters(given);
         var model = BuildModel([.. values.Keys], initial);
-        Study = new Study(model, _scope, _grid.Grid, values, seed);
+        Study = new Study(model, parameters, _grid.Grid, values) { Seed = seed, Warnings = warnings, Base = file.Averaging is { } averaging ? ResolveBase(averaging) : null };
     }
 
     public Study Study { get; }
@@ -76,12 +76,13 @@ internal sealed class StudyReader
         _scope.Define(_file.Definitions.Concat(definitions).ToDictionary());
     }
 
-    private OrderedDictionary<string, Expr> ResolveParameters(OrderedDictionary<string, Formula> given)
+    private (ParameterFormulas, OrderedDictionary<string, Expr>) ResolveParameters(OrderedDictionary<string, Formula> given)
     {
         var formulas = _file.Parameters.ToDictionary(parameter => parameter.Name, parameter => parameter.Value);
         foreach (var (name, formula) in given)
             formulas[name] = formula;
-        var tied = _scope.ResolveTogether(formulas.Where(entry => !_grid.Places.ContainsKey(entry.Key)).ToDictionary(), Meaning.Parameter);
+        formulas = formulas.Where(entry => !_grid.Places.ContainsKey(entry.Key)).ToDictionary();
+        var tied = _scope.ResolveTogether(formulas, Meaning.Parameter);
         var bounds = _file.Parameters.ToDictionary(parameter => parameter.Name);
 
         var values = new OrderedDictionary<string, Expr>();
@@ -94,7 +95,7 @@ internal sealed class StudyReader
 
         foreach (string name in _grid.Places.Keys.Where(name => _scope.Find(name) == Meaning.Species).Select(Study.InitialOf))
             values[name] = Expr.Symbol(name);
-        return values;
+        return (new(_scope, formulas, bounds), values);
     }
 
     private Model BuildModel(string[] parameters, OrderedDictionary<string, Formula> initial)
@@ -121,11 +122,15 @@ internal sealed class StudyReader
                 throw entry.Rate.ErrorAt(symbol, $"{symbol} is found from the rates, so in a rate it can only multiply a noise");
         }
 
-        foreach (var formula in _file.Averaging is { } averaging ? [averaging.Slow, .. averaging.Base.Values] : Array.Empty<Formula>())
-            _scope.Resolve(formula, Meaning.Parameter | Meaning.Species | Meaning.Equilibrium);
         return Graph.Size(model.Expressions) <= Limits.Operations
             ? model
             : throw new InputException(_file.Species[0].At, $"the model is too large: the limit is {Numbers.Count(Limits.Operations)} operations.");
+    }
+
+    private ConservativeBase ResolveBase(AveragingEntry averaging)
+    {
+        const Meaning Allowed = Meaning.Parameter | Meaning.Species | Meaning.Equilibrium;
+        return new(averaging.Slow.Text.Trim(), _scope.Resolve(averaging.Slow, Allowed), [.. averaging.Base.Values.Select(rate => _scope.Resolve(rate, Allowed))]);
     }
 
     private WhiteNoise White(NoiseEntry noise) =>

@@ -20,7 +20,15 @@ internal enum Quantity
     Median,
     HitProbability,
     RestrictedMean,
+    Final,
+    ExtinctionTime,
+    CyclePeriod,
+    CycleMin,
+    CycleMax,
+    Count,
 }
+
+internal enum Series { Mean, Sd, Q05, Q50, Q95, Path }
 
 /// <summary>What is recorded in the settings table.</summary>
 [Underscored]

@@ -40,10 +40,18 @@ internal sealed class Rows(string analysis)
         }
     }
 
+    /// <param name="path">NaN unless the series is a path.</param>
+    public void AddSeries(Method method, string variable, Series series, double path, double[] times, double[] values) =>
+        Add(Table.Trajectories, times.Length, [method.Spelt(), variable, series.Spelt(), path, times, values]);
+
     public void AddSettings(Method method, params (Setting Setting, double Value)[] settings) => Add(Table.Settings, settings.Length, [
         analysis, method.Spelt(), Array.ConvertAll(settings, entry => entry.Setting.Spelt()), Array.ConvertAll(settings, entry => entry.Value)]);
 
-    public void Add(Table table, int count, Cells[] columns) => _blocks.Add(new(table.Name, count, columns));
+    public void Add(Table table, int count, Cells[] columns)
+    {
+        if (count > 0)
+            _blocks.Add(new(table.Name, count, columns));
+    }
 
     public byte[] Encode() => RowBlock.Encode(_blocks);
 }

@@ -20,7 +20,19 @@ internal sealed record Table(string Name, params Column[] Columns)
 
     public static Table Settings { get; } = new("settings", Text("analysis"), Text("method"), Text("setting"), new("value"));
 
-    public static IReadOnlyList<Table> All { get; } = [Estimates, Densities, JointDensities, Survival, Settings];
+    public static Table Trajectories { get; } = new("trajectories", Text("method"), Text("variable"), Text("series"), new("path", ColumnType.Int32), new("time"), new("value"));
+
+    public static Table Equilibria { get; } = new(
+        "equilibria", new("equilibrium", ColumnType.Int32), Text("kind"), new("stable", ColumnType.Bool), new("growth_rate"), new("frequency"), new("mean_square_rate"),
+        Text("variable"), new("value"));
+
+    public static Table Eigenvalues { get; } = new("eigenvalues", new("equilibrium", ColumnType.Int32), new("real"), new("imaginary"));
+
+    public static Table Thresholds { get; } = new("thresholds", Text("parameter"), Text("kind"), new("value"), Text("variable"), new("state"));
+
+    public static Table Branches { get; } = new("branches", Text("parameter"), new("branch", ColumnType.Int32), new("value"), new("stable", ColumnType.Bool), Text("variable"), new("state"));
+
+    public static IReadOnlyList<Table> All { get; } = [Estimates, Densities, JointDensities, Survival, Settings, Trajectories, Equilibria, Eigenvalues, Thresholds, Branches];
 
     public string FileName => $"{Name}.arrow";
 

@@ -15,9 +15,7 @@ internal sealed class TableWriter : IDisposable
     private const int BatchRows = 1 << 15;
 
     /// <summary>A swept name is renamed alike in every table, so that tables can be joined on it.</summary>
-    private static readonly HashSet<string> FixedNames = [
-        "point", "label", .. Table.All.SelectMany(table => table.Columns).Select(column => column.Name),
-        "series", "path", "equilibrium", "kind", "stable", "growth_rate", "frequency", "mean_square_rate", "parameter", "state"];
+    private static readonly HashSet<string> FixedNames = ["point", "label", .. Table.All.SelectMany(table => table.Columns).Select(column => column.Name)];
 
     private readonly FileStream _file;
     private readonly Schema _schema;

@@ -43,9 +43,7 @@ internal sealed class StationaryRun(Model model, StationarySetup setup, PathRang
 
     private void StartBatch()
     {
-        batch.Lanes = Math.Min(LaneRows.Lanes, paths.Count - _finished);
-        for (int lane = 0; lane < batch.Lanes; lane++)
-            batch.Start(lane, paths.First + _finished + lane);
+        batch.Fill(paths.First + _finished, paths.Count - _finished);
         sampler.Reset();
         _taken = 0;
     }
@@ -56,12 +54,7 @@ internal sealed class StationaryRun(Model model, StationarySetup setup, PathRang
         while (_taken < setup.Samples)
         {
             long due = setup.BurnInSteps + ((_taken + 1) * setup.Stride);
-            for (long steps = Math.Min(due - batch.Clock, StepsBetweenBudgetChecks); steps > 0; steps--)
-            {
-                for (ulong rough = batch.Step(); rough != 0; rough &= rough - 1)
-                    batch.Refine(BitOperations.TrailingZeroCount(rough));
-            }
-
+            batch.Advance(Math.Min(due - batch.Clock, StepsBetweenBudgetChecks));
             if (batch.Clock == due)
                 Sample();
             if (batch.Work + _samplingWork >= budget)

@@ -1,13 +1,8 @@
 using Ecosim.Core;
-using Ecosim.Core.Expressions;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 
 namespace Ecosim.Experiments.Analyses.Stationary;
-
-/// <summary>A function of the state, under the name that the user gave for it.</summary>
-/// <param name="Range">The ends of its bins, if the user gave them.</param>
-internal sealed record Observed(string Name, Expr Value, (double Low, double High)? Range);
 
 /// <summary>The keys of <c>[stationary]</c>. A null time is chosen at each point.</summary>
 internal sealed class StationaryOptions
@@ -33,7 +28,7 @@ internal sealed class StationaryOptions
         string[] names = Array.ConvertAll(named, text => text.Value);
         var ranges = section.Table("range", names, isInline: true);
         Variables = Array.ConvertAll(named, text =>
-            new Observed(text.Value, study.Scope.Resolve(new(text.Value, section.PathOf("observe"), text.At), Meaning.Observable), ReadRange(ranges, text.Value)));
+            Observed.Read(text, section, study) with { Range = ReadRange(ranges, text.Value) });
         Joint = joint.Length == 0 ? null : (Array.IndexOf(names, joint[0].Value), Array.IndexOf(names, joint[1].Value));
 
         if (Dt > Duration || SampleEvery > Duration)
