@@ -131,9 +131,10 @@ public sealed partial class ServerSilo(SiloSettings settings) : IAsyncDisposable
     private void AddLogging(ILoggingBuilder logging)
     {
         const string Time = "yyyy-MM-ddTHH:mm:ss.fffZ";
-        var framework = settings.LogLevel == LogLevel.Information ? LogLevel.Error : settings.LogLevel;
-        logging.SetMinimumLevel(settings.LogLevel).AddFilter("Orleans", framework).AddFilter("Microsoft", framework)
-            .AddFilter("Orleans.Runtime.MembershipService", (LogLevel)Math.Min((int)framework, Math.Max((int)LogLevel.Warning, (int)settings.LogLevel)))
+        var quiet = settings.LogLevel == LogLevel.Information ? LogLevel.Error : settings.LogLevel;
+
+        // The libraries say much that is no news to an operator, and a grain service's base class logs under the worker's name.
+        logging.SetMinimumLevel(quiet).AddFilter("Ecosim", settings.LogLevel).AddFilter("Ecosim.Grains.Workers", (LogLevel)Math.Max((int)settings.LogLevel, (int)LogLevel.Warning))
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
         if (settings.LogStyle == LogStyle.Json)
             logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = (Time, true));

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Ecosim.Experiments;
 using Ecosim.Experiments.Planning;
+using Ecosim.Grains;
 using Ecosim.Grains.Sweeps;
 
 namespace Ecosim.Silo.Tests;
@@ -14,7 +15,7 @@ public class FaultyPlanTests
         using var workspace = new Workspace();
         await using var silo = await EmbeddedSilo.Start(workspace.Folder, 2, new(_ => new FaultyPlan(experiment.Plan)));
         var submission = new Submission(experiment.Text, Engine.Version);
-        var sweep = silo.Grains.GetGrain<ISweepGrain>(submission.Id());
+        var sweep = silo.Grains.Sweep(submission.Id());
         Assert.Null(await sweep.Start(submission));
         var status = await sweep.Status(TimeSpan.Zero);
         while (status?.IsActive() == true)

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
 using Ecosim.Experiments;
 using Ecosim.Experiments.Models;
+using Ecosim.Grains;
 using Ecosim.Grains.Sweeps;
 using Ecosim.Silo.Storage;
 using Microsoft.Extensions.Logging;
@@ -58,7 +59,7 @@ public class ServerSiloTests
         Wait.Until(() => totals.GetValueOrDefault("ecosim.sweep.progress") >= 1, () => "the progress");
         Assert.Equal(3, totals["ecosim.jobs"]);
 
-        Task<string?> Start(string experiment) => silo.Grains.GetGrain<ISweepGrain>(new Submission(experiment, Engine.Version).Id()).Start(new(experiment, Engine.Version));
+        Task<string?> Start(string experiment) => silo.Grains.Sweep(new Submission(experiment, Engine.Version).Id()).Start(new(experiment, Engine.Version));
 
         void Add(Instrument instrument, double value, ReadOnlySpan<KeyValuePair<string, object?>> tags)
         {

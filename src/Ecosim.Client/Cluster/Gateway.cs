@@ -59,6 +59,7 @@ internal sealed class Gateway(IHost host) : IDisposable
         builder.UseOrleansClient(client =>
         {
             client.UseStaticClustering(gateway).UseConnectionRetryFilter((_, _) => Task.FromResult(false))
+                .AddOutgoingGrainCallFilter(new NoManifest())
                 .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = SiloSettings.ClusterName)
                 .Configure<ConnectionOptions>(connection => connection.OpenConnectionTimeout = 2 * Patience)
                 .Configure<ClientMessagingOptions>(messaging => messaging.ResponseTimeout = TimeSpan.FromSeconds(15));

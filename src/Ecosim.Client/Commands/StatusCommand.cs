@@ -6,6 +6,7 @@ using Ecosim.Client.Sweeps;
 using Ecosim.Client.Terminal;
 using Ecosim.Core;
 using Ecosim.Experiments;
+using Ecosim.Grains;
 using Ecosim.Grains.Catalog;
 using Ecosim.Grains.Sweeps;
 
@@ -25,7 +26,7 @@ internal static class StatusCommand
         string? id = given.GetValue(Id);
         var (entries, silos) = await cluster.Call(grains => grains.Catalog().List(), cancellation);
         SweepStatus[] sweeps = id is not null ? [await new SweepHandle(cluster, id, cancellation).Status()] : [.. (await cluster.Call(
-            grains => Task.WhenAll(entries.Select(entry => grains.GetGrain<ISweepGrain>(entry.Id).Status(TimeSpan.Zero))), cancellation)).OfType<SweepStatus>()];
+            grains => Task.WhenAll(entries.Select(entry => grains.Sweep(entry.Id).Status(TimeSpan.Zero))), cancellation)).OfType<SweepStatus>()];
         string[] notes = [
             .. sweeps.Where(sweep => sweep.Cause is not null).Select(sweep => $"sweep {sweep.Id} failed: {sweep.Cause}"),
             .. sweeps.Select(sweep => ClusterNotes.Stall(sweep, silos)).OfType<string>(),

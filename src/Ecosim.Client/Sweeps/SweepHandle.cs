@@ -1,7 +1,7 @@
 using Ecosim.Client.Cluster;
 using Ecosim.Client.Terminal;
 using Ecosim.Experiments;
-using Ecosim.Grains.Catalog;
+using Ecosim.Grains;
 using Ecosim.Grains.Sweeps;
 
 namespace Ecosim.Client.Sweeps;
@@ -23,7 +23,7 @@ internal sealed class SweepHandle(ICaller caller, string id, CancellationToken c
     }
 
     public Task<T> Call<T>(Func<ISweepGrain, Task<T>> call) =>
-        Id.Length > 0 ? caller.Call(grains => call(grains.GetGrain<ISweepGrain>(Id)), cancellation) : throw Unknown();
+        Id.Length > 0 ? caller.Call(grains => call(grains.Sweep(Id)), cancellation) : throw Unknown();
 
     public Task Do(Func<ISweepGrain, Task> call) => Call(async sweep =>
     {

@@ -10,7 +10,7 @@ internal sealed class CatalogRecord
     public List<SweepEntry> Sweeps { get; set; } = [];
 }
 
-[MayInterleave(nameof(OnlyReads)), GrainType("catalog")]
+[MayInterleave(nameof(OnlyReads)), GrainType(GrainReferences.CatalogType)]
 internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState<CatalogRecord> record, TimeProvider time) : Grain, ICatalogGrain
 {
     private readonly Dictionary<string, (SiloEntry Silo, DateTimeOffset Seen)> _silos = [];

@@ -24,8 +24,3 @@ public sealed record SiloEntry(string Name, int Engine, int Threads, int Busy, s
 
 [GenerateSerializer, Immutable]
 public sealed record ClusterView(SweepEntry[] Sweeps, SiloEntry[] Silos);
-
-public static class CatalogReference
-{
-    public static ICatalogGrain Catalog(this IGrainFactory grains) => grains.GetGrain<ICatalogGrain>(0);
-}

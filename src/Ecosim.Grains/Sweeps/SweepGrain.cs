@@ -1,7 +1,6 @@
 using Ecosim.Experiments;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
-using Ecosim.Grains.Catalog;
 using Ecosim.Grains.Points;
 using Ecosim.Grains.Workers;
 using Microsoft.Extensions.DependencyInjection;
@@ -25,7 +24,7 @@ internal sealed class SweepRecord
 }
 
 /// <summary>Hands out a sweep's jobs to whichever worker asks. Calls interleave, so that a waiting one holds up no other.</summary>
-[Reentrant, GrainType("sweep")]
+[Reentrant, GrainType(GrainReferences.SweepType)]
 internal sealed class SweepGrain(
     [PersistentState("sweep")] IPersistentState<SweepRecord> record, IResultStore results, PlanCache plans, TimeProvider time, WorkMetrics metrics, ILogger<SweepGrain> logger)
     : Grain, ISweepGrain, IRemindable, IDisposable

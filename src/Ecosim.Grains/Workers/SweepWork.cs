@@ -12,7 +12,7 @@ internal sealed class SweepWork(string id, Workshop workshop) : IDisposable
 {
     private const int MostJobs = 1024;
 
-    private readonly ISweepGrain _sweep = workshop.Grains.GetGrain<ISweepGrain>(id);
+    private readonly ISweepGrain _sweep = workshop.Grains.Sweep(id);
     private readonly CancellationTokenSource _ending = new();
     private Task<IPlan?>? _plan;
     private Task _waiting = Task.CompletedTask;

@@ -1,5 +1,4 @@
 using Ecosim.Experiments;
-using Ecosim.Grains.Catalog;
 using Microsoft.Extensions.Logging;
 using Orleans.Services;
 

@@ -26,7 +26,7 @@ public sealed class SiloFailureTests : IDisposable
         _cluster.AwaitProgress();
         frozen.Signal("STOP");
         follower.Finish().Expect(0);
-        Wait.Until(() => _cluster.Redis.Ask("hvals", "ecosim/members/ecosim").Contains("\"Dead\"", StringComparison.Ordinal), () => _cluster.Redis.Ask("keys", "*members*"));
+        Wait.Until(() => _cluster.Redis.Ask("hvals", "ecosim/members/ecosim").Contains("\"Status\":6", StringComparison.Ordinal), () => "the silo to be declared dead");
         frozen.Signal("CONT");
         Assert.Contains("declared it dead", frozen.Finish().Expect(1).Error, StringComparison.Ordinal);
         _cluster.AssertSameAsLocal(id);

@@ -26,7 +26,7 @@ internal sealed class TestCluster : IDisposable
         [stationary]
         paths = 4096
         burn_in = 100
-        duration = 1000
+        duration = 500
         dt = 0.02
         """;
 
