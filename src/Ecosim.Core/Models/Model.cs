@@ -72,6 +72,9 @@ public sealed class Model
 
     internal IReadOnlyList<string> SpeciesNames { get; }
 
+    /// <summary>Zero for time and for each coloured noise.</summary>
+    internal Dictionary<string, Expr> Stillness => StateNames.Skip(Species.Count).ToDictionary(name => name, _ => Expr.Zero);
+
     /// <summary>The first noise that enters <paramref name="rate"/> other than linearly, if any does.</summary>
     public static string? FindNonlinearNoise(Expr rate, IReadOnlySet<string> noises)
     {

@@ -9,15 +9,22 @@ public enum PathFamily : byte
     FirstPassagePilot = 3,
     Trajectories = 4,
     TrajectoriesPilot = 5,
+    Scouts = 6,
+    Splitting = 7,
+    SplittingPilot = 8,
+    SplittingHalved = 9,
 }
 
 /// <summary>All that a path's random numbers depend on. The point is no part of it, so points share their noise.</summary>
 internal readonly record struct PathIdentity(long Seed, PathFamily Family, int Index)
 {
-    private enum Purpose : byte { Steps = 0, Start = 2, Refinement = 4, CrossingTime = 6, Crossing = 8 }
+    private enum Purpose : byte { Steps = 0, Start = 2, Refinement = 4, CrossingTime = 6, Crossing = 8, Halves = 10 }
 
     /// <summary>The source of the normals that drive the path.</summary>
     public Xoshiro Steps => Stream(Purpose.Steps, 0);
+
+    /// <summary>The source of the normals that split each step in two, where the same path is run at half the step.</summary>
+    public Xoshiro Halves => Stream(Purpose.Halves, 0);
 
     /// <summary>The source of the coloured noises' initial values.</summary>
     public Xoshiro Start => Stream(Purpose.Start, 0);

@@ -60,4 +60,11 @@ public sealed class Boundary
         var given = _comparisons.Zip(truths).ToDictionary();
         return Graph.Fold<Expr>([_formula], (node, x) => given.GetValueOrDefault(node) ?? (node.Op is Op.And or Op.Or ? Expr.Make(node.Op, x) : node))[_formula];
     }
+
+    /// <summary>One number that is zero or less where the condition holds, from a value with the sign of each margin.</summary>
+    internal Expr Nearness(IEnumerable<Expr> margins)
+    {
+        var given = _comparisons.Zip(margins).ToDictionary();
+        return Graph.Fold<Expr>([_formula], (node, x) => given.GetValueOrDefault(node) ?? (node.Op is Op.And or Op.Or ? Expr.Make(node.Op == Op.And ? Op.Max : Op.Min, x) : node))[_formula];
+    }
 }

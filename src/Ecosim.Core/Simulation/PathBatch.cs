@@ -19,8 +19,7 @@ internal sealed class PathBatch : IDisposable
     private readonly BoundKernel _step;
     private readonly Lazy<StepRefiner> _refiner;
     private readonly double[] _colouredScales;
-    private readonly LaneRows _streams = new(NormalStreams.StateRows);
-    private readonly LaneRows _draws;
+    private readonly LaneNoise _noise;
     private readonly CancellationToken _cancellation;
     private int[] _paths = new int[LaneRows.Lanes];
     private long[] _startedAt = new long[LaneRows.Lanes];
@@ -33,11 +32,11 @@ internal sealed class PathBatch : IDisposable
         _colouredScales = kernels.ColouredScales.Evaluate(settings.Inputs);
         Detector = kernels.Boundary is null ? null : new CrossingDetector(kernels.Boundary, settings.Inputs);
         _refiner = new(() => new StepRefiner(kernels, settings, Detector), LazyThreadSafetyMode.None);
-        _draws = new LaneRows(stepsPerBlock * kernels.DrawsPerStep);
+        _noise = new(kernels, settings, stepsPerBlock);
         (State, Previous) = (new LaneRows(kernels.Rows), new LaneRows(kernels.Rows));
     }
 
-    /// <summary>Normals are drawn for this many steps at once: an even number, and a power of two. Paths start only between blocks.</summary>
+    /// <summary>Normals are drawn for this many steps at once: a power of two, from 4. Paths start only between blocks.</summary>
     public int StepsPerBlock { get; }
 
     public LaneRows State { get; private set; }
@@ -87,7 +86,7 @@ internal sealed class PathBatch : IDisposable
     public void Start(int lane, int path)
     {
         (_paths[lane], _startedAt[lane]) = (path, Clock);
-        NormalStreams.Seed(_streams, lane, PathIn(lane).Steps);
+        _noise.Start(lane, PathIn(lane));
         State.SetLane(lane, _settings.Start);
         var random = _colouredScales.Length > 0 ? PathIn(lane).Start : default;
         for (int c = 0; c < _colouredScales.Length / 2; c++)
@@ -101,7 +100,7 @@ internal sealed class PathBatch : IDisposable
         int last = --Lanes;
         (_paths[lane], _startedAt[lane]) = (_paths[last], _startedAt[last]);
         State.CopyLane(last, lane);
-        _streams.CopyLane(last, lane);
+        _noise.CopyLane(last, lane);
     }
 
     /// <summary>Takes one step. Returns a bit for each lane whose step was not smooth or came near the boundary.</summary>
@@ -113,7 +112,7 @@ internal sealed class PathBatch : IDisposable
             BeginBlock();
         (State, Previous) = (Previous, State);
         Clock++;
-        return _step.Run(ref Previous[0, 0], ref _draws[withinBlock * _kernels.DrawsPerStep, 0], ref State[0, 0], Lanes);
+        return _step.Run(ref Previous[0, 0], ref _noise.Draws[withinBlock * _kernels.DrawsPerStep, 0], ref State[0, 0], Lanes);
     }
 
     /// <summary>Redoes a lane's last step in sub-steps. Returns the fraction of it at which the boundary was met, if it was.</summary>
@@ -125,7 +124,7 @@ internal sealed class PathBatch : IDisposable
         int white = _kernels.System.Sources, coloured = _colouredScales.Length / 2;
         Previous.GetLane(lane, state);
         Previous.GetLane(lane, gauge, state.Length);
-        _draws.GetLane(lane, refiner.Draws.AsSpan(0, white), ((int)(Clock - 1) & (StepsPerBlock - 1)) * _kernels.DrawsPerStep);
+        _noise.Draws.GetLane(lane, refiner.Draws.AsSpan(0, white), ((int)(Clock - 1) & (StepsPerBlock - 1)) * _kernels.DrawsPerStep);
         State.GetLane(lane, refiner.Draws.AsSpan(white, coloured), _kernels.System.Size);
         double? arrival = refiner.Refine(PathIn(lane), Age(lane));
         State.SetLane(lane, state.AsSpan(0, _kernels.System.Size));
@@ -175,24 +174,21 @@ internal sealed class PathBatch : IDisposable
         writer.WriteArray<int>(_paths);
         writer.WriteArray<long>(_startedAt);
         State.Save(writer);
-        _streams.Save(writer);
-        _draws.Save(writer);
+        _noise.Save(writer);
     }
 
     public void Load(BinaryReader reader)
     {
         (Lanes, Clock, _paths, _startedAt) = (reader.ReadInt32(), reader.ReadInt64(), reader.ReadArray<int>(), reader.ReadArray<long>());
         State.Load(reader);
-        _streams.Load(reader);
-        _draws.Load(reader);
+        _noise.Load(reader);
     }
 
     public void Dispose()
     {
         State.Dispose();
         Previous.Dispose();
-        _streams.Dispose();
-        _draws.Dispose();
+        _noise.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -206,7 +202,7 @@ internal sealed class PathBatch : IDisposable
 
         // A step with few lanes waits on its own latency, so it costs as much as one with half of them.
         _laneSteps += Math.Max(Lanes, LaneRows.Lanes / 2) * StepsPerBlock;
-        NormalStreams.Fill(_streams, _draws, Lanes, _kernels.Width);
+        _noise.Draw(Lanes);
     }
 
     private PathFailedException Overgrown(int species)

@@ -9,7 +9,7 @@ namespace Ecosim.Experiments.Input;
 /// <summary>Reads and checks a whole experiment.</summary>
 internal static class ExperimentReader
 {
-    private static readonly string[] Unbuilt = ["points", "sample",  "optimum"];
+    private static readonly string[] Unbuilt = ["points", "sample"];
 
     private static readonly string[] Keys = ["model", "seed", "parameters", "initial", "definitions", "sweep", .. Analysis.Readers.Keys, .. Unbuilt];
 

@@ -13,7 +13,7 @@ internal sealed class PathRound<T> : IRound where T : ITally<T>
     private const double SliceCost = 2e10;
 
     /// <summary>Below this, handing a unit out costs a noticeable share of running it.</summary>
-    private const double LeastUnitCost = 2e9;
+    public const double LeastUnitCost = 2e9;
     private const int UnitsWanted = 128;
     private const int Batch = 64;
 
@@ -32,16 +32,19 @@ internal sealed class PathRound<T> : IRound where T : ITally<T>
 
         // A few long paths are halved, so that they do not all wait on one core.
         double units = Math.Max(Math.Min(wanted, Math.Ceiling((double)paths.Count / leastPaths)), total > SliceCost ? 2 : 1);
-        int grain = paths.Count > Batch ? Batch : 16;
+        int grain = leastPaths < Batch ? 1 : paths.Count > Batch ? Batch : 16;
         _pathsPerUnit = (int)Math.Ceiling(paths.Count / units / grain) * grain;
         Units = ((paths.Count - 1) / _pathsPerUnit) + 1;
         SharePerCall = share / (Units * Math.Ceiling(total / Units / SliceCost));
-        IsSmall = Units == 1 && total <= SliceCost;
+        (Cost, IsSmall) = (total, Units == 1 && total <= SliceCost);
     }
 
     public int Units { get; }
 
     public double SharePerCall { get; }
+
+    /// <summary>In operations.</summary>
+    public double Cost { get; }
 
     public bool IsSmall { get; }
 

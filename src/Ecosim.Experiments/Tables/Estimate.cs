@@ -26,13 +26,17 @@ internal enum Quantity
     CycleMin,
     CycleMax,
     Count,
+    Argmax,
+    Maximum,
+    Variance,
+    TotalVariation,
 }
 
 internal enum Series { Mean, Sd, Q05, Q50, Q95, Path }
 
 /// <summary>What is recorded in the settings table.</summary>
 [Underscored]
-internal enum Setting { Paths, Dt, BurnIn, Duration, SampleEvery, MaxTime }
+internal enum Setting { Paths, Dt, BurnIn, Duration, SampleEvery, MaxTime, Repeats, Levels }
 
 /// <summary>How far a value can be trusted, and why.</summary>
 internal sealed record Verdict(Status Status, string Note)

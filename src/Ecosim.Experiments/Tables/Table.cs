@@ -32,7 +32,9 @@ internal sealed record Table(string Name, params Column[] Columns)
 
     public static Table Branches { get; } = new("branches", Text("parameter"), new("branch", ColumnType.Int32), new("value"), new("stable", ColumnType.Bool), Text("variable"), new("state"));
 
-    public static IReadOnlyList<Table> All { get; } = [Estimates, Densities, JointDensities, Survival, Settings, Trajectories, Equilibria, Eigenvalues, Thresholds, Branches];
+    public static Table Objective { get; } = new("objective", Text("method"), Text("parameter"), new("value"), Text("variable"), new("mean"), new("variance"));
+
+    public static IReadOnlyList<Table> All { get; } = [Estimates, Densities, JointDensities, Survival, Settings, Trajectories, Equilibria, Eigenvalues, Thresholds, Branches, Objective];
 
     public string FileName => $"{Name}.arrow";
 

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 
@@ -11,13 +10,11 @@ internal sealed class PassageRun
 {
     private const int PathsThatReportStates = 16;
 
-    private readonly Model _model;
+    
     private readonly PassageSetup _setup;
     private readonly PathRange _paths;
     private readonly PathBatch _batch;
-    private readonly CrossingDetector _detector;
-    private readonly GaugedState _from;
-    private readonly GaugedState _to;
+    private readonly Arrivals _arrivals;
     private readonly long _maxSteps;
     private PassageTally _tally;
     private int _started;
@@ -30,9 +27,7 @@ internal sealed class PassageRun
 
     public PassageRun(Model model, PassageSetup setup, PathRange paths, PathBatch batch)
     {
-        (_model, _setup, _paths, _batch, _maxSteps) = (model, setup, paths, batch, setup.MaxSteps);
-        _detector = batch.Detector ?? throw new ArgumentException("The batch has no boundary.", nameof(batch));
-        (_from, _to) = (_detector.NewState(model.StateNames.Count), _detector.NewState(model.StateNames.Count));
+        (_setup, _paths, _batch, _maxSteps, _arrivals) = (setup, paths, batch, setup.MaxSteps, new(model, batch, setup.Paths.Dt));
         _tally = PassageTally.Empty(setup);
     }
 
@@ -84,11 +79,7 @@ internal sealed class PassageRun
         while (_started < _paths.Count)
         {
             _batch.Start(lane, _paths.First + _started++);
-            _batch.State.GetLane(lane, _from.State);
-            if (!_detector.Measure(_from))
-                throw PathFailedException.Undefined("The 'until' condition", _model.StateNames, _from.State);
-            _batch.State.SetLane(lane, _from.Gauge, _from.State.Length);
-            if (!_detector.Holds(_from))
+            if (!_arrivals.Begin(lane))
                 return true;
             _tally.Add(0, _setup.MaxTime);
         }
@@ -98,25 +89,8 @@ internal sealed class PassageRun
 
     private void Examine(int lane)
     {
-        bool wasSmooth = _batch.State[_batch.State.Rows - 1, lane] != 0;
-        if ((wasSmooth ? Bridge(lane) : _batch.Refine(lane)) is double fraction)
+        if (_arrivals.Examine(lane) is double fraction)
             End(lane, (_batch.Age(lane) - 1 + fraction) * _setup.Paths.Dt);
-    }
-
-    private double? Bridge(int lane)
-    {
-        Read(_batch.Previous, lane, _from);
-        Read(_batch.State, lane, _to);
-        if (!_detector.IsDefined(_to))
-            throw PathFailedException.Undefined("The 'until' condition", _model.StateNames, _to.State);
-        var (path, step) = (_batch.PathIn(lane), _batch.Age(lane));
-        return _detector.Find(_from, _to, _setup.Paths.Dt, -PortableMath.Log(path.Crossing(step)), path, step);
-
-        static void Read(LaneRows rows, int lane, GaugedState into)
-        {
-            rows.GetLane(lane, into.State);
-            rows.GetLane(lane, into.Gauge, into.State.Length);
-        }
     }
 
     private void EndThoseOutOfTime()
@@ -141,8 +115,9 @@ internal sealed class PassageRun
         _tally.Add(time, _setup.MaxTime);
         if (_batch.PathIn(lane).Index >= PathsThatReportStates)
             return;
-        _batch.Previous.GetLane(lane, _from.State);
-        _tally.Visited.Add([.. _from.State]);
+        var state = new double[_batch.StateOf(lane).Length];
+        _batch.Previous.GetLane(lane, state);
+        _tally.Visited.Add(state);
     }
 
     private void Save(BinaryWriter writer)

@@ -16,6 +16,9 @@ public sealed record StationarySetup(PathSettings Paths, long BurnInSteps, long 
     /// <summary>With fewer samples a path, its early and late parts cannot be compared.</summary>
     public const int FewestToCompare = 8;
 
+    /// <summary>The same Brownian paths and moments of sampling, at half the step.</summary>
+    public StationarySetup Halved() => this with { Paths = Paths.Halved(), BurnInSteps = 2 * BurnInSteps, Stride = 2 * Stride };
+
     public long Steps => BurnInSteps + (Stride * Samples);
 
     public double BurnIn => BurnInSteps * Paths.Dt;

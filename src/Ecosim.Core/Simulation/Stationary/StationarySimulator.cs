@@ -32,7 +32,7 @@ public sealed class StationarySimulator
     /// <param name="resume">The bytes of the slice before, if it was not complete.</param>
     public Slice Run(StationarySetup setup, PathRange paths, byte[]? resume, double budget, CancellationToken cancellation)
     {
-        using var batch = new PathBatch(_steps, setup.Paths, _steps.DrawsPerStep <= 4 ? 8 : 2, cancellation);
+        using var batch = new PathBatch(_steps, setup.Paths, _steps.DrawsPerStep <= 4 ? 8 : 4, cancellation);
         using var sampler = new Sampler(_sampler, setup, _joint);
         return new StationaryRun(_steps.Model, setup, paths, batch, sampler, SampleCost).Continue(resume, budget);
     }

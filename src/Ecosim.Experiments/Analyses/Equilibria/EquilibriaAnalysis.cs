@@ -56,7 +56,7 @@ internal sealed class EquilibriaAnalysis : Analysis
         return Task.CompletedTask;
     }
 
-    public override void Refuse(Verdict verdict, Rows rows) => rows.AddEstimates(Method.Deterministic, [new("", Quantity.Count) { Verdict = verdict }]);
+    protected override IEnumerable<Estimate> Blanks(Method method) => [new("", Quantity.Count)];
 
     private Verdict? AddCycles(double[] parameters, EquilibriumSet set, Rounds rounds, Rows rows)
     {

@@ -1,4 +1,8 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Solvers.Densities;
+using Ecosim.Core.Solvers.Densities.Averaging;
+using Ecosim.Core.Solvers.Densities.Line;
+using Ecosim.Core.Solvers.Densities.Plane;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -12,29 +16,45 @@ internal sealed class PassageAnalysis : Analysis
 
     private readonly PassageOptions _options;
     private readonly Lazy<PassageMonteCarlo> _monteCarlo;
+    private readonly Lazy<PassageSplitting> _splitting;
+    private readonly Lazy<IPassageSolver> _pontryagin;
+    private readonly Lazy<IPassageSolver?> _averaging;
 
-    public PassageAnalysis(Section section, Study study) : base(section, study)
+    public PassageAnalysis(Section section, Study study)
+        : base(section, study)
     {
         _options = new(section, study);
-        _monteCarlo = new(() => new(study, _options));
+        (_monteCarlo, _splitting) = (new(() => new(study, _options)), new(() => new(study, _options)));
+        _pontryagin = new(() => study.Model.Species.Count == 1 ? new LinePontryagin(study.Model, _options.Boundary) : new PlanePontryagin(study.Model, _options.Boundary));
+        _averaging = new(() => study.Base is { } declared ? new AveragedPassage(study.Model, declared, _options.Until) : null);
     }
 
-    public override IEnumerable<Expr> Expressions => Study.Model.Expressions.Append(_options.Until);
+    public override IEnumerable<Expr> Expressions => Study.Model.Expressions.Append(_options.Until).Append(_options.Progress ?? Expr.Zero).Concat(BaseExpressions());
 
-    public override IEnumerable<Table> Tables => [Table.Estimates, Table.Densities, Table.Survival, Table.Settings];
+    public override IEnumerable<Table> Tables => [Table.Estimates, Table.Settings, .. Methods.Contains(Method.MonteCarlo) ? new[] { Table.Densities, Table.Survival } : []];
 
-    public override async Task Run(double[] parameters, Rounds rounds, Rows rows)
+    protected override Method[] Methods => _options.Methods;
+
+    public override double EstimateSteps(double[] parameters) => Prepare(parameters) is { Obstacle: null } situation
+        ? (Methods.Contains(Method.MonteCarlo) ? _monteCarlo.Value.EstimateSteps(situation) : 0) + (Methods.Contains(Method.Splitting) ? PassageSplitting.TypicalSteps : 0)
+        : 0;
+
+    public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
-        var situation = Prepare(parameters, rounds);
-        if ((situation.Obstacle ?? await _monteCarlo.Value.Run(situation, rounds, rows)) is { } obstacle)
-            Refuse(obstacle, rows);
+        var at = Prepare(parameters, rounds);
+        return RunEach(rows, async method =>
+        {
+            if (at.Obstacle is not null || method is Method.MonteCarlo or Method.Splitting)
+                return at.Obstacle ?? await (method == Method.MonteCarlo ? _monteCarlo.Value.Run(at, rounds, rows) : _splitting.Value.Run(at, rounds, rows));
+            var obstacle = Applicability.Of(method, Study, [_options.Until]);
+            if (obstacle is null && (method == Method.Averaging ? _averaging.Value : _pontryagin.Value)?.Solve(at.Inputs, at.Start, rounds.Cancellation) is { } time)
+            {
+                var logarithm = new Estimate(_options.Name, Quantity.Log10Mfpt, time.Log) { StepError = time.Error, Verdict = Applicability.Judge(time.Doubt, method, Methods) };
+                rows.AddEstimates(method, PassageRows.FromLogarithm(logarithm));
+            }
+            return obstacle;
+        });
     }
 
-    public override void Refuse(Verdict verdict, Rows rows)
-    {
-        foreach (var method in _options.Methods)
-            rows.AddEstimates(method, Quantities.Select(quantity => new Estimate(_options.Name, quantity) { Verdict = verdict }));
-    }
-
-    public override double EstimateSteps(double[] parameters) => Prepare(parameters) is { Obstacle: null } situation ? _monteCarlo.Value.EstimateSteps(situation) : 0;
+    protected override IEnumerable<Estimate> Blanks(Method method) => Quantities.Take(method == Method.MonteCarlo ? Quantities.Length : 2).Select(quantity => new Estimate(_options.Name, quantity));
 }

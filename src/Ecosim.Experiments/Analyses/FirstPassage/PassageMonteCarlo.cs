@@ -38,19 +38,36 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
         var arrivals = pilot.Arrivals;
         double origin = pilot.Arrived > 0 ? QuantileSketch.OriginFor(arrivals.Min, arrivals.Quantile(0.5), arrivals.Max) : 0;
         var setup = new PassageSetup(new(at.Inputs, at.Start, study.Seed, PathFamily.FirstPassage, dt), maxTime, options.Bins, origin);
-        var tally = await Sample(setup, options.Paths, ExpectedTime(pilot), 1, rounds);
+        var tally = await Sample(setup, options.Accuracy.Paths, ExpectedTime(pilot), options.Accuracy.Precision is null ? 1 : 0.05, rounds);
         for (int retries = 0; retries < 4 && tally.Failure is { Kind: FailureKind.Overgrown } escape && options.MaxTime is null; retries++)
-            tally = await Sample(setup = setup with { MaxTime = Numbers.RoundDown(escape.Time / 2) }, options.Paths, ExpectedTime(pilot), 1, rounds);
+            tally = await Sample(setup = setup with { MaxTime = Numbers.RoundDown(escape.Time / 2) }, options.Accuracy.Paths, ExpectedTime(pilot), options.Accuracy.Precision is null ? 1 : 0.05, rounds);
+        var shortfall = tally.Failure is not null ? null : await options.Accuracy.Reach(
+            async more =>
+            {
+                tally.Merge(await rounds.Run(Round(setup, more, ExpectedTime(tally), 0.5)));
+                return tally.Failure is null;
+            },
+            () => new PassageRows(options, setup, tally).Precision);
         if (tally.Failure is { } late)
             return Verdict.Failed(late.Cause);
 
-        var doubts = Verdict.Ok.And(Steps.JudgePaths(options.Paths)).And(Steps.Judge(dt, LongestStep(at, tally, StepsPerPassage / 20)));
-        new PassageRows(options, setup, tally).AddTo(rows, doubts);
+        var result = new PassageRows(options, setup, tally);
+        var estimates = result.Values();
+        if (options.Accuracy.ChecksStep)
+        {
+            estimates = await StepCheck.Apply(
+                estimates, (int)tally.Paths, dt, rounds,
+                (paths, isHalved) => Round(isHalved ? setup with { Paths = setup.Paths.Halved() } : setup, paths, ExpectedTime(tally), 0),
+                part => new PassageRows(options, setup, part).Values());
+        }
+        result.AddTo(rows, estimates, Verdict.Ok.And(Steps.JudgePaths(tally.Paths)).And(shortfall)
+            .And(options.Accuracy.ChecksStep ? null : Steps.Judge(dt, LongestStep(at, tally, StepsPerPassage / 20))));
         return null;
     }
 
     /// <summary>At most this, where max_time is given; otherwise for a typical wait.</summary>
-    public double EstimateSteps(Situation at) => options.Paths * (options.MaxTime / (options.Dt ?? Scales.FirstGuess(at.Inputs, at.Start)) ?? 50_000);
+    public double EstimateSteps(Situation at) =>
+        Math.Max(options.Accuracy.Paths, Math.Min(4 / options.Accuracy.Precision / options.Accuracy.Precision ?? 0, options.Accuracy.MaxPaths)) * (options.MaxTime / (options.Dt ?? Scales.FirstGuess(at.Inputs, at.Start)) ?? 50_000);
 
     /// <summary>The mean if passages come at a steady rate; infinite if there were none.</summary>
     private static double ExpectedTime(PassageTally tally) => tally.Arrived > 0 ? tally.Mean(PathOutcome.Time) * tally.Paths / tally.Arrived : double.PositiveInfinity;
@@ -108,12 +125,14 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
 
     private double Fit(double longest) => Numbers.RoundDown(Math.Min(longest, options.MaxTime / StepsPerPassage ?? longest));
 
-    private Task<PassageTally> Sample(PassageSetup setup, int paths, double expectedTime, double share, Rounds rounds)
+    private Task<PassageTally> Sample(PassageSetup setup, int paths, double expectedTime, double share, Rounds rounds) => rounds.Run(Round(setup, new(0, paths), expectedTime, share));
+
+    private PathRound<PassageTally> Round(PassageSetup setup, PathRange paths, double expectedTime, double share)
     {
         // Paths end at different times, so a unit needs many of them to keep its lanes full to near its end.
         bool endTogether = expectedTime > 4 * setup.MaxTime;
-        return rounds.Run(new PathRound<PassageTally>(
-            new(0, paths), _simulator.PathCost(Math.Min(expectedTime, setup.MaxTime) / setup.Paths.Dt), share,
-            (range, resume, budget, cancellation) => _simulator.Run(setup, range, resume, budget, cancellation), endTogether ? 64 : 1024));
+        return new(
+            paths, _simulator.PathCost(Math.Min(expectedTime, setup.MaxTime) / setup.Paths.Dt), share,
+            (range, resume, budget, cancellation) => _simulator.Run(setup, range, resume, budget, cancellation), endTogether ? 64 : 1024);
     }
 }

@@ -8,12 +8,11 @@ namespace Ecosim.Experiments.Analyses.FirstPassage;
 /// <summary>The keys of <c>[first_passage]</c>. A null time is chosen at each point.</summary>
 internal sealed class PassageOptions
 {
-    public static readonly string[] Keys = ["methods", "until", "paths", "max_time", "dt", "bins", "precision", "max_paths", "check_step"];
+    public static readonly string[] Keys = ["methods", "until", "max_time", "dt", "bins", "progress", .. Accuracy.Keys];
 
     public PassageOptions(Section section, Study study)
     {
-        section.RefuseUnbuilt("precision", "max_paths", "check_step");
-        Methods = section.Choices("methods", Method.MonteCarlo);
+        Methods = section.Choices("methods", Method.MonteCarlo, Method.Splitting, Method.Pontryagin, Method.Averaging);
         var until = section.Formula("until") ?? throw section.Missing("until", "\"x <= 20\"");
         (Name, Until) = (until.Text.Trim(), study.Scope.Resolve(until, Meaning.Observable));
         Boundary = Boundary.Of(Until) ?? throw until.Error("this must be a condition on the state, such as \"x <= 20\" or \"x <= 5 or y <= 5\"");
@@ -21,7 +20,15 @@ internal sealed class PassageOptions
             throw until.Error("the condition mentions no species, so it can never change");
         if (Boundary.Comparisons > Limits.Comparisons)
             throw until.Error($"the condition has too many comparisons: the limit is {Limits.Comparisons}");
-        Paths = (int)section.Integer("paths", 4096, 1, Limits.Paths);
+        if (section.Formula("progress") is { } progress)
+        {
+            Progress = study.Scope.Resolve(progress, Meaning.Observable);
+            if (Progress.IsCondition || !Graph.Symbols(Progress).Overlaps(study.Model.StateNames))
+                throw progress.Error("this must be a function of the state that grows toward the condition, such as \"-x\" for x <= 20");
+            if (!Methods.Contains(Method.Splitting))
+                study.Warnings.Add(progress.At, "progress has no effect without the method splitting.");
+        }
+        Accuracy = Accuracy.Read(section, study, 4096, 512, hasOwnPrecision: Methods.Contains(Method.Splitting));
         (MaxTime, Dt) = (section.Time("max_time"), section.Time("dt"));
         Bins = (int)section.Integer("bins", 50, 1, Limits.Bins);
         if (Dt > MaxTime)
@@ -38,7 +45,10 @@ internal sealed class PassageOptions
 
     public Boundary Boundary { get; }
 
-    public int Paths { get; }
+    /// <summary>What splitting places its levels on, if not the condition itself.</summary>
+    public Expr? Progress { get; }
+
+    public Accuracy Accuracy { get; }
 
     public double? MaxTime { get; }
 

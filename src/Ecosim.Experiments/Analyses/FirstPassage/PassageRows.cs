@@ -14,8 +14,39 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
 
     private long Waiting => tally.Paths - tally.Arrived;
 
+    /// <summary>Of the mean; or where there is only a bound on that, of the probability of arriving.</summary>
+    public double Precision => Values() is var values && values[0].StdError >= 0 ? Accuracy.Reached(values[0]) : Accuracy.Reached(HitProbability());
+
+    /// <summary>The mean time and its common logarithm, from an estimate of its natural one.</summary>
+    public static Estimate[] FromLogarithm(Estimate log)
+    {
+        double mean = PortableMath.Exp(log.Value), ln10 = PortableMath.Log(10);
+        var time = log with { Quantity = Quantity.Mfpt, Value = mean, StdError = mean * log.StdError, StepError = mean * log.StepError, Low = PortableMath.Exp(log.Low), High = PortableMath.Exp(log.High) };
+        return double.IsNegativeInfinity(log.Value) ? [time, Logarithm(time)] : [
+            double.IsFinite(mean) || double.IsInfinity(log.Value) ? time
+                : new(log.Variable, Quantity.Mfpt) { Verdict = log.Verdict.And(Verdict.Warning("The time is too large for a number. Use log10_mfpt.")) },
+            log with { Value = log.Value / ln10, StdError = log.StdError / ln10, StepError = log.StepError / ln10, Low = log.Low / ln10, High = log.High / ln10 }];
+    }
+
+    /// <summary>The mean, the median, the probability of arriving and the restricted mean, as yet unjudged.</summary>
+    public Estimate[] Values()
+    {
+        var restricted = NotNegative(Estimate.Of(options.Name, Quantity.RestrictedMean, tally.Outcomes.Combine(((int)PathOutcome.Time, 1)), tally.Paths));
+        return [Waiting == 0 ? restricted with { Quantity = Quantity.Mfpt } : Extrapolate(restricted), Median(), HitProbability(), restricted];
+    }
+
+    public void AddTo(Rows rows, Estimate[] values, Verdict doubts)
+    {
+        if (tally.HasGrazedBoundary)
+            doubts = doubts.And(Verdict.Warning("A species touches zero and rebounds between steps, so some arrivals were missed. Use a small positive threshold."));
+        Estimate[] estimates = [values[0], Logarithm(values[0]), .. values[1..]];
+        rows.AddEstimates(Method.MonteCarlo, estimates.Select(estimate => estimate.With(doubts) with { Samples = tally.Paths }));
+        AddDistribution(rows);
+        rows.AddSettings(Method.MonteCarlo, (Setting.Paths, tally.Paths), (Setting.Dt, setup.Paths.Dt), (Setting.MaxTime, setup.MaxTime));
+    }
+
     /// <summary>The same estimate on a logarithmic scale.</summary>
-    public static Estimate Logarithm(Estimate mean) => mean.Value > 0
+    private static Estimate Logarithm(Estimate mean) => mean.Value > 0
         ? mean with
         {
             Quantity = Quantity.Log10Mfpt,
@@ -26,18 +57,6 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
             High = mean.High > 0 ? PortableMath.Log10(mean.High) : double.NaN,
         }
         : new(mean.Variable, Quantity.Log10Mfpt) { Verdict = Verdict.Unavailable("The condition holds from the start, so the time is 0 and has no logarithm. Start further from the boundary.") };
-
-    public void AddTo(Rows rows, Verdict doubts)
-    {
-        if (tally.HasGrazedBoundary)
-            doubts = doubts.And(Verdict.Warning("A species touches zero and rebounds between steps, so some arrivals were missed. Use a small positive threshold."));
-        var restricted = NotNegative(Estimate.Of(options.Name, Quantity.RestrictedMean, tally.Outcomes.Combine(((int)PathOutcome.Time, 1)), tally.Paths));
-        var mean = Waiting == 0 ? restricted with { Quantity = Quantity.Mfpt } : Extrapolate(restricted);
-        Estimate[] estimates = [mean, Logarithm(mean), Median(), HitProbability(), restricted];
-        rows.AddEstimates(Method.MonteCarlo, estimates.Select(estimate => estimate.With(doubts) with { Samples = tally.Paths }));
-        AddDistribution(rows);
-        rows.AddSettings(Method.MonteCarlo, (Setting.Paths, tally.Paths), (Setting.Dt, setup.Paths.Dt), (Setting.MaxTime, setup.MaxTime));
-    }
 
     private static Estimate NotNegative(Estimate estimate) => estimate with { Low = Math.Max(estimate.Low, 0) };
 
@@ -56,7 +75,7 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
             return new(options.Name, Quantity.Mfpt, restricted.Value)
             {
                 Low = restricted.Low,
-                Verdict = Verdict.Warning($"This is only a lower bound: {missing}, and the mean may be far longer or infinite. Raise max_time."),
+                Verdict = Verdict.Warning($"This is only a lower bound: {missing}, and the mean may be far longer or infinite. Raise max_time, or use splitting."),
             };
         }
 
@@ -102,7 +121,7 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
     {
         var (end, counts) = tally.Histogram.ToBins(toLimit: Waiting > 0 && options.MaxTime is not null);
         double[] edges = Steps.Edges(0, end, counts.Length);
-        rows.AddHistogram(Method.MonteCarlo, options.Name, edges, counts, tally.Paths);
+        rows.AddHistogram(Method.MonteCarlo, options.Name, edges, [0, .. counts, Waiting]);
 
         List<(double Time, long Waiting)> curve = [(0, tally.Paths - tally.StartedBeyond)];
         long waiting = tally.Paths;

@@ -20,7 +20,7 @@ internal static class Binning
             return samples.Axis;
         double lower = samples.Quantile(0.05), median = samples.Quantile(0.5), upper = samples.Quantile(0.95);
         double magnitude = Math.Max(Math.Max(Math.Abs(lower), Math.Abs(upper)), Math.Abs(samples.Initial)) is var size and > 1e-90 ? size : 1;
-        var (low, high) = variable.Range ?? Cover(samples, upper - lower, magnitude, options.Bins);
+        var (low, high) = variable.Range ?? Cover(samples.Quantile, magnitude, samples.Tally.Sketch.Min >= 0, options.Bins);
         return new Axis(low, high, QuantileSketch.OriginFor(lower, median, upper), median, magnitude, lower, median, upper);
     })];
 
@@ -28,20 +28,17 @@ internal static class Binning
     public static bool MissesTooMuch(StationaryOptions options, Sampling run) => run.Variables.Zip(options.Variables).Any(pair =>
         pair.Second.Range is null && pair.First.AreFinite && pair.First.Tally.Counts[0] + pair.First.Tally.Counts[^1] > Notable * pair.First.Count);
 
-    /// <summary>Round ends that hold nearly every sample, without letting a long tail squeeze the bulk into one bin.</summary>
-    public static (double Low, double High) Round(double low, double high, int bins)
+    /// <summary>Round ends that hold nearly all of a distribution, without letting a long tail squeeze the bulk into one bin.</summary>
+    public static (double Low, double High) Cover(Func<double, double> quantile, double magnitude, bool isPositive, int bins)
     {
-        double unit = Numbers.RoundDown((high - low) / 10), first = Numbers.Round(Math.Floor(low / unit) * unit, 14);
-        double width = Numbers.Round(1.05 * (high - first) / bins, 2);
-        return (first, Numbers.Round(first + (bins * width), 14));
-    }
-
-    private static (double Low, double High) Cover(Samples samples, double spread, double magnitude, int bins)
-    {
-        double low = Math.Min(samples.Quantile(0.002), Math.Max(samples.Quantile(0.0005) - (0.3 * spread), samples.Quantile(0.05) - (4 * spread)));
-        double high = Math.Max(samples.Quantile(0.998), Math.Min(samples.Quantile(0.9995) + (0.5 * spread), samples.Quantile(0.95) + (4 * spread)));
+        double lower = quantile(0.05), upper = quantile(0.95), spread = upper - lower;
+        double low = Math.Min(quantile(0.002), Math.Max(quantile(0.0005) - (0.3 * spread), lower - (4 * spread)));
+        double high = Math.Max(quantile(0.998), Math.Min(quantile(0.9995) + (0.5 * spread), upper + (4 * spread)));
         if (high - low < 1e-8 * magnitude)
             (low, high) = (low - (0.01 * magnitude), high + (0.01 * magnitude));
-        return Round(samples.Tally.Sketch.Min >= 0 ? Math.Max(low, 0) : low, high, bins);
+        low = isPositive ? Math.Max(low, 0) : low;
+
+        double unit = Numbers.RoundDown((high - low) / 10), first = Numbers.Round(Math.Floor(low / unit) * unit, 14);
+        return (first, Numbers.Round(first + (bins * Numbers.Round(1.05 * (high - first) / bins, 2)), 14));
     }
 }

@@ -17,8 +17,12 @@ internal static class Settling
     public static bool IsDone(Sampling pilot) =>
         pilot.Variables.All(samples => !samples.AreFinite || (FindDrift(samples, Likely, 0.002) is null && ShareBetweenPaths(samples) <= 1.0 / 8));
 
+    /// <summary>Whether each path of a pilot kept to its own values for the whole window.</summary>
+    public static bool IsStuck(Sampling pilot) => pilot.Variables.Any(samples => samples.AreFinite && ShareBetweenPaths(samples) > 0.7);
+
     /// <summary>The doubt about one variable, if there is one.</summary>
-    public static Verdict? Judge(string name, Samples samples, StationarySetup setup, bool isAutonomous)
+    /// <param name="stuck">The window over which a pilot's paths were stuck, or 0.</param>
+    public static Verdict? Judge(string name, Samples samples, StationarySetup setup, bool isAutonomous, double stuck)
     {
         if (setup.Samples < StationarySetup.FewestToCompare)
             return Verdict.Warning($"With under {StationarySetup.FewestToCompare} samples a path, it cannot be checked that the run has settled. Raise duration or lower sample_every.");
@@ -30,9 +34,9 @@ internal static class Settling
         }
 
         double share = ShareBetweenPaths(samples);
-        return samples.Paths >= 8 && share > 0.2 && setup.BurnIn < 1.5 * share * setup.Duration ? Verdict.Warning(
+        return samples.Paths >= 8 && share > 0.2 && setup.BurnIn < Math.Max(1.5 * share * setup.Duration, 12 * stuck) ? Verdict.Warning(
             $"Not settled: paths keep to different values of {name} for much of the run, so the result may depend on where they started. "
-            + "The model may have several stable states or be slow to mix; raise burn_in and duration.") : null;
+            + "The model may have several stable states (basins) or be slow to mix; raise burn_in and duration.") : null;
     }
 
     /// <summary>The doubt that a vanishing species casts on every variable, if one vanishes.</summary>

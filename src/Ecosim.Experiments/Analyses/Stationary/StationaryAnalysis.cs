@@ -1,4 +1,6 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Solvers.Densities;
+using Ecosim.Core.Solvers.Densities.Averaging;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -8,37 +10,46 @@ namespace Ecosim.Experiments.Analyses.Stationary;
 /// <summary>The long-run distribution of the observed variables.</summary>
 internal sealed class StationaryAnalysis : Analysis
 {
-    private static readonly Quantity[] Quantities =
-        [Quantity.Mean, Quantity.Sd, Quantity.Q05, Quantity.Q50, Quantity.Q95, Quantity.BelowRange, Quantity.AboveRange];
+    public static readonly Quantity[] Quantities = [Quantity.Mean, Quantity.Sd, Quantity.Q05, Quantity.Q50, Quantity.Q95, Quantity.BelowRange, Quantity.AboveRange];
 
     private readonly StationaryOptions _options;
     private readonly Lazy<StationaryMonteCarlo> _monteCarlo;
+    private readonly Lazy<ILawSolver> _fokkerPlanck;
+    private readonly Lazy<ILawSolver?> _averaging;
 
-    public StationaryAnalysis(Section section, Study study) : base(section, study)
+    public StationaryAnalysis(Section section, Study study)
+        : base(section, study)
     {
-        _options = new(section, study);
+        _options = StationaryOptions.Read(section, study);
         _monteCarlo = new(() => new(study, _options));
+        _fokkerPlanck = new(() => Applicability.FokkerPlanck(study.Model, _options.Observables));
+        _averaging = new(() => study.Base is { } declared ? new AveragedLaw(study.Model, declared, _options.Observables) : null);
     }
 
-    public override IEnumerable<Expr> Expressions => Study.Model.Expressions.Concat(_options.Variables.Select(variable => variable.Value));
+    public override IEnumerable<Expr> Expressions => Study.Model.Expressions.Concat(_options.Observables).Concat(BaseExpressions());
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Densities, Table.Settings, .. _options.Joint is null ? [] : new[] { Table.JointDensities }];
 
-    public static IEnumerable<Estimate> Refusal(Observed variable, Verdict verdict) =>
-        Quantities.Select(quantity => new Estimate(variable.Name, quantity) { Verdict = verdict });
+    protected override Method[] Methods => _options.Methods;
 
-    public override async Task Run(double[] parameters, Rounds rounds, Rows rows)
+    public static IEnumerable<Estimate> Refusal(Observed variable, Verdict verdict) => Quantities.Select(quantity => new Estimate(variable.Name, quantity) { Verdict = verdict });
+
+    public override double EstimateSteps(double[] parameters) =>
+        Methods.Contains(Method.MonteCarlo) && Prepare(parameters) is { Obstacle: null } situation ? _monteCarlo.Value.Planner.EstimateSteps(situation) : 0;
+
+    public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
-        var situation = Prepare(parameters, rounds);
-        if ((situation.Obstacle ?? await _monteCarlo.Value.Run(situation, rounds, rows)) is { } obstacle)
-            Refuse(obstacle, rows);
+        var at = Prepare(parameters, rounds);
+        return RunEach(rows, async method =>
+        {
+            if (at.Obstacle is not null || method == Method.MonteCarlo)
+                return at.Obstacle ?? await _monteCarlo.Value.Run(at, rounds, rows);
+            var obstacle = Applicability.Of(method, Study, _options.Observables);
+            if (obstacle is null && (method == Method.Averaging ? _averaging.Value : _fokkerPlanck.Value) is { } solver)
+                LawRows.Add(rows, method, _options, solver.Solve(at.Inputs, at.Start, rounds.Cancellation));
+            return obstacle;
+        });
     }
 
-    public override void Refuse(Verdict verdict, Rows rows)
-    {
-        foreach (var method in _options.Methods)
-            rows.AddEstimates(method, _options.Variables.SelectMany(variable => Refusal(variable, verdict)));
-    }
-
-    public override double EstimateSteps(double[] parameters) => Prepare(parameters) is { Obstacle: null } situation ? _monteCarlo.Value.EstimateSteps(situation) : 0;
+    protected override IEnumerable<Estimate> Blanks(Method method) => _options.Variables.SelectMany(variable => Refusal(variable, Verdict.Ok));
 }

@@ -8,26 +8,39 @@ using Ecosim.Experiments.Tables;
 namespace Ecosim.Experiments.Analyses.Stationary;
 
 /// <summary>Turns sampled paths into rows. Every error comes from the spread between paths, which are independent.</summary>
-internal sealed class StationaryRows(Model model, StationaryOptions options, Sampling run, bool isAutonomous)
+internal sealed class StationaryRows(Model model, StationaryOptions options, Sampling run, bool isAutonomous, double stuck)
 {
-    public void AddTo(Rows rows, Verdict doubts)
+    /// <summary>Each variable's quantities, as yet unjudged.</summary>
+    public static IEnumerable<Estimate> Values(StationaryOptions options, Sampling run) => options.Variables.Zip(run.Variables).SelectMany(pair => pair.Second.AreFinite
+        ? Estimates(pair.First.Name, pair.Second).Select(estimate => estimate with { Samples = pair.Second.Count })
+        : StationaryAnalysis.Refusal(pair.First, NotFinite(pair.First.Name, pair.Second)));
+
+    public static Estimate[] Outside(string name, double below, double above) => [.. new[] { (Quantity.BelowRange, below, "below"), (Quantity.AboveRange, above, "above") }.Select(
+        side => new Estimate(name, side.Item1, side.Item2)
+        {
+            Verdict = side.Item2 <= Binning.Notable ? Verdict.Ok : new(Status.Ok, $"{Numbers.Brief(100 * side.Item2, 2)}% of {name} lies {side.Item3} its bins. Widen range to see it."),
+        })];
+
+    public static void AddSettings(Rows rows, StationarySetup setup, long paths) => rows.AddSettings(
+        Method.MonteCarlo, (Setting.Paths, paths), (Setting.Dt, setup.Paths.Dt), (Setting.BurnIn, Numbers.Round(setup.BurnIn, 12)),
+        (Setting.Duration, Numbers.Round(setup.Duration, 12)), (Setting.SampleEvery, Numbers.Round(setup.Stride * setup.Paths.Dt, 12)));
+
+    public void AddTo(Rows rows, Estimate[] estimates, Verdict doubts)
     {
         var (setup, survival) = (run.Setup, Settling.JudgeSurvival(model, run));
         Samples[] all = [.. run.Variables];
         double[][] edges = Array.ConvertAll(setup.Axes, axis => Steps.Edges(axis.Low, axis.High, setup.Bins));
-        rows.AddEstimates(Method.MonteCarlo, options.Variables.Zip(all).SelectMany(pair => pair.Second.AreFinite
-            ? Estimates(pair.First.Name, pair.Second).Select(estimate => estimate with { Samples = pair.Second.Count })
-                .Select(Doubted(doubts.And(survival ?? Settling.Judge(pair.First.Name, pair.Second, setup, isAutonomous)).And(JudgeAbsence(pair.First))))
-            : StationaryAnalysis.Refusal(pair.First, NotFinite(pair.First.Name, pair.Second).And(survival))));
-        foreach (var (v, samples) in all.Index().Where(variable => variable.Item.AreFinite))
-            rows.AddHistogram(Method.MonteCarlo, options.Variables[v].Name, edges[v], samples.Tally.Counts.AsSpan(1, setup.Bins), samples.Count);
+        foreach (var (v, own) in estimates.Chunk(StationaryAnalysis.Quantities.Length).Index())
+        {
+            var variable = options.Variables[v];
+            var verdict = all[v].AreFinite ? doubts.And(survival ?? Settling.Judge(variable.Name, all[v], setup, isAutonomous, stuck)).And(JudgeAbsence(variable)) : survival;
+            rows.AddEstimates(Method.MonteCarlo, own.Select(estimate => estimate.With(verdict)));
+            if (all[v].AreFinite)
+                rows.AddHistogram(Method.MonteCarlo, variable.Name, edges[v], all[v].Tally.Counts);
+        }
         if (options.Joint is var (x, y) && all[x].AreFinite && all[y].AreFinite)
             rows.AddJointDensity(Method.MonteCarlo, edges[x], edges[y], (i, j) => (double)run.Tally.Joint[((i + 1) * (setup.Bins + 2)) + j + 1] / all[x].Count);
-        rows.AddSettings(
-            Method.MonteCarlo, (Setting.Paths, run.Tally.Paths), (Setting.Dt, setup.Paths.Dt), (Setting.BurnIn, Numbers.Round(setup.BurnIn, 12)),
-            (Setting.Duration, Numbers.Round(setup.Duration, 12)), (Setting.SampleEvery, Numbers.Round(setup.Stride * setup.Paths.Dt, 12)));
-
-        static Func<Estimate, Estimate> Doubted(Verdict verdict) => estimate => estimate.With(verdict);
+        AddSettings(rows, setup, run.Tally.Paths);
     }
 
     private static Verdict NotFinite(string name, Samples samples) => Verdict.Failed(samples.Tally.Sketch.NotFiniteCount > 0
@@ -42,13 +55,7 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sam
             Quantile(name, Quantity.Q05, 0.05, PathAverage.BelowLower, samples),
             Quantile(name, Quantity.Q50, 0.5, PathAverage.BelowMedian, samples),
             Quantile(name, Quantity.Q95, 0.95, PathAverage.BelowUpper, samples),
-            Outside(Quantity.BelowRange, samples.Tally.Counts[0], "below"), Outside(Quantity.AboveRange, samples.Tally.Counts[^1], "above")];
-
-        Estimate Outside(Quantity quantity, long count, string side) => new(name, quantity, (double)count / samples.Count)
-        {
-            Verdict = count <= Binning.Notable * samples.Count ? Verdict.Ok
-                : new(Status.Ok, $"{Numbers.Brief(100.0 * count / samples.Count, 2)}% of the samples of {name} lie {side} its bins. Widen range to see them."),
-        };
+            .. Outside(name, (double)samples.Tally.Counts[0] / samples.Count, (double)samples.Tally.Counts[^1] / samples.Count)];
     }
 
     /// <summary>Woodruff's interval: the error in the share of samples below the quantile, mapped back through the distribution.</summary>

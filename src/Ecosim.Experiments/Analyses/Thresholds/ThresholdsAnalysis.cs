@@ -54,5 +54,5 @@ internal sealed class ThresholdsAnalysis : Analysis
         return Task.CompletedTask;
     }
 
-    public override void Refuse(Verdict verdict, Rows rows) => rows.AddEstimates(Method.Deterministic, [new(_varied.Name, Quantity.Count) { Verdict = verdict }]);
+    protected override IEnumerable<Estimate> Blanks(Method method) => [new(_varied.Name, Quantity.Count)];
 }

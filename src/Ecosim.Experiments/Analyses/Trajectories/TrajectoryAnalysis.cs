@@ -27,25 +27,18 @@ internal sealed class TrajectoryAnalysis : Analysis
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Trajectories, Table.Settings];
 
-    public override async Task Run(double[] parameters, Rounds rounds, Rows rows)
+    protected override Method[] Methods => _options.Methods;
+
+    public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var at = Prepare(parameters, rounds);
-
-        // What needs no rounds comes last, so that it is not done again at each.
-        foreach (var method in _options.Methods.OrderBy(method => method == Method.Deterministic))
-        {
-            if ((at.Obstacle ?? (method == Method.MonteCarlo ? await _monteCarlo.Value.Run(at, rounds, rows) : Solve(at, rounds, rows))) is { } obstacle)
-                Refuse(method, obstacle, rows);
-        }
+        return RunEach(rows, async method => at.Obstacle ?? (method == Method.MonteCarlo ? await _monteCarlo.Value.Run(at, rounds, rows) : Solve(at, rounds, rows)));
     }
-
-    public override void Refuse(Verdict verdict, Rows rows) => Array.ForEach(_options.Methods, method => Refuse(method, verdict, rows));
 
     public override double EstimateSteps(double[] parameters) =>
         _options.Methods.Contains(Method.MonteCarlo) && Prepare(parameters) is { Obstacle: null } at ? _monteCarlo.Value.EstimateSteps(at) : 0;
 
-    private void Refuse(Method method, Verdict verdict, Rows rows) =>
-        rows.AddEstimates(method, _options.Variables.Select(variable => new Estimate(variable.Name, Quantity.Final) { Verdict = verdict }));
+    protected override IEnumerable<Estimate> Blanks(Method method) => _options.Variables.Select(variable => new Estimate(variable.Name, Quantity.Final));
 
     /// <summary>A solution that breaks down is still written as far as it went.</summary>
     private Verdict? Solve(Situation at, Rounds rounds, Rows rows)

@@ -1,0 +1,78 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
+using Ecosim.Core.Simulation;
+
+namespace Ecosim.Core.Solvers.Densities.Line;
+
+/// <summary>The stationary Fokker–Planck equation of one species, by quadrature.</summary>
+public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) : ILawSolver
+{
+    /// <summary>The tolerances of the mesh and of Simpson's rule give about this.</summary>
+    private const double Accuracy = 1e-7;
+
+    private readonly SpeciesLine _species = new(model);
+    private readonly Kernel _observe = new(new(model.Inputs, model.SpeciesNames, observed), VectorWidth.Scalar);
+
+    public Law Solve(double[] inputs, double[] start, CancellationToken cancellation)
+    {
+        var (interval, line) = _species.Around(inputs, start[0], 1e-14);
+        for (int crossings = 0; !line.EndAt(-1).Returns || !line.EndAt(1).Returns; crossings++)
+        {
+            int side = line.EndAt(-1).Returns || (line.EndAt(1).Attracts && !line.EndAt(1).Returns && !line.EndAt(-1).Attracts) ? 1 : -1;
+            if (crossings > 20 || !line.EndAt(-side).Returns || !_species.FlowsThrough(inputs, interval, side))
+                throw NoDensity(interval, line, side);
+            double end = side < 0 ? interval.Lower : interval.Upper;
+            (interval, line) = _species.Around(inputs, end + (side * ((1e-6 * Math.Abs(end)) + 1e-12)), 1e-14);
+        }
+
+        var density = new LineDensity(line);
+        var observe = _observe.Bind(inputs);
+        double[][] values = [.. density.Places.Select(place =>
+        {
+            var row = new double[observed.Count];
+            observe.Run([interval.At(place).X], [], row);
+            return row;
+        })];
+        Marginal[] variables = [.. observed.Select((_, v) => density.Of(Array.ConvertAll(values, row => row[v])))];
+        return new(
+            variables,
+            Array.ConvertAll(variables, variable => Array.ConvertAll(variable.Summary(), value => new Solved(value, Accuracy * Math.Abs(value)))),
+            line.IsRough ? "The quadrature has not converged: the drift or the noise may have a pole." : null);
+    }
+
+    private NotApplicableException NoDensity(Interval interval, LineDiffusion line, int side)
+    {
+        string name = model.SpeciesNames[0];
+        if (line.EndAt(-side) is { Returns: false, Attracts: true })
+        {
+            double lower = LinePassage.Reduce(line, LinePassage.Open(line, -1, true), 8, true).Escape, upper = LinePassage.Reduce(line, LinePassage.Open(line, 1, true), 8, true).Escape;
+            return new($"There is no stationary density: the paths of {name} {_species.Fate(interval, 1)} with probability "
+                + $"{Numbers.Brief(1 / (1 + PortableMath.Exp(lower - upper)), 6)}, and the others {_species.Fate(interval, -1)}.");
+        }
+        double end = side < 0 ? interval.Lower : interval.Upper;
+        return !line.EndAt(-side).Returns && !line.EndAt(side).Attracts ? new($"There is no stationary density: {name} spreads out for ever.") : new(
+            $"There is no stationary density: in the long run the paths of {name} {_species.Fate(interval, side)} for certain.{(end == 0 ? " Use [first_passage] for the time that takes." : "")}",
+            double.IsFinite(end) ? [end] : null);
+    }
+}
+
+/// <summary>Pontryagin's equation for the mean passage time of one species, by quadrature.</summary>
+public sealed class LinePontryagin(Model model, Boundary boundary) : IPassageSolver
+{
+    private readonly SpeciesLine _species = new(model);
+    private readonly Region _region = new(boundary, model.Inputs, model.SpeciesNames);
+
+    public PassageTime Solve(double[] inputs, double[] start, CancellationToken cancellation)
+    {
+        var region = _region.At(inputs);
+        if (region.Holds(region.Measure(start)))
+            return new(double.NegativeInfinity, 0);
+        bool liesDeep = start[0] is > 0 and < 1e-8 || (region.Holds(region.Measure(1e-140)) && !region.Holds(region.Measure(1e-14)));
+        var (interval, line) = _species.Around(inputs, start[0], liesDeep ? 1e-141 : 1e-14);
+        var time = LinePassage.Solve(line, region, place => region.Measure(interval.At(place).X), side => _species.Fate(interval, side));
+        return double.IsPositiveInfinity(time.Log) && (_species.FlowsThrough(inputs, interval, -1) || _species.FlowsThrough(inputs, interval, 1))
+            ? throw new NotApplicableException("Paths drift through a level at which the noise vanishes, which the quadrature cannot follow. Use monte-carlo.")
+            : time;
+    }
+}

@@ -1,0 +1,38 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
+using Ecosim.Core.Solvers.Equilibria;
+
+namespace Ecosim.Core.Solvers.Ode;
+
+/// <summary>The long-run mean and variance over time of a function of the noise-free solution. Compiled once; safe to share between threads.</summary>
+public sealed class LongRun(Model model, Expr observed)
+{
+    private const int SamplesPerPeriod = 512;
+
+    private readonly FlowEquations _equations = new(model, model.SteadyRates);
+    private readonly EquilibriumSearch _search = new(model);
+    private readonly Evaluator _observe = new([.. model.Inputs, .. model.SpeciesNames], [observed.Substitute(model.Stillness)]);
+
+    public double ValueAt(double[] inputs, double[] state) => _observe.Evaluate([.. inputs, .. state])[0];
+
+    /// <returns>NaN for a solution that settles on neither an equilibrium nor a cycle.</returns>
+    public (double Mean, double Variance, Attractor End) Solve(double[] inputs, double[] start, CancellationToken cancellation)
+    {
+        var equilibria = _search.FindAll(inputs.AsSpan(0, model.Parameters.Count), cancellation).Equilibria;
+
+        // A start at an unstable equilibrium would stay there only until the least disturbance.
+        var end = new AttractorSearch(_equations, inputs, equilibria, cancellation).Follow([.. start.Select((value, i) => value * (1 + (1e-3 / (i + 1))))], []);
+        if (end.Cycle is not { } cycle)
+            return end.Ending == Ending.Rest ? (ValueAt(inputs, end.State), 0, end) : (double.NaN, double.NaN, end);
+
+        var flow = new Flow(_equations, inputs, cancellation);
+        flow.Start(cycle.State);
+        double[] values = [.. Enumerable.Range(1, SamplesPerPeriod).Select(k =>
+        {
+            flow.AdvanceTo(cycle.Period * k / SamplesPerPeriod);
+            return ValueAt(inputs, flow.State);
+        })];
+        double mean = values.Average();
+        return (mean, values.Average(value => (value - mean) * (value - mean)), end);
+    }
+}
