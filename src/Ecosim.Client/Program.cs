@@ -15,6 +15,8 @@ var root = new Command("ecosim", "Runs parameter sweeps of stochastic population
     CheckCommand.Create(),
     ModelsCommand.Create(),
     NewCommand.Create(),
+    ReportCommand.Create(),
+    ExportCommand.Create(),
     SubmitCommand.Create(),
     StatusCommand.Create(),
     DownloadCommand.Create(),

@@ -36,6 +36,10 @@ public static class Overview
     public static IEnumerable<string> Analyses(Experiment experiment) =>
         experiment.Analyses.Select(analysis => $"[{analysis.Name}] {TomlWriter.Inline(analysis.Settings).Trim('{', '}', ' ')}");
 
+    /// <summary>The names of the two variables of an experiment's joint density.</summary>
+    public static string[] JointPair(string experiment) => ((TomlReader.Read(experiment, "experiment", new())["stationary"] as TomlTable)?["joint"] as TomlList)?.Items
+        .OfType<TomlText>().Select(name => name.Value).ToArray() ?? ["x", "y"];
+
     /// <summary>The steps of all paths together, from a few points spread over the sweep.</summary>
     public static double EstimateSteps(Experiment experiment)
     {

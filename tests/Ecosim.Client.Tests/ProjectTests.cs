@@ -10,6 +10,7 @@ public class ProjectTests
     [
         ("Ecosim.Core", ["Orleans", "Arrow", "Tomlyn"]),
         ("Ecosim.Experiments", ["Orleans"]),
+        ("Ecosim.Reports", ["Orleans"]),
         ("Ecosim.Grains", ["Sqlite", "Redis"]),
         ("Ecosim.Silo", ["Spectre"]),
         ("Ecosim.Client", []),

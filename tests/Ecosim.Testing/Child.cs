@@ -45,6 +45,23 @@ public sealed class Child : IDisposable
         }
     }
 
+    /// <summary>In bytes; 0 once it has ended.</summary>
+    public long PeakMemory
+    {
+        get
+        {
+            try
+            {
+                _process.Refresh();
+                return _process.PeakWorkingSet64;
+            }
+            catch (InvalidOperationException)
+            {
+                return 0;
+            }
+        }
+    }
+
     /// <summary>Both streams, as far as they have been written.</summary>
     public string Log => Text(_error) + Text(_out);
 

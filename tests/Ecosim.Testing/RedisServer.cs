@@ -11,7 +11,13 @@ public sealed class RedisServer : IDisposable
     private readonly string _port = Sockets.FreePort().ToString(CultureInfo.InvariantCulture);
     private Child _process;
 
-    public RedisServer() => _process = Start();
+    /// <param name="appendOnlyFile">What it starts with.</param>
+    public RedisServer(string? appendOnlyFile = null)
+    {
+        if (appendOnlyFile is not null)
+            File.Copy(appendOnlyFile, _data.PathOf("appendonly.aof"));
+        _process = Start();
+    }
 
     public string Connection => $"127.0.0.1:{_port},password={Password}";
 

@@ -24,6 +24,8 @@ public sealed class Row(IReadOnlyDictionary<string, (double Number, string Text)
 /// <summary>The tables of a result folder, held in memory.</summary>
 public sealed class Results(IReadOnlyDictionary<string, Row[]> tables)
 {
+    public int RowCount => tables.Values.Sum(rows => rows.Length);
+
     public Row[] this[string table] => tables[table];
 
     public static Results Read(string folder) => Of(folder, file =>
@@ -49,7 +51,8 @@ public sealed class Results(IReadOnlyDictionary<string, Row[]> tables)
         tables["estimates"],
         row => row.Point == point && row.Text("quantity") == quantity && (variable ?? row.Text("variable")) == row.Text("variable") && (method ?? row.Text("method")) == row.Text("method"));
 
-    public double Setting(string name, int point = 0) => Assert.Single(tables["settings"], row => row.Point == point && row.Text("setting") == name).Value;
+    public double Setting(string name, string? analysis = null) =>
+        Assert.Single(tables["settings"], row => row.Point == 0 && row.Text("setting") == name && (analysis ?? row.Text("analysis")) == row.Text("analysis")).Value;
 
     private static Results Of(string folder, Func<string, Row[]> read) =>
         new(Directory.GetFiles(folder, "*.arrow").ToDictionary(file => Path.GetFileNameWithoutExtension(file), read));

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using Ecosim.Client.Terminal;
+using Ecosim.Experiments;
 using Ecosim.Silo.Security;
 
 namespace Ecosim.Client.Cluster;

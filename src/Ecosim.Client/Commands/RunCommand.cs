@@ -5,6 +5,7 @@ using Ecosim.Client.Terminal;
 using Ecosim.Experiments.Tables;
 using Ecosim.Grains.Sweeps;
 using Ecosim.Grains.Workers;
+using Ecosim.Reports;
 using Ecosim.Silo;
 
 namespace Ecosim.Client.Commands;
@@ -29,6 +30,7 @@ internal static class RunCommand
         var experiment = ExperimentInput.Load(given);
         string name = Path.GetFileNameWithoutExtension(given.GetRequiredValue(ExperimentInput.File));
         using var folder = new ResultFolder(given.GetValue(Out) ?? Path.Combine("results", name.Length > 0 ? name : "experiment"), experiment);
+        _ = Task.Run(Report.WarmUp, cancellation);
         if (cluster is not null)
             return await Complete(cluster, folder, cancellation);
 

@@ -1,7 +1,9 @@
 using Ecosim.Client.Terminal;
 using Ecosim.Core;
+using Ecosim.Experiments;
 using Ecosim.Experiments.Tables;
 using Ecosim.Grains.Sweeps;
+using Ecosim.Reports;
 
 namespace Ecosim.Client.Sweeps;
 
@@ -14,6 +16,7 @@ internal static class Delivery
         if (status.State == SweepState.Completed && points < status.Points)
             throw new CommandException(ExitCode.CouldNotRun, $"only {Numbers.Count(points)} of the sweep's {Phrases.Count(status.Points, "point")} are still stored, so nothing was written. Delete it and submit it again.");
         folder.StageText(ResultFolder.RunFile, RunRecord.Of(status, points));
+        Report.Write(folder.StagingPath, folder.Stage(ResultFolder.ReportFile));
         cancellation.ThrowIfCancellationRequested();
         if (folder.Publish() is string kept)
             Messages.Warn($"your own {ResultFolder.ExperimentFile} in the result folder is now '{kept}'.");
@@ -27,7 +30,7 @@ internal static class Delivery
         }
 
         Messages.Say($"{Phrases.Count(points, "point")} in {Phrases.Duration(RunRecord.Seconds(status))}: {Numbers.Count(points - status.PointsReused)} computed, "
-            + $"{Numbers.Count(status.PointsReused)} reused{(status.PointsFailed > 0 ? $", {Numbers.Count(status.PointsFailed)} failed" : "")}. The results are in {folder.Path}.");
+            + $"{Numbers.Count(status.PointsReused)} reused{(status.PointsFailed > 0 ? $", {Numbers.Count(status.PointsFailed)} failed" : "")}. The results are in {folder.Path}: open {ResultFolder.ReportFile} there.");
         return status.PointsFailed > 0 ? ExitCode.SomePointsFailed : ExitCode.Done;
     }
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Ecosim.Core;
+using Ecosim.Experiments;
 using Ecosim.Grains.Sweeps;
 using Spectre.Console;
 

@@ -1,4 +1,3 @@
-using Ecosim.Core;
 using Ecosim.Experiments;
 using Ecosim.Experiments.Tables;
 
@@ -26,11 +25,9 @@ internal sealed class Summary
             summary.Add(row, estimates.PointColumns);
         foreach (var (analysis, entries) in summary._shown)
             summary.Print(analysis, entries, estimates.PointColumns);
-        summary._notes.Print();
+        foreach (string note in summary._notes.Lines())
+            Messages.Print(note);
     }
-
-    public static string[] PointCells(TableRow row, IReadOnlyList<string> columns) =>
-        [.. columns.Select(column => column == "label" ? row.Text(column) : Numbers.Brief(row.Number(column), 10))];
 
     private void Add(TableRow row, IReadOnlyList<string> pointColumns)
     {
@@ -50,7 +47,7 @@ internal sealed class Summary
         // The logarithm is shown only where the mean itself is too large for a number.
         bool standsIn = quantity == "log10_mfpt" && row.Number("value") > 300;
         if (!Minor.Contains(quantity) || standsIn)
-            entries.Add(new(point, PointCells(row, pointColumns), row.Text("method"), row.Text("variable"), quantity, Phrases.Measured(row.Number("value"), row.Number("std_error")), status));
+            entries.Add(new(point, row.PointCells(pointColumns), row.Text("method"), row.Text("variable"), quantity, Phrases.Measured(row.Number("value"), row.Number("std_error")), status));
     }
 
     private static bool IsComparison(List<Entry> entries) => entries.Exists(entry => entry.Method != entries[0].Method);

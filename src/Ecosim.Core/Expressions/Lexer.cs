@@ -56,6 +56,8 @@ internal sealed class Lexer(string text)
         '|' => "write 'or' for '|', or abs(x) for |x|",
         '!' => "write 'not' for '!'",
         '[' or ']' or '{' or '}' => $"'{c}' is not a bracket here: use ( and )",
+        '“' or '”' or '‘' or '’' => "take the curly quotes away: an expression stands between straight ones (\")",
+        '（' or '）' or '，' or '＋' or '－' or '＊' or '／' => $"write the plain '{(char)(c - 0xFEE0)}' for the full-width '{c}'",
         '²' or '³' => "write a power with ^, as in x^2",
         _ when char.IsControl(c) || char.IsSurrogate(c) || char.GetUnicodeCategory(c) == UnicodeCategory.Format => $"unexpected character U+{(int)c:X4}",
         _ => $"unexpected character '{c}'",

@@ -19,7 +19,10 @@ internal sealed class StageEmitter
     private readonly ILGenerator _il;
     private readonly VectorCode _code;
     private readonly LocalBuilder _lane;
-    private readonly Dictionary<Expr, LocalBuilder> _locals = [];
+    
+    /// <summary>The locals of each vector that a pass of the loop works on. Two are interleaved where the registers allow, which hides the latency of both.</summary>
+    private readonly Dictionary<Expr, LocalBuilder>[] _copies;
+    private int _copy;
 
     public StageEmitter(KernelLayout layout, int stage, VectorWidth width)
     {
@@ -31,7 +34,10 @@ internal sealed class StageEmitter
         _il = _method.GetILGenerator();
         _code = new VectorCode(_il, width);
         _lane = _il.DeclareLocal(typeof(nint));
+        _copies = width == VectorWidth.Bits512 && _operations.Length <= 250 ? [[], []] : [[]];
     }
+
+    private Dictionary<Expr, LocalBuilder> Locals => _copies[_copy];
 
     public KernelStage Compile()
     {
@@ -41,23 +47,26 @@ internal sealed class StageEmitter
         foreach (var input in _operations.SelectMany(node => node.Operands).Where(node => node.Op == Op.Symbol).Distinct())
         {
             if (_layout.Places[input].Bank != Bank.Hoisted)
-                Define(input, PushNumber);
+                ForEachCopy(() => Define(input, PushNumber));
         }
 
         var outputRows = _layout.Outputs.Index().ToLookup(output => output.Item, output => output.Index);
         foreach (var node in _operations)
         {
-            Define(node, PushOperation);
-            if (_layout.Places.TryGetValue(node, out var scratch))
-                Store(scratch, node);
-            foreach (int row in outputRows[node])
-                Store(new(Bank.Outputs, row), node);
+            ForEachCopy(() =>
+            {
+                Define(node, PushOperation);
+                if (_layout.Places.TryGetValue(node, out var scratch))
+                    Store(scratch, node);
+                foreach (int row in outputRows[node])
+                    Store(new(Bank.Outputs, row), node);
+            });
         }
-
         if (_isLast)
-            Finish(passed);
+            ForEachCopy(() => Finish(passed));
+
         _il.Emit(OpCodes.Ldloc, _lane);
-        _il.Emit(OpCodes.Ldc_I4, (int)_width);
+        _il.Emit(OpCodes.Ldc_I4, (int)_width * _copies.Length);
         _il.Emit(OpCodes.Add);
         _il.Emit(OpCodes.Stloc, _lane);
         if (_width != VectorWidth.Scalar)
@@ -86,16 +95,24 @@ internal sealed class StageEmitter
         _code.MaskToBits();
         _il.Emit(OpCodes.Ldloc, _lane);
         _il.Emit(OpCodes.Conv_I4);
+        _il.Emit(OpCodes.Ldc_I4, _copy * (int)_width);
+        _il.Emit(OpCodes.Add);
         _il.Emit(OpCodes.Shl);
         _il.Emit(OpCodes.Ldloc, passed);
         _il.Emit(OpCodes.Or);
         _il.Emit(OpCodes.Stloc, passed);
     }
 
+    private void ForEachCopy(Action emit)
+    {
+        for (_copy = 0; _copy < _copies.Length; _copy++)
+            emit();
+    }
+
     private void Define(Expr node, Action<Expr> push)
     {
         push(node);
-        _il.Emit(OpCodes.Stloc, _locals[node] = _il.DeclareLocal(_code.VectorType));
+        _il.Emit(OpCodes.Stloc, Locals[node] = _il.DeclareLocal(_code.VectorType));
     }
 
     private void PushOperation(Expr node)
@@ -114,7 +131,7 @@ internal sealed class StageEmitter
 
     private void PushNumber(Expr node)
     {
-        if (_locals.TryGetValue(node, out var local))
+        if (Locals.TryGetValue(node, out var local))
         {
             _il.Emit(OpCodes.Ldloc, local);
             if (node.IsCondition)
@@ -129,7 +146,7 @@ internal sealed class StageEmitter
 
     private void PushMask(Expr node)
     {
-        if (node.IsCondition && _locals.TryGetValue(node, out var local))
+        if (node.IsCondition && Locals.TryGetValue(node, out var local))
         {
             _il.Emit(OpCodes.Ldloc, local);
             return;
@@ -158,7 +175,7 @@ internal sealed class StageEmitter
             _il.Emit(OpCodes.Add);
         }
 
-        _il.Emit(OpCodes.Ldc_I4, place.Row * sizeof(double) * (hasLanes ? LaneRows.Lanes : 1));
+        _il.Emit(OpCodes.Ldc_I4, sizeof(double) * (hasLanes ? (place.Row * LaneRows.Lanes) + (_copy * (int)_width) : place.Row));
         _il.Emit(OpCodes.Add);
     }
 }

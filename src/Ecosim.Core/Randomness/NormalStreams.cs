@@ -28,34 +28,53 @@ internal static class NormalStreams
     }
 
     /// <summary>Replaces the random bits in every other row by a pair of normals, in that row and the next.</summary>
+    /// <remarks>In three short passes, which the processor can overlap as it cannot one long chain.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    internal static void Transform<T>(LaneRows rows, int lanes) where T : struct, ILanes<T>
+    internal static void Transform<T>(LaneRows rows, int lanes)
+        where T : struct, ILanes<T>
     {
-        for (int row = 0; row < rows.Rows; row += 2)
+        nint end = rows.Rows * LaneRows.Lanes, count = T.Count;
+        ref double table = ref rows[0, 0];
+        for (nint lane = 0; lane < lanes; lane += 2 * count)
         {
-            for (int lane = 0; lane < lanes; lane += 2 * T.Count)
+            for (nint at = lane; at < end; at += 2 * LaneRows.Lanes)
             {
-                ref double first = ref rows[row, lane];
-                T a = T.Load(ref first), b = T.Load(ref Unsafe.Add(ref first, T.Count));
+                ref double first = ref Unsafe.Add(ref table, at);
+                T a = T.Load(ref first), b = T.Load(ref Unsafe.Add(ref first, count));
                 T low = T.Narrow(a, b), high = T.Narrow(T.Right64(a, 32), T.Right64(b, 32));
 
-                // u = (n + ½)/2⁴⁰: 31 bits of the high half, then 9 of the low one. The high half's last bit mirrors the angle.
-                T fine = T.Fma(T.ToFloat(low & T.Integer(0x1FF)), 1f / (1L << 40), 1f / (1L << 41));
-                T u = T.Fma(T.ToFloat(T.Right32(high, 1)), 1f / (1L << 31), fine);
-
-                // −2 ln u, for u = 2ⁿ m with √½ ≤ m < √2, by the series of atanh((m − 1)/(m + 1)).
-                T n = T.SignedRight32(T.Subtract32(u, T.Integer(0x3F3504F3)), 23);
-                T m = T.Subtract32(u, T.Left32(n, 23));
-                T s = (m - 1f) / (m + 1f), s2 = s * s;
+                // u = (k + ½)/2⁴⁰, from 31 bits of the high half and 9 of the low one; then u = 2ⁿ m with √½ ≤ m < √2.
+                T u = T.Fma(T.ToFloat(T.Right32(high, 1)), 1f / (1L << 31), T.Fma(T.ToFloat(low & T.Integer(0x1FF)), 1f / (1L << 40), 1f / (1L << 41)));
+                T n = T.SignedRight32(T.Subtract32(u, T.Integer(0x3F3504F3)), 23), m = T.Subtract32(u, T.Left32(n, 23));
+                T.Store(low, ref first);
+                T.Store(high, ref Unsafe.Add(ref first, count));
+                T.Store((m - 1f) / (m + 1f), ref Unsafe.Add(ref first, LaneRows.Lanes));
+                T.Store(T.ToFloat(n) * -1.38629436f, ref Unsafe.Add(ref first, LaneRows.Lanes + count));
+            }
+        }
+        for (nint lane = LaneRows.Lanes; lane < LaneRows.Lanes + lanes; lane += 2 * count)
+        {
+            for (nint at = lane; at < end; at += 2 * LaneRows.Lanes)
+            {
+                // The radius √(−2 ln u), by the series of atanh((m − 1)/(m + 1)).
+                ref double second = ref Unsafe.Add(ref table, at);
+                T s = T.Load(ref second), s2 = s * s;
                 T series = T.Fma(T.Fma(T.Fma(T.Fma(s2, -4f / 9, -4f / 7), s2, -4f / 5), s2, -4f / 3), s2, -4f);
-                T radius = T.Sqrt(T.Fma(s, series, T.ToFloat(n) * -1.38629436f));
-
-                // An angle in (−π/2, π/2) from the other 23 bits; the odd multiples make it symmetric about zero.
-                T angle = T.ToFloat(T.SignedRight32(low, 8) | T.Integer(1)) * (MathF.PI / (1 << 24)), a2 = angle * angle;
+                T.Store(T.Sqrt(T.Fma(s, series, T.Load(ref Unsafe.Add(ref second, count)))), ref second);
+            }
+        }
+        for (nint lane = 0; lane < lanes; lane += 2 * count)
+        {
+            for (nint at = lane; at < end; at += 2 * LaneRows.Lanes)
+            {
+                // An angle in (−π/2, π/2) from the other 23 bits; the odd multiples make it symmetric. The high half's last bit mirrors it.
+                ref double first = ref Unsafe.Add(ref table, at);
+                T radius = T.Load(ref Unsafe.Add(ref first, LaneRows.Lanes)), sign = T.Left32(T.Load(ref Unsafe.Add(ref first, count)), 31);
+                T angle = T.ToFloat(T.SignedRight32(T.Load(ref first), 8) | T.Integer(1)) * (MathF.PI / (1 << 24)), a2 = angle * angle;
                 T cos = T.Fma(T.Fma(T.Fma(T.Fma(T.Fma(a2, -2.605e-7f, 2.47609e-5f), a2, -1.3888397e-3f), a2, 4.16666418e-2f), a2, -0.5f), a2, 1f);
                 T sin = T.Fma(T.Fma(T.Fma(T.Fma(T.Fma(a2, -2.39e-8f, 2.7526e-6f), a2, -1.98409e-4f), a2, 8.3333315e-3f), a2, -0.16666667f), a2, 1f);
-                T.StoreWidened((radius * cos) ^ T.Left32(high, 31), ref first);
-                T.StoreWidened(radius * (angle * sin), ref Unsafe.Add(ref first, LaneRows.Lanes));
+                T.StoreWidened((radius ^ sign) * cos, ref first);
+                T.StoreWidened(radius * angle * sin, ref Unsafe.Add(ref first, LaneRows.Lanes));
             }
         }
     }

@@ -13,6 +13,7 @@ public enum PathFamily : byte
     Splitting = 7,
     SplittingPilot = 8,
     SplittingHalved = 9,
+    Designs = 10,
 }
 
 /// <summary>All that a path's random numbers depend on. The point is no part of it, so points share their noise.</summary>

@@ -43,6 +43,15 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
 
     public bool Holds(GaugedState at) => kernels.Formula.Evaluate([.. at.Gauge.Take(_count).Select(margin => margin <= 0 ? 1.0 : 0)])[0] != 0;
 
+    /// <summary>Whether margins that must hold together may each change within the step, so that their order is in doubt.</summary>
+    public bool IsAtCorner(GaugedState from, GaugedState to, double h)
+    {
+        int open = 0;
+        for (int k = 0; k < _count && kernels.Boundary.NeedsSeveral; k++)
+            open += from.Gauge[k] * to.Gauge[k] < 3 * h * MeanVariance(k, from, to) ? 1 : 0;
+        return open > 1;
+    }
+
     /// <summary>The fraction of the step that had passed when the condition first held, if it did.</summary>
     /// <param name="reach">A unit exponential: a bridge touches zero if its exponent is less.</param>
     public double? Find(GaugedState from, GaugedState to, double h, double reach, PathIdentity path, long step)

@@ -12,6 +12,9 @@ internal sealed class StepRefiner
 {
     /// <summary>The halvings after which a rough step may stand in for the Taylor step.</summary>
     private const int RoughDepth = 3;
+    /// <summary>The halvings at a corner of the boundary. The bias that is left there is proportional to the step.</summary>
+    private const int CornerDepth = 6;
+
     private const int MaxDepth = 48;
     private const int MaxSubsteps = 1 << 18;
 
@@ -106,6 +109,8 @@ internal sealed class StepRefiner
         if (!isSmooth && !Rough.Take(Current.State, draws, level.H, reach, _next, _free.State) && depth < MaxDepth)
             return Halve(depth, draws);
 
+        if (depth < CornerDepth && _kernels.Boundary?.Boundary.NeedsSeveral == true && _detector?.Measure(_free) == true && _detector.IsAtCorner(Current, _free, level.H))
+            return Halve(depth, draws);
         double? arrival = _detector is null ? null : Watch(_detector, level.H, reach, isSmooth);
         for (int i = 0; i < _species && arrival is null; i++)
         {

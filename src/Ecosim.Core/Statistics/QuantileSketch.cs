@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Ecosim.Core.Statistics;
 
@@ -49,15 +50,22 @@ public sealed class QuantileSketch(double origin)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> values)
     {
-        var (places, counts, from) = (_places, _counts, origin);
-        foreach (double value in values)
+        // Every page has a place, and every place its cells, so the indices need no checks.
+        ref short places = ref MemoryMarshal.GetArrayDataReference(_places);
+        ref long counts = ref MemoryMarshal.GetArrayDataReference(_counts);
+        double from = origin;
+        for (int k = 0; k < values.Length; k++)
         {
-            int cell = (int)(BitConverter.DoubleToUInt64Bits(value - from) >> (52 - CellBits));
-            if (places[cell >> CellBits] == 0)
-                counts = Open(cell >> CellBits);
-            counts[(places[cell >> CellBits] << CellBits) | (cell & (Cells - 1))]++;
+            nint cell = (nint)(BitConverter.DoubleToUInt64Bits(values[k] - from) >> (52 - CellBits)), place = Unsafe.Add(ref places, cell >> CellBits);
+            if (place == 0)
+            {
+                Count += k;
+                Open((int)(cell >> CellBits));
+                Add(values[k..]);
+                return;
+            }
+            Unsafe.Add(ref counts, (place << CellBits) | (cell & (Cells - 1)))++;
         }
-
         Count += values.Length;
     }
 

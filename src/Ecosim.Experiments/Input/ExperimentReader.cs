@@ -9,9 +9,7 @@ namespace Ecosim.Experiments.Input;
 /// <summary>Reads and checks a whole experiment.</summary>
 internal static class ExperimentReader
 {
-    private static readonly string[] Unbuilt = ["points", "sample"];
-
-    private static readonly string[] Keys = ["model", "seed", "parameters", "initial", "definitions", "sweep", .. Analysis.Readers.Keys, .. Unbuilt];
+    private static readonly string[] Keys = ["model", "seed", "parameters", "initial", "definitions", "points", "sample", "sweep", .. Analysis.Readers.Keys];
 
     /// <param name="folder">Where the files that it names are looked for; null if it may name none.</param>
     public static Experiment Read(string text, string source, string? folder, IEnumerable<string> settings, Warnings warnings)
@@ -24,9 +22,10 @@ internal static class ExperimentReader
         if (document["model"] is TomlText name)
             document.Entries["model"] = LoadModel(name, folder, warnings);
         overrides.Apply(document);
+        if (document["points"] is TomlText points)
+            document.Entries["points"] = new ScenarioFile(Locate(points, folder, "points"), warnings).Read(points.At);
 
         var top = new Section(document, "", Keys);
-        top.RefuseUnbuilt(Unbuilt);
         var file = top["model"] is null ? throw top.Missing("model", $"\"{BuiltInModels.Names[0]}\"") : new ModelFile(top.Table("model", ModelFile.Keys));
         var reader = new StudyReader(top, file, warnings);
         Analysis[] analyses = [.. Analysis.Readers.Where(kind => top[kind.Key] is not null).Select(kind => kind.Value(top, reader.Study))];
@@ -44,14 +43,15 @@ internal static class ExperimentReader
     {
         if (BuiltInModels.Names.Contains(name.Value))
             return BuiltInModels.Read(name.Value);
-        bool looksLikePath = name.Value.AsSpan().ContainsAny("./\\");
-        if (folder is null && looksLikePath)
-            throw new InputException(name.At, "a submitted experiment must have its model written in, and cannot name a file.");
-
-        // A path in the file is relative to the file; one on the command line, to where the command was typed.
-        string path = name.At.Line > 0 ? Path.Combine(folder ?? "", name.Value.Replace('\\', '/')) : name.Value;
-        if (folder is null || (!looksLikePath && !File.Exists(path)))
+        if (!name.Value.AsSpan().ContainsAny("./\\") && (folder is null || !File.Exists(Locate(name, folder, "model"))))
             throw new InputException(name.At, $"'{name.Value}' is neither a built-in model nor a file.{Spelling.Suggest(name.Value, BuiltInModels.Names)}");
+        string path = Locate(name, folder, "model");
         return TomlReader.Read(TextFile.Read(path, name.At, warnings), path, warnings);
     }
+
+    /// <summary>A path in the file is relative to the file; one on the command line, to where the command was typed.</summary>
+    private static string Locate(TomlText name, string? folder, string what) =>
+        folder is null ? throw new InputException(name.At, $"a submitted experiment must have its {what} written in, and cannot name a file.")
+        : name.At.Line > 0 ? Path.Combine(folder, name.Value.Replace('\\', '/'))
+        : name.Value;
 }

@@ -134,6 +134,9 @@ internal sealed class Section
         return texts;
     }
 
+    /// <summary>A list of any texts, the same or empty ones too.</summary>
+    public string[] Labels(string key) => [.. Keep(key, Typed<TomlList>(key, "a list")).Items.Select(item => (item as TomlText)?.Value ?? throw Error(key, $"must list texts in quotes, not {item.Kind}."))];
+
     public double[] NumberList(string key)
     {
         var items = this[key] is TomlList list ? list.Items : [Typed<TomlValue>(key, "")];
@@ -153,13 +156,6 @@ internal sealed class Section
 
     /// <summary>Every entry of a table of named expressions.</summary>
     public OrderedDictionary<string, Formula> Formulas() => new(Keys.Select(key => KeyValuePair.Create(key, Formula(key) ?? throw Missing(key, "0"))));
-
-    /// <summary>Turns away keys that belong to the file format but have no effect in this version.</summary>
-    public void RefuseUnbuilt(params string[] keys)
-    {
-        if (Array.Find(keys, key => this[key] is not null) is string key)
-            throw Error(key, "is not available in this version of Ecosim.");
-    }
 
     private static TomlNumber Finite(TomlValue value, string path) => value is TomlNumber number && double.IsFinite(number.Value)
         ? number with { Value = number.Value + 0.0 }

@@ -24,7 +24,7 @@ internal sealed class StudyReader
         var given = experiment.Table("parameters", null).Formulas();
         var initial = experiment.Table("initial", [.. file.Species.Select(species => species.Name)]).Formulas();
         var definitions = experiment.Table("definitions", null).Formulas();
-        _grid = new GridReader(experiment, warnings);
+        _grid = new GridReader(experiment, seed, warnings);
         Declare(given, definitions);
         foreach (var (name, formula) in given.Concat(initial).Where(entry => _grid.Places.ContainsKey(entry.Key)))
             warnings.Add(formula.At, $"'{name}' is swept too, so this value is not used.");

@@ -30,14 +30,18 @@ internal static class SweepAxis
         return [.. Enumerable.Range(0, count).Select(k => k == 0 ? from : ToDouble(first + (span * k / (count - 1)), exponent - ExtraDigits))];
     }
 
-    private static double[] Range(Section range, Warnings warnings)
+    public static (double From, double To, bool IsLog) Ends(Section range)
     {
         double from = range.Number("from") ?? throw range.Missing("from", "0"), to = range.Number("to") ?? throw range.Missing("to", "1");
+        bool isLog = range.Choice<Scale>("scale", Scale.Linear) == Scale.Log;
+        return isLog && (from <= 0 || to <= 0) ? throw range.Error(from <= 0 ? "from" : "to", "must be greater than zero on a log scale.") : (from, to, isLog);
+    }
+
+    private static double[] Range(Section range, Warnings warnings)
+    {
+        var (from, to, isLog) = Ends(range);
         if ((range["count"] is null) == (range["step"] is null))
             throw new InputException(range.At, $"{range.Name} needs either 'count' or 'step'{(range["count"] is null ? "" : ", not both")}.");
-        bool isLog = range.Choice<Scale>("scale", Scale.Linear) == Scale.Log;
-        if (isLog && (from <= 0 || to <= 0))
-            throw range.Error(from <= 0 ? "from" : "to", "must be greater than zero on a log scale.");
         if (range.Number("step") is double step)
             return isLog ? throw range.Error("step", "cannot be used on a log scale: give a 'count'.") : Stepped(range, from, to, step, warnings);
 

@@ -12,13 +12,15 @@ public sealed class ResultFolder : IDisposable
 {
     public const string ExperimentFile = "experiment.toml";
     public const string RunFile = "run.json";
+    public const string ReportFile = "report.html";
+    internal const string StateName = ".ecosim";
 
     /// <summary>Stands near the top of every other file that is not a table.</summary>
     public const string Marker = "ecosim.format";
 
     private const string ExperimentHeader = "# Written by Ecosim, with the model and every default filled in. Running it gives the same tables.\n# checksum ";
 
-    private static readonly string[] MarkedFiles = [RunFile];
+    private static readonly string[] MarkedFiles = [RunFile, ReportFile];
 
     private readonly FileStream _lock;
 
@@ -48,13 +50,13 @@ public sealed class ResultFolder : IDisposable
     public string Path { get; }
 
     /// <summary>The hidden folder for what lets a run resume.</summary>
-    public string StatePath => PathOf(".ecosim");
+    public string StatePath => PathOf(StateName);
 
     public Experiment Experiment { get; }
 
     internal IEnumerable<Table> Tables => Table.All.Intersect(Experiment.Analyses.SelectMany(analysis => analysis.Tables));
 
-    private string StagingPath => System.IO.Path.Combine(StatePath, "staging");
+    public string StagingPath => System.IO.Path.Combine(StatePath, "staging");
 
     public string PathOf(string name) => System.IO.Path.Combine(Path, name);
 
@@ -81,6 +83,7 @@ public sealed class ResultFolder : IDisposable
         }
 
         // The old files go first, so that an interruption here never leaves tables of two experiments side by side.
+        Array.ForEach(CsvExport.Unchanged(Path), File.Delete);
         foreach (string name in MarkedFiles.Concat(Table.All.Select(table => table.FileName)).Where(IsOurs))
             File.Delete(PathOf(name));
         foreach (string name in Directory.GetFiles(StagingPath).Select(file => System.IO.Path.GetFileName(file)).OrderBy(name => name == RunFile))
@@ -102,17 +105,21 @@ public sealed class ResultFolder : IDisposable
             Directory.Delete(StagingPath, recursive: true);
     }
 
-    private bool IsOurs(string name)
+    private bool IsOurs(string name) => IsOurs(Path, name);
+
+    /// <summary>Whether Ecosim wrote the file.</summary>
+    public static bool IsOurs(string folder, string name)
     {
+        string path = System.IO.Path.Combine(folder, name);
         if (name.EndsWith(".arrow", StringComparison.Ordinal))
         {
-            using var table = TableReader.Open(PathOf(name));
+            using var table = TableReader.Open(path);
             return table is not null;
         }
 
-        if (!File.Exists(PathOf(name)))
+        if (!File.Exists(path))
             return false;
-        using var reader = File.OpenText(PathOf(name));
+        using var reader = File.OpenText(path);
         var buffer = new char[name == ExperimentFile ? Limits.FileBytes : Experiment.HeaderRoom];
         string start = new(buffer, 0, reader.ReadBlock(buffer));
         return name != ExperimentFile ? start.Contains(Marker, StringComparison.Ordinal)

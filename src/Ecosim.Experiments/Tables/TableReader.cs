@@ -1,5 +1,6 @@
 using Apache.Arrow;
 using Apache.Arrow.Ipc;
+using Ecosim.Core;
 
 namespace Ecosim.Experiments.Tables;
 
@@ -20,6 +21,13 @@ public readonly struct TableRow(IArrowArray[] columns, IReadOnlyDictionary<strin
         BooleanArray truths => truths.GetValue(row) is bool truth ? truth ? 1 : 0 : null,
         _ => null,
     } ?? double.NaN;
+
+    /// <summary>The label and the swept values, for showing.</summary>
+    public string[] PointCells(IReadOnlyList<string> names)
+    {
+        var self = this;
+        return [.. names.Select(name => name == "label" ? self.Text(name) : Numbers.Brief(self.Number(name), 10))];
+    }
 
     public string Text(int column) => (columns[column] as StringArray)?.GetString(row) ?? "";
 }

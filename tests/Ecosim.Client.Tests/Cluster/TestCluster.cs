@@ -40,11 +40,15 @@ internal sealed class TestCluster : IDisposable
 
     private readonly List<SiloProcess> _silos = [];
 
-    public TestCluster() => Here.Write("a.toml", Sweep);
+    public TestCluster(RedisServer? redis = null)
+    {
+        Redis = redis ?? new();
+        Here.Write("a.toml", Sweep);
+    }
 
     public Workspace Here { get; } = new();
 
-    public RedisServer Redis { get; } = new();
+    public RedisServer Redis { get; }
 
     public int StoredResults => Redis.Keys("ecosim:result:*").Length;
 

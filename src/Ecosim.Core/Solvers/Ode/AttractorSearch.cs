@@ -89,7 +89,7 @@ public sealed class AttractorSearch(FlowEquations equations, double[] inputs, IR
             laps.Add(lap);
             if (laps.Count < nextTry)
                 continue;
-            nextTry += Math.Max(2, laps.Count / 2);
+            nextTry += Math.Max(2, laps.Count);
             double[] state = [.. lap.State.Select((value, i) => (wasDropped[i] |= IsDyingOut(laps, i, highest[i])) ? 0 : value)];
             if (state.Zip(lap.State).Any(pair => pair.First != pair.Second))
             {

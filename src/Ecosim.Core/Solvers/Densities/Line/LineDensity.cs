@@ -89,7 +89,7 @@ internal sealed class LineDensity
     /// <summary>Goes on along the power law, as far as numbers reach; what is left lies at the last place.</summary>
     private void AddTail(int side, double edge, double height)
     {
-        double decay = _line.EndAt(side).Decay, h = Math.Min(0.25, 0.1 / decay), length = 0;
+        double decay = _line.EndAt(side).Decay, h = Math.Min(height > -12 ? 0.02 : 0.25, 0.1 / decay), length = 0;
         for (; height - (decay * length) > -40 && length < (side < 0 ? 600 : 200); length += h)
             Add(edge + (side * length), side * h, height - (decay * length), height - (decay * (length + (h / 2))), height - (decay * (length + h)));
         _nodes.AddRange(Enumerable.Repeat((edge + (side * length), PortableMath.Exp(height - (decay * length)) / decay / 3), 3));

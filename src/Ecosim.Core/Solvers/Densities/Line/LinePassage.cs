@@ -22,7 +22,7 @@ internal static class LinePassage
         {
             double chance = 1 / (1 + PortableMath.Exp(Reduce(line, trap, 4, absorbs: true).Escape - Reduce(line, sides[trap == sides[0] ? 1 : 0], 4, absorbs: true).Escape));
             return new(double.PositiveInfinity, 0, trap.End.Attracts
-                ? $"The mean time is infinite: a path meets the condition with probability {Numbers.Brief(chance, 6)}, and the others {describeEnd(trap.Direction)}."
+                ? $"The mean time is infinite: a path meets the condition with probability {Numbers.Brief(chance, 5)}, and the others {describeEnd(trap.Direction)}."
                 : "The mean time is infinite: every path meets the condition, but some take too long for a mean to exist.");
         }
 

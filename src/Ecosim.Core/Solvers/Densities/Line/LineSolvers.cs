@@ -48,7 +48,7 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
         {
             double lower = LinePassage.Reduce(line, LinePassage.Open(line, -1, true), 8, true).Escape, upper = LinePassage.Reduce(line, LinePassage.Open(line, 1, true), 8, true).Escape;
             return new($"There is no stationary density: the paths of {name} {_species.Fate(interval, 1)} with probability "
-                + $"{Numbers.Brief(1 / (1 + PortableMath.Exp(lower - upper)), 6)}, and the others {_species.Fate(interval, -1)}.");
+                + $"{Numbers.Brief(1 / (1 + PortableMath.Exp(lower - upper)), 5)}, and the others {_species.Fate(interval, -1)}.");
         }
         double end = side < 0 ? interval.Lower : interval.Upper;
         return !line.EndAt(-side).Returns && !line.EndAt(side).Attracts ? new($"There is no stationary density: {name} spreads out for ever.") : new(

@@ -1,11 +1,9 @@
 using System.Text.RegularExpressions;
-using Ecosim.Experiments;
-using Ecosim.Experiments.Tables;
 
-namespace Ecosim.Client.Terminal;
+namespace Ecosim.Experiments.Tables;
 
 /// <summary>Gathers the notes of all points. Those that differ only in their numbers are shown once.</summary>
-internal sealed partial class Notes
+public sealed partial class Notes
 {
     private const int MostKinds = 20;
 
@@ -26,16 +24,17 @@ internal sealed partial class Notes
             return;
         }
 
-        string where = string.Join(", ", pointColumns.Zip(Summary.PointCells(row, pointColumns), (name, value) => $"{name} = {value}"));
+        string where = string.Join(", ", pointColumns.Zip(row.PointCells(pointColumns), (name, value) => $"{name} = {value}"));
         _kinds[kind] = ($"{(status == Status.Ok ? "note" : status.Spelt())} ({source}){(where.Length > 0 ? $" at {where}" : "")}: {note}", 1, point);
     }
 
-    public void Print()
+    /// <summary>The gravest first.</summary>
+    public IEnumerable<string> Lines()
     {
         foreach (var (first, points, _) in _kinds.OrderByDescending(kind => kind.Key.Item1).Take(MostKinds).Select(kind => kind.Value))
-            Messages.Print(points > 1 ? $"{first} (Likewise at {Phrases.Count(points - 1, "more point")}.)" : first);
+            yield return points > 1 ? $"{first} (Likewise at {Phrases.Count(points - 1, "more point")}.)" : first;
         if (_kinds.Count > MostKinds)
-            Messages.Print($"... and {Phrases.Count(_kinds.Count - MostKinds, "more kind")} of note, in estimates.arrow.");
+            yield return $"... and {Phrases.Count(_kinds.Count - MostKinds, "more kind")} of note, in estimates.arrow.";
     }
 
     [GeneratedRegex(@"(?<!\w)-?\d[\d,.]*(e-?\d+)?")]

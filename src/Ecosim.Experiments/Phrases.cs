@@ -1,9 +1,10 @@
 using System.Globalization;
 using Ecosim.Core;
 
-namespace Ecosim.Client.Terminal;
+namespace Ecosim.Experiments;
 
-internal static class Phrases
+/// <summary>Counts, times and measurements as the terminal and the report word them.</summary>
+public static class Phrases
 {
     public static string Count(long count, string noun) => $"{Numbers.Count(count)} {noun}{(count == 1 ? "" : "s")}";
 
@@ -26,7 +27,7 @@ internal static class Phrases
         int place = (int)Math.Floor(Math.Log10(error)) - 1;
         return place is < 0 and >= -6
             ? $"{Fixed(value)} ± {Fixed(error)}"
-            : $"{Numbers.Brief(value, Math.Clamp((int)Math.Floor(Math.Log10(Math.Abs(value))) - place + 1, 2, 9))} ± {Numbers.Brief(error, 2)}";
+            : $"{Numbers.Brief(value, Math.Clamp((int)Math.Floor(Math.Log10(Math.Abs(value))) - place + 1, 2, 9))} ± {(Math.Abs(value) >= 1e7 ? error.ToString("0.#e0", CultureInfo.InvariantCulture) : Numbers.Brief(error, 2))}";
 
         string Fixed(double number) => number.ToString($"F{-place}", CultureInfo.InvariantCulture);
     }

@@ -1,0 +1,52 @@
+using static Ecosim.Bench.Rig;
+
+namespace Ecosim.Bench;
+
+/// <summary>How soon a busy cluster answers, stops, and gets over the loss of the silo that holds a sweep; and what it spends on bookkeeping.</summary>
+internal static class Recovery
+{
+    public static void Run(Rig rig)
+    {
+        using var cluster = new Silos(rig);
+        rig.Prepare("model = \"harvest-refuge\"\n[sweep]\nE1 = { from = 2, to = 8, count = 5000 }\n[stationary]");
+        double idle = Medians(3, Status)[0];
+        string id = Submit();
+        Thread.Sleep(2000);
+        Show("status with every core busy, from start to exit", Medians(3, Status)[0], "s");
+        Show("status with none busy", idle, "s");
+
+        rig.Ecosim($"cancel {id} {cluster.Option}");
+        Show("until the cores are free, after cancel returns", Seconds(() => Wait.Until(IsIdle, () => "the silos to rest")), "s");
+
+        // The points of this sweep take no time, so what is measured is the cost of handing them out and storing them.
+        var before = Processor();
+        rig.Here.Write("b.toml", Typed.Logistic + "[sweep]\nr = { from = 1, to = 2, count = 20000 }\n[trajectories]\nmethods = \"deterministic\"\nduration = 0.001\nevery = 0.001");
+        rig.Ecosim($"run b.toml --out b {cluster.Option}");
+        Show("Redis' processor time for a point", (Processor() - before) / 20000 * 1e6, "µs");
+
+        Submit();
+        Thread.Sleep(2000);
+        string held = rig.Ecosim($"status {id} --json {cluster.Option}");
+        cluster.Processes[Array.FindIndex(cluster.Ports, port => held.Contains($"\"held_by\": \"127.0.0.1:{port}", StringComparison.Ordinal))].Kill();
+        Show("until results come again, after kill -9 of the sweep's silo", Seconds(() =>
+        {
+            Thread.Sleep(1500);
+            string stored = cluster.Redis.Ask("dbsize");
+            Wait.Until(() => cluster.Redis.Ask("dbsize") != stored, () => "a result");
+        }), "s");
+
+        string Submit() => rig.Ecosim($"submit a.toml {cluster.Option}").Trim();
+
+        double Status() => Seconds(() => rig.Ecosim($"status {cluster.Option}"));
+
+        double Processor() => cluster.Redis.Ask("info", "cpu") is var info ? After("used_cpu_sys:", info) + After("used_cpu_user:", info) : 0;
+
+        bool IsIdle()
+        {
+            double Spent() => cluster.Processes.Sum(silo => silo.ProcessorTime.TotalSeconds);
+            double first = Spent();
+            Thread.Sleep(200);
+            return Spent() - first < 0.06;
+        }
+    }
+}

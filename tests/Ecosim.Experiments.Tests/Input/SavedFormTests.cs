@@ -1,0 +1,111 @@
+using System.Text;
+using Ecosim.Experiments.Input;
+
+namespace Ecosim.Experiments.Tests.Input;
+
+/// <summary>Files as people save and paste them.</summary>
+public sealed class SavedFormTests : IDisposable
+{
+    private const string Clean = "label,r,K\nα 种群,0.5,100\n\"b, c\",1.25,2000\n";
+
+    private readonly Workspace _here = new();
+
+    public SavedFormTests() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+
+    [Theory]
+    [InlineData("utf-8", true, "\r\n")]
+    [InlineData("utf-16", true, "\r\n")]
+    [InlineData("utf-16", false, "\n")]
+    [InlineData("utf-16BE", true, "\r")]
+    [InlineData("gbk", false, "\r\n")]
+    public void Every_encoding_gives_the_same_experiment(string encoding, bool hasMark, string newLine)
+    {
+        const string Toml = "model = \"logistic\"\npoints = \"p.csv\"\n[definitions]\n\"产量\" = \"β*x\"\n[parameters]\n\"β\" = 2\n[stationary]\nobserve = [\"产量\"]\n";
+        _here.Write("p.csv", Clean);
+        string expected = Experiment.Load(_here.Write("a.toml", Toml)).Text;
+        foreach (var (name, text) in new[] { ("p.csv", Clean), ("a.toml", Toml) })
+            File.WriteAllBytes(_here.PathOf(name), [.. hasMark ? Encoding.GetEncoding(encoding).GetPreamble() : [], .. Encoding.GetEncoding(encoding).GetBytes(text.ReplaceLineEndings(newLine))]);
+        Assert.Equal(expected, Experiment.Load(_here.PathOf("a.toml")).Text);
+    }
+
+    [Fact]
+    public void A_western_code_page_is_read_with_a_warning()
+    {
+        File.WriteAllBytes(_here.PathOf("p.csv"), Encoding.GetEncoding(1252).GetBytes("label;r\nForêt d'été;0,5\n"));
+        var experiment = Load();
+        Assert.Equal("Forêt d'été", experiment.Study.Grid.LabelAt(0));
+        Assert.Contains("Windows-1252", Assert.Single(experiment.Warnings), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("label;r;K\nα 种群;0,5;100\nb, c;1,25;2000\n")]
+    [InlineData("label\tr\tK\nα 种群\t0.5\t100\nb, c\t1,25\t2000")]
+    [InlineData("Scenarios, 2026; draft,,\n\nlabel,r,K\nα 种群,0.5,100\n,,\n\n\"b, c\",1.25,2e3\n,,\n")]
+    [InlineData("sep=;\n Label ; r ; K ;\nα 种群 ; 0,5 ; 100 ;\nb, c;1,25;2000;")]
+    [InlineData("\"label\",\"r\",\"K\"\n\"α 种群\",\"0,5\",\"100\"\n\"b, c\",\"1,25\",\"2000\"\n")]
+    public void A_spreadsheets_csv_gives_the_same_points(string csv)
+    {
+        _here.Write("p.csv", Clean);
+        string expected = Load().Text;
+        _here.Write("p.csv", csv);
+        Assert.Equal(expected, Load().Text);
+        Assert.Equal(expected, Experiment.Parse(expected).Text);
+    }
+
+    [Theory]
+    [InlineData("r,K\n0.5,\n", "p.csv:2: the cell under K is empty")]
+    [InlineData("r,K\n0.5,\"1,000\"\n", "ambiguous")]
+    [InlineData("r;K\n0,5;1.000\n", "ambiguous")]
+    [InlineData("r,K\n0,5,100\n", "which has no name")]
+    [InlineData("r,K\n1,2\n50%,100\n", "p.csv:3: '50%' under r is not a plain number")]
+    [InlineData("r,r\n1,2\n", "twice")]
+    [InlineData("1,2\n3,4\n", "must name the parameters")]
+    [InlineData("r,k\n1,2\n", "Did you mean 'K'")]
+    [InlineData("r,K\n", "at least one row")]
+    public void An_unclear_csv_gets_a_message_that_names_the_cause(string csv, string cause)
+    {
+        _here.Write("p.csv", csv);
+        Assert.Contains(cause, Assert.Throws<InputException>(Load).Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("rate = \"2x\"", "write 2*x")]
+    [InlineData("rate = \"x(1-x)\"", "write x*(...)")]
+    [InlineData("rate = “x*(1-x)”", "straight quotes")]
+    [InlineData("rate = \"“x”\"", "curly quotes")]
+    [InlineData("rate = \"x*（1-x）\"", "plain '('")]
+    public void A_pasted_equation_gets_its_fix(string rate, string fix) =>
+        Assert.Contains(fix, Assert.Throws<InputException>(() => Experiment.Parse($"[model.species.x]\ninitial = 1\n{rate}\n[equilibria]")).Message, StringComparison.Ordinal);
+
+    [Fact]
+    public void Signs_from_a_paper_or_from_python_and_either_spelling_mean_the_same()
+    {
+        static string Key(string rate, string kind, string maximize) => Experiment.Parse(
+            $"[model]\nparameters.h = 0\nnoise.xi = {{ kind = \"{kind}\", variance = 1, correlation_time = 1 }}\nspecies.x = {{ initial = 1, rate = \"{rate}\" }}\n"
+            + $"[optimum]\n{maximize} = \"h*x\"\nover = \"h\"\nfrom = 0\nto = 1").Plan.KeyOf(0);
+        Assert.Equal(Key("2*x - x^2 - h*x + x*xi", "coloured", "maximize"), Key("2 × x − x**2 − h·x + x*xi", "colored", "maximise"));
+    }
+
+    [Theory]
+    [InlineData("[0,1, 0,25]")]
+    [InlineData("[0,1,0,2]")]
+    public void A_decimal_comma_in_a_list_is_warned_of(string list) =>
+        Assert.Contains(Experiment.Parse($"model = \"logistic\"\n[sweep]\nh = {list}\n[stationary]").Warnings, warning => warning.Contains("write 0.1", StringComparison.Ordinal));
+
+    [Theory]
+    [InlineData("sobol")]
+    [InlineData("latin-hypercube")]
+    public void A_sample_has_one_value_in_each_stratum_and_is_crossed_with_the_sweep(string design)
+    {
+        var grid = Experiment.Parse($"model = \"logistic\"\n[sample]\ndesign = \"{design}\"\ncount = 64\n"
+            + "ranges = { r = { from = 2, to = 3 }, u = { from = 0, to = 1 }, K = { from = 1, to = 100, scale = \"log\" } }\n[sweep]\nh = [0, 1]\n[stationary]").Study.Grid;
+        double[][] shares = [.. Enumerable.Range(0, 64).Select(k => grid.ValuesAt(2 * k)).Select(point => new[] { point[0] - 2, point[1], Math.Log10(point[2]) / 2 })];
+        Assert.Equal(128, grid.Count);
+        Assert.All([0, 1, 2], k => Assert.Equal(Enumerable.Range(0, 64), shares.Select(point => (int)(64 * point[k])).Order()));
+        Assert.InRange(shares.Select(point => ((int)(8 * point[0]), (int)(8 * point[1]))).Distinct().Count(), design == "sobol" ? 64 : 32, 64);
+    }
+
+    public void Dispose() => _here.Dispose();
+
+    private Experiment Load() => Experiment.Load(_here.Write("a.toml", "model = \"logistic\"\npoints = \"p.csv\"\n[stationary]"));
+}
