@@ -9,8 +9,8 @@ internal static class Speed
     private const int FewPaths = 128;
     private const double StepsPerPath = 1e5;
 
-    /// <summary>The largest round step at which passage.cpp is biased by under 1%.</summary>
-    private const double PeerStep = 0.04;
+    /// <summary>About the largest step at which passage.cpp is biased by under 1%: it is 0.6% at 0.06, and 2.4% at 0.1.</summary>
+    private const double PeerStep = 0.07;
 
     private const string Passage = "model = \"habitat-complexity\"\n[first_passage]\nuntil = \"R >= 0.5\"\n";
 

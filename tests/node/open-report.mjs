@@ -17,12 +17,12 @@ await page.goto(pathToFileURL(report).href, { timeout: 120_000 });
 const figures = [];
 for (const figure of await page.locator("figure").all()) {
   const marks = figure.locator(".scatterlayer path.point, .scatterlayer path.js-line, .heatmaplayer image");
-  const drawing = () => figure.locator(".plot").evaluate((plot) => JSON.stringify(plot.data) + plot.querySelector(".ytitle").textContent);
+  const drawing = () => figure.locator(".chart").evaluate((plot) => JSON.stringify(plot.data) + plot.querySelector(".ytitle").textContent);
   const seen = {
     title: await figure.locator("h2").textContent(),
     marks: await marks.count(),
     axes: await figure.locator(".xtitle, .ytitle").allTextContents(),
-    ticks: await figure.locator(".xtick").allTextContents(),
+    ticks: await figure.locator("g.xtick").allTextContents(),
   };
   if (pictures) await figure.screenshot({ path: `${pictures}/${figures.length}.png` });
   const selector = figure.locator("select:visible").first();

@@ -24,7 +24,7 @@ internal static class SpeciesTables
             if (!species.Contains(row.Text("variable")))
                 species.Add(row.Text("variable"));
             if (row.Text("variable") == species[0])
-                lines.Add([.. row.PointCells( table?.PointColumns ?? []), .. shared.Select(column => Cell(row, column))]);
+                lines.Add([.. row.PointCells(table?.PointColumns ?? []), .. shared.Select(column => Cell(row, column))]);
             if (lines.Count > MostLines)
                 break;
             lines[^1].Add(Cell(row, state));

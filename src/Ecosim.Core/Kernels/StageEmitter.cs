@@ -19,7 +19,7 @@ internal sealed class StageEmitter
     private readonly ILGenerator _il;
     private readonly VectorCode _code;
     private readonly LocalBuilder _lane;
-    
+
     /// <summary>The locals of each vector that a pass of the loop works on. Two are interleaved where the registers allow, which hides the latency of both.</summary>
     private readonly Dictionary<Expr, LocalBuilder>[] _copies;
     private int _copy;

@@ -21,7 +21,7 @@ internal sealed partial class ScenarioFile(string path, Warnings warnings)
         var (separator, rows, header) = readings.OrderBy(one => one.Header < 0).ThenByDescending(one => one.Header < 0 ? one.Rows.Select(row => row.Filled).LastOrDefault() : one.Rows[one.Header].Filled).First();
         if (rows.Count < 2)
             throw new InputException(new(path), "the file needs a row of names and at least one row of values.");
-        header = header >= 0 ? header : rows.FindIndex(row => row.Filled == rows.Max(other => other.Filled));
+        header = header >= 0 ? header : Enumerable.Range(0, rows.Count - 1).MaxBy(k => rows[k].Cells.Any(IsNumber) ? 0 : rows[k].Filled);
         if (header > 0)
             warnings.Add(rows[header].At, "this line was taken as the header, and what stands above it as a title.");
 
@@ -42,6 +42,8 @@ internal sealed partial class ScenarioFile(string path, Warnings warnings)
             var values = data.ConvertAll<TomlValue>(row => IsLabel(column) ? new TomlText(row.At, row[column]) : new TomlNumber(row.At, Number(row, column, names[column], separator, commaIsDecimal)));
             if (!table.Entries.TryAdd(IsLabel(column) ? Label : names[column], new TomlList(names.At, values)))
                 throw new InputException(names.At, $"the column '{names[column]}' is there twice.");
+            if (IsLabel(column) && data[^1][column].ToLowerInvariant() is "total" or "sum" or "合计")
+                warnings.Add(data[^1].At, $"the row '{data[^1][column]}' is run as a point. Remove it if it only adds up the others.");
         }
         return table;
     }

@@ -58,7 +58,7 @@ internal static class HtmlPage
 
     private static void WriteFigure(TextWriter page, Figure figure, View[] views)
     {
-        page.Write($"<figure><h2>{Html(figure.Title)}</h2><div class=\"controls\"></div><div class=\"plot\"></div><figcaption>{Html(figure.Caption)}</figcaption><script type=\"application/json\">[");
+        page.Write($"<figure><h2>{Html(figure.Title)}</h2><div class=\"controls\"></div><div class=\"chart\"></div><figcaption>{Html(figure.Caption)}</figcaption><script type=\"application/json\">[");
         foreach (var (k, view) in views.Index())
         {
             string choices = string.Join(',', view.Choices.Select(choice => $"[\"{JsonEncodedText.Encode(choice.Name)}\",\"{JsonEncodedText.Encode(choice.Value)}\"]"));

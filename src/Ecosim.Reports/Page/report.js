@@ -1,6 +1,6 @@
 "use strict";
 
-const axis = { showline: true, mirror: true, linecolor: "#222", ticks: "outside", showgrid: false, zeroline: false, automargin: true, exponentformat: "power" };
+const axis = { title: { standoff: 12 }, showline: true, mirror: true, linecolor: "#222", ticks: "outside", showgrid: false, zeroline: false, automargin: true, exponentformat: "power" };
 const template = {
   layout: {
     font: { family: "Helvetica, Arial, sans-serif", size: 14, color: "#111" },
@@ -8,6 +8,7 @@ const template = {
     xaxis: axis,
     yaxis: axis,
     showlegend: true,
+    legend: { itemwidth: 40 },
   },
 };
 
@@ -17,7 +18,7 @@ function element(tag, parent, text = "") {
 
 for (const figure of document.querySelectorAll("figure")) {
   const views = JSON.parse(figure.querySelector("script").textContent);
-  const plot = figure.querySelector(".plot");
+  const plot = figure.querySelector(".chart");
   const controls = figure.querySelector(".controls");
 
   const selectors = views[0].choices.map(([name], k) => {

@@ -26,9 +26,12 @@ public class SplittingTests
     public void A_start_near_the_boundary_counts_the_paths_that_never_settle() =>
         AssertAgrees("model = \"logistic\"\n[parameters]\nu = 0.3\n[initial]\nx = 21\n[first_passage]\nuntil = \"x <= 20\"\n", "pontryagin");
 
-    [Fact]
-    public void A_condition_out_of_reach_is_unavailable() => Assert.Equal(
-        "unavailable", Direct.Run(Typed.One("2 - 5*x + sqrt(x*(1 - x))*w", 0.5) + "[first_passage]\nmethods = \"splitting\"\nuntil = \"x >= 2\"").Estimate("mfpt").Status);
+    [Theory]
+    [InlineData("2 - 5*x + sqrt(x*(1 - x))*w", "x >= 2")]
+    [InlineData("x*(1 - x) + 0.2*x*w", "x <= 0")]
+    [InlineData("x*(1 - x) + 1.5*x*w", "x <= 0")]
+    public void A_condition_out_of_reach_is_unavailable(string rate, string until) =>
+        Assert.Equal("unavailable", Direct.Run(Typed.One(rate, 0.5) + $"[first_passage]\nmethods = \"splitting\"\nuntil = \"{until}\"").Estimate("mfpt").Status);
 
     private static void AssertAgrees(string toml, string other)
     {

@@ -52,6 +52,13 @@ public sealed class SavedFormTests : IDisposable
         Assert.Equal(expected, Experiment.Parse(expected).Text);
     }
 
+    [Fact]
+    public void A_row_of_totals_is_warned_of()
+    {
+        _here.Write("p.csv", Clean + "Total,1.75,2100\n");
+        Assert.Contains("'Total' is run as a point", Assert.Single(Load().Warnings), StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData("r,K\n0.5,\n", "p.csv:2: the cell under K is empty")]
     [InlineData("r,K\n0.5,\"1,000\"\n", "ambiguous")]

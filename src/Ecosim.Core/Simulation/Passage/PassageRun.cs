@@ -10,7 +10,7 @@ internal sealed class PassageRun
 {
     private const int PathsThatReportStates = 16;
 
-    
+
     private readonly PassageSetup _setup;
     private readonly PathRange _paths;
     private readonly PathBatch _batch;

@@ -8,7 +8,11 @@ internal sealed class SplittingPilot(SplittingSimulator simulator, PathSettings 
 {
     private const int Trials = 512;
     private const int MostLevels = 700;
+    private const int LongestLooks = 1 << 16;
     private const double Passing = 0.3;
+
+    /// <summary>In operations: a few seconds. The repeats cost a hundred times the pilot.</summary>
+    private const double MostWork = 1.5e11;
 
     private readonly int _moving = simulator.Steps.Model.StateNames.Count - 1;
     private PathSettings _settings = settings;
@@ -51,7 +55,7 @@ internal sealed class SplittingPilot(SplittingSimulator simulator, PathSettings 
             double longest = isStepGiven ? _settings.Dt : Numbers.RoundDown(Math.Min(simulator.Scales.LongestStep(_settings.Inputs, states[^LaneRows.Lanes..]), 10 * _settings.Dt));
             if (longest != _settings.Dt && retreats++ < 3)
                 _settings = _settings with { Dt = longest };
-            else if (looks >= 1 << 16 || Enumerable.Range(0, _moving).All(i => HasForgotten(states, i)))
+            else if (looks >= LongestLooks || Enumerable.Range(0, _moving).All(i => HasForgotten(states, i)))
                 return (states, looks);
             else
                 looks *= 2;
@@ -86,7 +90,7 @@ internal sealed class SplittingPilot(SplittingSimulator simulator, PathSettings 
         List<double> levels = [Math.Max(Quantile(progress, 0.93), Math.BitIncrement(core[^1]))];
         using var swarm = Launch(core, scales);
         var flux = swarm.MeasureFlux(levels[0], looks, looks, Trials);
-        if (flux.Count < 8)
+        if (flux.Count < 8 || !Enumerable.Range(0, _moving).All(i => HasForgotten(states, i)))
             return Refuse("Paths do not keep returning to one place on their way, as splitting needs. Use monte-carlo.");
         double time = looks * Swarm.StepsBetweenLooks * _settings.Dt, cycle = time * LaneRows.Lanes / flux.Count, rarity = 0;
         IReadOnlyList<Waypoint> reached = flux.Crossings;
@@ -94,7 +98,9 @@ internal sealed class SplittingPilot(SplittingSimulator simulator, PathSettings 
         while (true)
         {
             var starts = SplittingSimulator.Resample(reached, Trials, 0.5);
-            var (ends, _) = swarm.Try(starts, double.PositiveInfinity, 16 * looks);
+            var (ends, isStuck) = swarm.Try(starts, double.PositiveInfinity, 16 * looks);
+            if (isStuck && swarm.Work > MostWork)
+                return Refuse("Paths neither meet the condition nor come back. They may be dying out, or held by another stable state. Use monte-carlo.");
             double arrived = (double)ends.Count(end => end.HasArrived) / Trials, level = Quantile(ends.Select(end => end.Progress), 1 - Passing);
             if (arrived > Passing / 2)
             {
@@ -103,7 +109,7 @@ internal sealed class SplittingPilot(SplittingSimulator simulator, PathSettings 
             }
             level = level > levels[^1] ? level : ends.Select(end => end.Progress).Where(peak => peak > levels[^1]).DefaultIfEmpty(double.NaN).Min();
             reached = Array.FindAll(swarm.Try(starts, level, 16 * looks).Ends, end => end.Progress >= level);
-            if (reached.Count == 0 || levels.Count == MostLevels)
+            if (reached.Count == 0 || levels.Count == MostLevels || swarm.Work > MostWork)
                 return Refuse($"The levels did not reach the condition, at a rarity of 1e-{(int)(rarity / 2.303)}. It may be out of reach, or need a better 'progress'.");
             levels.Add(level);
             visited.AddRange(reached.Where(end => !end.HasArrived).Take(4).Select(end => end.State));

@@ -35,6 +35,9 @@ internal sealed class Swarm : IDisposable
         _arrivals = new(kernels.Model, _batch, settings.Dt);
     }
 
+    /// <summary>The operations spent so far.</summary>
+    public double Work => _batch.Work;
+
     public double Progress(int lane) => _readings[0, lane];
 
     public double[] StateOf(int lane) => _batch.StateOf(lane);

@@ -11,9 +11,9 @@ public sealed record Attractor(Ending Ending, double[] State, Cycle? Cycle = nul
 /// <summary>Follows solutions of autonomous equations to where they end. For one thread at a time.</summary>
 public sealed class AttractorSearch(FlowEquations equations, double[] inputs, IReadOnlyList<Equilibrium> equilibria, CancellationToken cancellation)
 {
-    
+
     private const int MostPeaksInPeriod = 16;
-    
+
 
     private readonly Model _model = equations.Model;
     private int _mostSteps = 300_000;
@@ -31,7 +31,7 @@ public sealed class AttractorSearch(FlowEquations equations, double[] inputs, IR
         foreach (double[] start in _model.Species.Count < 2 ? [] : far.Concat(beside).Concat(given is null ? [] : [given]))
         {
             var end = Follow(start, cycles);
-            
+
             // Where one solution is chaotic most will be, and each takes the whole allowance to show it.
             if (end.Ending == Ending.Unsettled)
                 (hasUnsettled, _mostSteps) = (true, 30_000);
