@@ -61,7 +61,7 @@ public static class SiloCommand
             Bound = Value(Listen) is string listen ? Addresses.Resolve(listen, Listen.Name) : advertised,
             Port = Whole(Port, SiloSettings.UsualPort, ushort.MaxValue),
             GatewayPort = Whole(GatewayPort, SiloSettings.UsualGatewayPort, ushort.MaxValue),
-            Worker = new(Whole(Threads, Environment.ProcessorCount, WorkerOptions.MostThreads)),
+            Worker = new(Whole(Threads, Environment.ProcessorCount, WorkerOptions.MostThreads)) { Yields = true },
             Credentials = Value(Certs) is string folder ? Credentials.Load(folder, Role.Silo) : null,
             IsInsecure = given.GetValue(Insecure) || Value(Insecure)?.ToLowerInvariant() is "1" or "true" or "yes",
             LogStyle = Choice(LogFormat, Console.IsErrorRedirected ? LogStyle.Json : LogStyle.Text),

@@ -16,7 +16,7 @@ internal static class Delivery
         if (status.State == SweepState.Completed && points < status.Points)
             throw new CommandException(ExitCode.CouldNotRun, $"only {Numbers.Count(points)} of the sweep's {Phrases.Count(status.Points, "point")} are still stored, so nothing was written. Delete it and submit it again.");
         folder.StageText(ResultFolder.RunFile, RunRecord.Of(status, points));
-        Report.Write(folder.StagingPath, folder.Stage(ResultFolder.ReportFile));
+        StageReport(folder);
         cancellation.ThrowIfCancellationRequested();
         if (folder.Publish() is string kept)
             Messages.Warn($"your own {ResultFolder.ExperimentFile} in the result folder is now '{kept}'.");
@@ -32,6 +32,20 @@ internal static class Delivery
         Messages.Say($"{Phrases.Count(points, "point")} in {Phrases.Duration(RunRecord.Seconds(status))}: {Numbers.Count(points - status.PointsReused)} computed, "
             + $"{Numbers.Count(status.PointsReused)} reused{(status.PointsFailed > 0 ? $", {Numbers.Count(status.PointsFailed)} failed" : "")}. The results are in {folder.Path}: open {ResultFolder.ReportFile} there.");
         return status.PointsFailed > 0 ? ExitCode.SomePointsFailed : ExitCode.Done;
+    }
+
+    /// <summary>The tables matter more than their pictures, so a fault in drawing does not hold them back.</summary>
+    private static void StageReport(ResultFolder folder)
+    {
+        try
+        {
+            Report.Write(folder.StagingPath, folder.Stage(ResultFolder.ReportFile));
+        }
+        catch (Exception error) when (error is not IOException)
+        {
+            File.Delete(folder.Stage(ResultFolder.ReportFile));
+            Messages.Warn($"the report could not be drawn, though the tables are whole. Please report this fault:\n{error}");
+        }
     }
 
     /// <returns>The points written. One is written only when all its analyses are there.</returns>

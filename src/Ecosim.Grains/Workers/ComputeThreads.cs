@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 
 namespace Ecosim.Grains.Workers;
 
@@ -11,10 +12,10 @@ internal sealed class ComputeThreads : IDisposable
     private readonly BlockingCollection<Action> _queue = [];
     private int _busy;
 
-    public ComputeThreads(int count)
+    public ComputeThreads(WorkerOptions options)
     {
-        for (int k = 0; k < count; k++)
-            new Thread(Serve, StackBytes) { IsBackground = true, Name = $"ecosim compute {k}" }.Start();
+        for (int k = 0; k < options.Threads; k++)
+            new Thread(() => Serve(options.Yields), StackBytes) { IsBackground = true, Name = $"ecosim compute {k}" }.Start();
     }
 
     public int Busy => _busy;
@@ -39,8 +40,14 @@ internal sealed class ComputeThreads : IDisposable
 
     public void Dispose() => _queue.CompleteAdding();
 
-    private void Serve()
+    /// <summary>On Linux this affects the calling thread alone. The runtime's own thread priorities do nothing there.</summary>
+    [DllImport("libc", EntryPoint = "nice")]
+    private static extern int LowerPriority(int by);
+
+    private void Serve(bool yields)
     {
+        if (yields && OperatingSystem.IsLinux())
+            _ = LowerPriority(10);
         foreach (var work in _queue.GetConsumingEnumerable())
         {
             Interlocked.Increment(ref _busy);

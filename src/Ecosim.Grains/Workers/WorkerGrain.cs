@@ -9,6 +9,9 @@ namespace Ecosim.Grains.Workers;
 public sealed record WorkerOptions(int Threads, int Engine = Engine.Version)
 {
     public const int MostThreads = 1024;
+
+    /// <summary>Whether computing gives way to everything else on the machine.</summary>
+    public bool Yields { get; init; }
 }
 
 /// <summary>A worker takes no calls: it draws its work.</summary>
@@ -44,7 +47,7 @@ internal sealed class WorkerGrain(
 
     private async Task Run()
     {
-        using var threads = new ComputeThreads(options.Threads);
+        using var threads = new ComputeThreads(options);
         _ = Repeat("Checking in", () => CheckIn(new(_name, grains, results, plans, threads, metrics, _logger)));
 
         // A few more drawers than threads keep those busy while results travel.
