@@ -17,7 +17,9 @@ internal static class Elementary<T> where T : IArithmetic<T>
     private static ReadOnlySpan<double> ExpSeries =>
         [1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600];
 
-    private static ReadOnlySpan<double> AtanhSeries => [2, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19];
+    /// <summary>2 atanh(s)/s in powers of s², fitted at Chebyshev's points to 1e-17 for |s| ≤ 3 − 2√2.</summary>
+    private static ReadOnlySpan<double> AtanhSeries =>
+        [2, 0.666666666666667, 0.39999999999899444, 0.2857142862600327, 0.22222211130259878, 0.18182889455674947, 0.15331710618210773, 0.1461658542488862];
 
     private static ReadOnlySpan<double> SinSeries =>
         [1, -1.0 / 6, 1.0 / 120, -1.0 / 5040, 1.0 / 362880, -1.0 / 39916800, 1.0 / 6227020800, -1.0 / 1307674368000];
@@ -93,11 +95,19 @@ internal static class Elementary<T> where T : IArithmetic<T>
         return If(IsInteger(T.Apply(Op.Floor, halfTurns) * 0.5), size, T.Apply(Op.Negate, size));
     }
 
+    /// <summary>c₀ + x (c₁ + c₃x² + … + x (c₂ + c₄x² + …)): two chains, each half as long to wait for as Horner's one.</summary>
     private static T Polynomial(T x, ReadOnlySpan<double> coefficients)
     {
-        T sum = coefficients[^1];
-        for (int i = coefficients.Length - 2; i >= 0; i--)
-            sum = Fma(sum, x, coefficients[i]);
+        T square = x * x;
+        return Fma(Fma(EveryOther(square, coefficients[2..]), x, EveryOther(square, coefficients[1..])), x, coefficients[0]);
+    }
+
+    private static T EveryOther(T square, ReadOnlySpan<double> coefficients)
+    {
+        int last = (coefficients.Length - 1) & ~1;
+        T sum = coefficients[last];
+        for (int i = last - 2; i >= 0; i -= 2)
+            sum = Fma(sum, square, coefficients[i]);
         return sum;
     }
 

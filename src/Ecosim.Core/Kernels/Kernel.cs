@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ecosim.Core.Expressions;
 
@@ -17,6 +18,9 @@ internal sealed record KernelSource(IReadOnlyList<string> Uniforms, IReadOnlyLis
 
     /// <summary>Whether the arithmetic may be reordered for speed, which changes its rounding.</summary>
     public bool MayRearrange { get; init; }
+
+    /// <summary>Whether it will often run on few lanes, and so should not take all of them in one pass.</summary>
+    public bool LanesDwindle { get; init; }
 }
 
 /// <summary>
@@ -34,10 +38,10 @@ internal sealed class Kernel
         HashSet<string> varying = [.. source.First, .. source.Second];
         Expr[] roots = [.. source.Outputs, source.Check];
         roots = Lower(source.MayRearrange ? Rearranger.Rearrange(roots, varying.Contains) : roots, varying);
-        var layout = new KernelLayout(source, roots, Graph.Contains(roots, varying.Contains));
+        var layout = new KernelLayout(source, roots, Graph.Contains(roots, varying.Contains), width);
         _hoisted = new Evaluator(source.Uniforms, layout.Hoisted);
-        _stages = [.. Enumerable.Range(0, layout.Stages.Count).Select(stage => new StageEmitter(layout, stage, width).Compile())];
-        _scratchSize = layout.ScratchRows * (width == VectorWidth.Scalar ? 1 : LaneRows.Lanes);
+        _stages = [.. Enumerable.Range(0, layout.Stages.Count).Select(stage => new StageEmitter(layout, stage).Compile())];
+        _scratchSize = layout.ScratchSize;
         Operations = layout.Stages.Sum(stage => stage.Length);
     }
 
@@ -45,7 +49,7 @@ internal sealed class Kernel
     public int Operations { get; }
 
     /// <summary>Works out all that depends on the uniforms alone.</summary>
-    public BoundKernel Bind(ReadOnlySpan<double> uniforms) => new(_stages, _hoisted.Evaluate(uniforms), new double[_scratchSize]);
+    public BoundKernel Bind(ReadOnlySpan<double> uniforms) => new(_stages, _hoisted.Evaluate(uniforms), new double[_scratchSize + (BoundKernel.CacheLine / sizeof(double))]);
 
     /// <summary>Spells out the transcendental functions of whatever varies between lanes.</summary>
     private static Expr[] Lower(Expr[] roots, HashSet<string> varying)
@@ -68,18 +72,20 @@ internal sealed class Kernel
 }
 
 /// <summary>A kernel with the values of its uniforms. For one thread at a time.</summary>
-internal sealed class BoundKernel(KernelStage[] stages, double[] hoisted, double[] scratch)
+internal sealed unsafe class BoundKernel(KernelStage[] stages, double[] hoisted, double[] scratch)
 {
+    /// <summary>In bytes. The scratch space is this much longer than needed, so that it can start on one.</summary>
+    public const int CacheLine = 64;
+
     /// <summary>Runs a vector kernel on at least the first <paramref name="lanes"/> lanes; returns those of them that fail the check.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Run(ref double first, ref double second, ref double outputs, int lanes)
     {
+        ref double room = ref MemoryMarshal.GetArrayDataReference(scratch);
+        room = ref Unsafe.AddByteOffset(ref room, -(nint)Unsafe.AsPointer(ref room) & (CacheLine - 1));
         ulong passed = 0;
         foreach (var stage in stages)
-        {
-            passed = stage(
-                ref first, ref second, ref outputs, ref MemoryMarshal.GetArrayDataReference(hoisted), ref MemoryMarshal.GetArrayDataReference(scratch), lanes);
-        }
-
+            passed = stage(ref first, ref second, ref outputs, ref MemoryMarshal.GetArrayDataReference(hoisted), ref room, lanes);
         return ~passed & (ulong.MaxValue >> (LaneRows.Lanes - lanes));
     }
 

@@ -10,30 +10,36 @@ internal readonly record struct Place(Bank Bank, int Row);
 /// <summary>Cuts a kernel's operations into stages, and says where each value that a stage does not compute is found.</summary>
 internal sealed class KernelLayout
 {
-    /// <summary>The just-in-time compiler stops optimising methods much longer than this.</summary>
-    private const int OperationsPerStage = 600;
-
-    public KernelLayout(KernelSource source, Expr[] roots, Dictionary<Expr, bool> varies)
+    public KernelLayout(KernelSource source, Expr[] roots, Dictionary<Expr, bool> varies, VectorWidth width)
     {
-        (Outputs, Check) = (roots[..^1], roots[^1]);
+        (Outputs, Check, Width, Schedule) = (roots[..^1], roots[^1], width, new(roots, varies));
         foreach (var (row, name) in source.First.Index())
             Places[Expr.Symbol(name)] = new(Bank.First, row);
         foreach (var (row, name) in source.Second.Index())
             Places[Expr.Symbol(name)] = new(Bank.Second, row);
 
-        var operations = Graph.Nodes(roots).Where(node => varies[node] && node.Op != Op.Symbol).ToList();
-        Hoisted = [.. operations.SelectMany(node => node.Operands).Concat(roots).Where(node => !varies[node]).Distinct()];
+        Hoisted = [.. Schedule.Operations.SelectMany(Schedule.Reads).Concat(roots).Where(node => !varies[node]).Distinct()];
         foreach (var (row, node) in Hoisted.Index())
             Places[node] = new(Bank.Hoisted, row);
 
-        Stages = [.. operations.Chunk(OperationsPerStage).DefaultIfEmpty([])];
+        Weave = Weave.For(width, Schedule.Operations.Count, source.LanesDwindle);
+        Stages = [.. Schedule.Operations.Chunk(Weave.OperationsPerStage).DefaultIfEmpty([])];
         foreach (var (index, stage) in Stages.Index())
         {
-            var needed = stage.SelectMany(node => node.Operands).Concat(index == Stages.Count - 1 ? [Check] : []);
+            var needed = stage.SelectMany(Schedule.Reads).Concat(index == Stages.Count - 1 ? [Check] : []);
             foreach (var earlier in needed.Except(stage).Where(node => !Places.ContainsKey(node)))
                 Places[earlier] = new(Bank.Scratch, ScratchRows++);
         }
+
+        Registers = [.. Stages.Select(stage => new RegisterPlan(
+            stage, [.. stage.Select(node => Schedule.Reads(node).Where(value => !IsHoisted(value)).ToArray()), stage == Stages[^1] && !IsHoisted(Check) ? [Check] : []], Weave.Registers))];
     }
+
+    public VectorWidth Width { get; }
+
+    public Weave Weave { get; }
+
+    public Schedule Schedule { get; }
 
     public Expr[] Outputs { get; }
 
@@ -44,7 +50,17 @@ internal sealed class KernelLayout
 
     public IReadOnlyList<Expr[]> Stages { get; }
 
+    /// <summary>One for each stage.</summary>
+    public IReadOnlyList<RegisterPlan> Registers { get; }
+
     public Dictionary<Expr, Place> Places { get; } = [];
 
-    public int ScratchRows { get; }
+    /// <summary>The doubles of scratch space: a row for each value passed between stages, then the slots of evicted values.</summary>
+    public int ScratchSize => SlotOffset(Registers.Max(plan => plan.SlotCount));
+
+    private int ScratchRows { get; }
+
+    public bool IsHoisted(Expr value) => Places.GetValueOrDefault(value).Bank == Bank.Hoisted;
+
+    public int SlotOffset(int slot) => (ScratchRows * (Width == VectorWidth.Scalar ? 1 : LaneRows.Lanes)) + (slot * Weave.Copies * (int)Width);
 }

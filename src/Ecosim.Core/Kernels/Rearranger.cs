@@ -20,14 +20,29 @@ internal sealed class Rearranger
 
     public static Expr[] Rearrange(IReadOnlyList<Expr> roots, Func<string, bool> isVarying)
     {
-        var sums = Graph.Fold<List<Term>>(roots, new Rearranger(roots, isVarying).Terms);
-        return [.. roots.Select(root => Build(sums[root]))];
+        var sums = Graph.Fold<Sum>(roots, new Rearranger(roots, isVarying).Terms);
+        return Hasten([.. roots.Select(root => Build(sums[root].Spread()))], isVarying);
     }
 
-    private static Term Single(List<Term> terms) => terms.Count == 1 ? terms[0] : new(Expr.One, Build(terms));
+    /// <summary>(a·b)·c + s becomes (a·c)·b + s where b is ready later than a: as many operations, and one fewer to wait for.</summary>
+    private static Expr[] Hasten(Expr[] roots, Func<string, bool> isVarying)
+    {
+        var graph = new Rearranger(roots, isVarying);
+        var ready = Graph.Fold<int>(roots, (node, x) => x.Length == 0 || !graph._varies[node] ? 0 : x.Max() + (node.Op is Op.Add or Op.Subtract or Op.Multiply or Op.Fma ? 1 : 4));
+        var hastened = Graph.Fold<Expr>(roots, (node, x) =>
+        {
+            if (node.Op != Op.Fma || node[0].Op != Op.Multiply || x[0].Op != Op.Multiply || graph._uses[node[0]] > 1 || graph._varies[node[1]] || !graph._varies[node])
+                return x.Length == 0 ? node : Expr.Make(node.Op, x);
+            int late = ready[node[0][0]] > ready[node[0][1]] ? 0 : 1;
+            return Expr.Make(Op.Fma, x[0][1 - late] * x[1], x[0][late], x[2]);
+        });
+        return Array.ConvertAll(roots, root => hastened[root]);
+    }
 
-    /// <summary>Orders the operands, so that x·y and y·x are computed once.</summary>
-    private static Expr Product(Expr a, Expr b) => a.Id < b.Id ? a * b : b * a;
+    /// <summary>Cancels x · 1/x, and orders the operands, so that x·y and y·x are computed once.</summary>
+    private static Expr Product(Expr a, Expr b) => IsReciprocal(a, b) || IsReciprocal(b, a) ? Expr.One : a.Id < b.Id ? a * b : b * a;
+
+    private static bool IsReciprocal(Expr a, Expr of) => a.Op == Op.Divide && a[0].Is(1) && a[1].Equals(of) ;
 
     private static Expr Build(List<Term> terms)
     {
@@ -47,36 +62,57 @@ internal sealed class Rearranger
         _ => Expr.Make(Op.Fma, term.Core, term.Factor, sum),
     };
 
-    private List<Term> Terms(Expr node, List<Term>[] operands)
+    private Sum Terms(Expr node, Sum[] operands)
     {
         if (!_varies[node])
-            return [new(node, Expr.One)];
-        var terms = node.Op switch
+            return new Term(node, Expr.One);
+        Sum sum = node.Op switch
         {
-            Op.Symbol => [new(Expr.One, node)],
+            Op.Symbol => new Term(Expr.One, node),
             Op.Add => Extend(node[0], operands[0], operands[1]),
-            Op.Subtract => Extend(node[0], operands[0], operands[1].Select(term => term.Negated)),
-            Op.Negate => [Single(operands[0]).Negated],
-            Op.Multiply => [Single(operands[0]).Times(Single(operands[1]))],
-            Op.Divide => [Single(operands[0]).Times(Single(operands[1]).Reciprocal)],
-            _ => [new(Expr.One, Expr.Make(node.Op, Array.ConvertAll(operands, Build)))],
+            Op.Subtract => Extend(node[0], operands[0], operands[1].Times(-1)),
+            Op.Negate => operands[0].Times(-1),
+            Op.Multiply when !_varies[node[0]] => operands[1].Times(node[0]),
+            Op.Multiply when !_varies[node[1]] => operands[0].Times(node[1]),
+            Op.Divide when !_varies[node[1]] => operands[0].Times(1 / node[1]),
+            Op.Multiply => operands[0].Whole().Times(operands[1].Whole()),
+            Op.Divide => operands[0].Whole().Times(operands[1].Whole().Reciprocal),
+            _ => new Term(Expr.One, Expr.Make(node.Op, Array.ConvertAll(operands, operand => Build(operand.Spread())))),
         };
-        return _uses[node] > 1 ? [Single(terms)] : terms;
+        return _uses[node] > 1 && sum.Terms.Count > 1 ? new Term(Expr.One, Build(sum.Spread())) : sum;
     }
 
     /// <summary>Appends in place where nothing else reads the left side, which keeps a long sum linear in time.</summary>
-    private List<Term> Extend(Expr left, List<Term> terms, IEnumerable<Term> more)
+    private Sum Extend(Expr left, Sum sum, Sum more)
     {
-        var extended = _uses[left] == 1 ? terms : [.. terms];
-        extended.AddRange(more);
-        return extended;
+        var extended = _uses[left] == 1 && sum.Terms.Count > 1 ? sum.Spread() : [.. sum.Spread()];
+        extended.AddRange(more.Spread());
+        return new(Expr.One, extended);
+    }
+
+    /// <summary>Scale × Σ Terms, where the scale is the same for all paths.</summary>
+    private readonly record struct Sum(Expr Scale, List<Term> Terms)
+    {
+        /// <summary>A longer sum is scaled whole, which keeps nested sums linear in time.</summary>
+        private const int MostToSpread = 16;
+
+        public static implicit operator Sum(Term term) => new(Expr.One, [term]);
+
+        public Sum Times(Expr factor) => this with { Scale = factor * Scale };
+
+        public Term Whole() => Terms.Count == 1 ? Terms[0].Times(new(Scale, Expr.One)) : new(Scale, Build(Terms));
+
+        /// <summary>The terms with the scale taken into their factors, where it costs nothing.</summary>
+        public List<Term> Spread()
+        {
+            var scale = new Term(Scale, Expr.One);
+            return Scale.Is(1) ? Terms : Terms.Count > MostToSpread ? [Whole()] : Terms.ConvertAll(term => term.Times(scale));
+        }
     }
 
     /// <summary>Factor × Core, where the factor is the same for all paths.</summary>
     private readonly record struct Term(Expr Factor, Expr Core)
     {
-        public Term Negated => new(-Factor, Core);
-
         public Term Reciprocal => new(1 / Factor, 1 / Core);
 
         public Term Times(Term other) => new(Factor * other.Factor, Product(Core, other.Core));

@@ -6,72 +6,71 @@ namespace Ecosim.Core.Kernels;
 /// <summary>One loop over the lanes. Returns a bit for each lane that passes the kernel's check.</summary>
 internal delegate ulong KernelStage(ref double first, ref double second, ref double outputs, ref double hoisted, ref double scratch, int lanes);
 
-/// <summary>Writes the intermediate code of one stage. Conditions are held as masks, and as 1 or 0 in memory.</summary>
+/// <summary>Writes the intermediate code of one stage. Conditions are held as masks, and as 1 or 0 in tables.</summary>
 internal sealed class StageEmitter
 {
     private const short LanesArgument = 6;
 
     private readonly KernelLayout _layout;
     private readonly Expr[] _operations;
+    private readonly RegisterPlan _registers;
     private readonly bool _isLast;
-    private readonly VectorWidth _width;
+    private readonly int _width;
     private readonly DynamicMethod _method;
     private readonly ILGenerator _il;
     private readonly VectorCode _code;
     private readonly LocalBuilder _lane;
+    private readonly HashSet<Expr> _computed;
+    private readonly Dictionary<(Expr Value, int Copy), LocalBuilder> _locals = [];
 
-    /// <summary>The locals of each vector that a pass of the loop works on. Two are interleaved where the registers allow, which hides the latency of both.</summary>
-    private readonly Dictionary<Expr, LocalBuilder>[] _copies;
+    /// <summary>The hoisted values that the present operation reads, loaded once for all its copies.</summary>
+    private readonly Dictionary<Expr, LocalBuilder> _broadcast = [];
+    private readonly List<LocalBuilder> _spare = [];
+    private int _position;
     private int _copy;
 
-    public StageEmitter(KernelLayout layout, int stage, VectorWidth width)
+    public StageEmitter(KernelLayout layout, int stage)
     {
-        (_layout, _operations, _isLast, _width) = (layout, layout.Stages[stage], stage == layout.Stages.Count - 1, width);
+        (_layout, _operations, _registers, _isLast, _width) = (layout, layout.Stages[stage], layout.Registers[stage], stage == layout.Stages.Count - 1, (int)layout.Width);
         var table = typeof(double).MakeByRefType();
 
         // The unused first argument makes the delegate a closed one, which is called without shuffling the others.
-        _method = new DynamicMethod("EcosimKernel", typeof(ulong), [typeof(object), table, table, table, table, table, typeof(int)], typeof(Kernel).Module);
+        _method = new("EcosimKernel", typeof(ulong), [typeof(object), table, table, table, table, table, typeof(int)], typeof(Kernel).Module);
         _il = _method.GetILGenerator();
-        _code = new VectorCode(_il, width);
-        _lane = _il.DeclareLocal(typeof(nint));
-        _copies = width == VectorWidth.Bits512 && _operations.Length <= 250 ? [[], []] : [[]];
+        (_code, _lane, _computed) = (new(_il, layout.Width), _il.DeclareLocal(typeof(nint)), [.. _operations]);
     }
 
-    private Dictionary<Expr, LocalBuilder> Locals => _copies[_copy];
+    private bool IsScalar => _layout.Width == VectorWidth.Scalar;
 
     public KernelStage Compile()
     {
-        var passed = _il.DeclareLocal(typeof(ulong));
-        var loop = _il.DefineLabel();
+        var (passed, loop, weave) = (_il.DeclareLocal(typeof(ulong)), _il.DefineLabel(), _layout.Weave);
         _il.MarkLabel(loop);
-        foreach (var input in _operations.SelectMany(node => node.Operands).Where(node => node.Op == Op.Symbol).Distinct())
-        {
-            if (_layout.Places[input].Bank != Bank.Hoisted)
-                ForEachCopy(() => Define(input, PushNumber));
-        }
-
         var outputRows = _layout.Outputs.Index().ToLookup(output => output.Item, output => output.Index);
-        foreach (var node in _operations)
+        foreach (var (position, firstCopy) in weave.Order(_operations.Length + (_isLast ? 1 : 0)))
         {
-            ForEachCopy(() =>
+            _position = position;
+            var node = _operations.ElementAtOrDefault(position);
+            if (node is not null && !IsScalar)
+                BroadcastFor(node);
+            for (_copy = firstCopy; _copy < firstCopy + weave.Abreast; _copy++)
             {
-                Define(node, PushOperation);
-                if (_layout.Places.TryGetValue(node, out var scratch))
-                    Store(scratch, node);
-                foreach (int row in outputRows[node])
-                    Store(new(Bank.Outputs, row), node);
-            });
-        }
-        if (_isLast)
-            ForEachCopy(() => Finish(passed));
+                if (node is null)
+                    Finish(passed);
+                else
+                    Compute(node, outputRows[node]);
+            }
 
-        _il.Emit(OpCodes.Ldloc, _lane);
-        _il.Emit(OpCodes.Ldc_I4, (int)_width * _copies.Length);
-        _il.Emit(OpCodes.Add);
-        _il.Emit(OpCodes.Stloc, _lane);
-        if (_width != VectorWidth.Scalar)
+            _broadcast.Clear();
+        }
+
+        if (!IsScalar && _width * weave.Copies < LaneRows.Lanes)
         {
             _il.Emit(OpCodes.Ldloc, _lane);
+            _il.Emit(OpCodes.Ldc_I4, _width * weave.Copies);
+            _il.Emit(OpCodes.Add);
+            _il.Emit(OpCodes.Dup);
+            _il.Emit(OpCodes.Stloc, _lane);
             _il.Emit(OpCodes.Ldarg, LanesArgument);
             _il.Emit(OpCodes.Conv_I);
             _il.Emit(OpCodes.Blt, loop);
@@ -82,37 +81,76 @@ internal sealed class StageEmitter
         return _method.CreateDelegate<KernelStage>(new object());
     }
 
-    /// <summary>Copies the outputs that needed no operation, and gathers the check's bits.</summary>
-    private void Finish(LocalBuilder passed)
+    private void BroadcastFor(Expr node)
     {
-        foreach (var (row, output) in _layout.Outputs.Index())
+        foreach (var (k, constant) in _layout.Schedule.Reads(node).Where(_layout.IsHoisted).Index())
         {
-            if (_layout.Places.TryGetValue(output, out var place) && place.Bank != Bank.Scratch)
-                Store(new(Bank.Outputs, row), output);
+            if (k == _spare.Count)
+                _spare.Add(_il.DeclareLocal(_code.VectorType));
+            Push(constant);
+            _il.Emit(OpCodes.Stloc, _broadcast[constant] = _spare[k]);
         }
-
-        PushMask(_layout.Check);
-        _code.MaskToBits();
-        _il.Emit(OpCodes.Ldloc, _lane);
-        _il.Emit(OpCodes.Conv_I4);
-        _il.Emit(OpCodes.Ldc_I4, _copy * (int)_width);
-        _il.Emit(OpCodes.Add);
-        _il.Emit(OpCodes.Shl);
-        _il.Emit(OpCodes.Ldloc, passed);
-        _il.Emit(OpCodes.Or);
-        _il.Emit(OpCodes.Stloc, passed);
     }
 
-    private void ForEachCopy(Action emit)
+    private void Compute(Expr node, IEnumerable<int> outputRows)
     {
-        for (_copy = 0; _copy < _copies.Length; _copy++)
-            emit();
+        foreach (var value in _layout.Schedule.Reads(node).Where(value => _registers.IsFetched(value, _position)))
+        {
+            _locals.Remove((value, _copy));
+            if (_registers.IsFetchedToKeep(value, _position) || node.Operands.Count(value.Equals) > 1)
+                Define(value, Push);
+        }
+
+        Define(node, PushOperation);
+        if (_registers.Slots.TryGetValue(node, out int slot))
+        {
+            PushSlotAddress(slot);
+            Push(node);
+            _code.Store();
+        }
+
+        if (_layout.Places.TryGetValue(node, out var scratch))
+            Store(scratch, node);
+        foreach (int row in outputRows)
+            Store(new(Bank.Outputs, row), node);
     }
 
     private void Define(Expr node, Action<Expr> push)
     {
         push(node);
-        _il.Emit(OpCodes.Stloc, Locals[node] = _il.DeclareLocal(_code.VectorType));
+        _il.Emit(OpCodes.Stloc, _locals[(node, _copy)] = _il.DeclareLocal(_code.VectorType));
+    }
+
+    /// <summary>Copies the outputs that needed no operation, and gathers the check's bits.</summary>
+    private void Finish(LocalBuilder passed)
+    {
+        foreach (var (row, output) in _layout.Outputs.Index())
+        {
+            if (!_layout.Places.TryGetValue(output, out var place) || place.Bank == Bank.Scratch)
+                continue;
+            _locals.Remove((output, _copy));
+            Store(new(Bank.Outputs, row), output);
+        }
+
+        if (_layout.Check.Is(1))
+        {
+            _il.Emit(OpCodes.Ldc_I8, -1L);
+            _il.Emit(OpCodes.Stloc, passed);
+            return;
+        }
+
+        if (_registers.IsFetched(_layout.Check, _position))
+            _locals.Remove((_layout.Check, _copy));
+        PushMask(_layout.Check);
+        _code.MaskToBits();
+        _il.Emit(OpCodes.Ldloc, _lane);
+        _il.Emit(OpCodes.Conv_I4);
+        _il.Emit(OpCodes.Ldc_I4, _copy * _width);
+        _il.Emit(OpCodes.Add);
+        _il.Emit(OpCodes.Shl);
+        _il.Emit(OpCodes.Ldloc, passed);
+        _il.Emit(OpCodes.Or);
+        _il.Emit(OpCodes.Stloc, passed);
     }
 
     private void PushOperation(Expr node)
@@ -129,31 +167,41 @@ internal sealed class StageEmitter
         _code.Apply(node.Op);
     }
 
+    private bool IsMask(Expr node) => node.IsCondition && (_computed.Contains(node) || _layout.Schedule.IsFolded(node));
+
     private void PushNumber(Expr node)
     {
-        if (Locals.TryGetValue(node, out var local))
-        {
-            _il.Emit(OpCodes.Ldloc, local);
-            if (node.IsCondition)
-                _code.MaskToNumber();
-            return;
-        }
-
-        var place = _layout.Places[node];
-        PushAddress(place);
-        _code.Load(broadcast: place.Bank == Bank.Hoisted);
+        Push(node);
+        if (IsMask(node))
+            _code.MaskToNumber();
     }
 
     private void PushMask(Expr node)
     {
-        if (node.IsCondition && Locals.TryGetValue(node, out var local))
+        Push(node);
+        if (!IsMask(node))
+            _code.NumberToMask();
+    }
+
+    /// <summary>Pushes a value in the form that it is held in.</summary>
+    private void Push(Expr node)
+    {
+        if (_layout.Schedule.IsFolded(node))
+        {
+            PushOperation(node);
+        }
+        else if (_broadcast.TryGetValue(node, out var local) || _locals.TryGetValue((node, _copy), out local))
         {
             _il.Emit(OpCodes.Ldloc, local);
-            return;
         }
-
-        PushNumber(node);
-        _code.NumberToMask();
+        else
+        {
+            if (_registers.Slots.TryGetValue(node, out int slot))
+                PushSlotAddress(slot);
+            else
+                PushAddress(_layout.Places[node]);
+            _code.Load(broadcast: _layout.IsHoisted(node));
+        }
     }
 
     private void Store(Place place, Expr node)
@@ -165,7 +213,7 @@ internal sealed class StageEmitter
 
     private void PushAddress(Place place)
     {
-        bool hasLanes = place.Bank != Bank.Hoisted && _width != VectorWidth.Scalar;
+        bool hasLanes = place.Bank != Bank.Hoisted && !IsScalar;
         _il.Emit(OpCodes.Ldarg, (short)place.Bank);
         if (hasLanes)
         {
@@ -175,7 +223,18 @@ internal sealed class StageEmitter
             _il.Emit(OpCodes.Add);
         }
 
-        _il.Emit(OpCodes.Ldc_I4, sizeof(double) * (hasLanes ? (place.Row * LaneRows.Lanes) + (_copy * (int)_width) : place.Row));
+        AddOffset(hasLanes ? (place.Row * LaneRows.Lanes) + (_copy * _width) : place.Row);
+    }
+
+    private void PushSlotAddress(int slot)
+    {
+        _il.Emit(OpCodes.Ldarg, (short)Bank.Scratch);
+        AddOffset(_layout.SlotOffset(slot) + (_copy * _width));
+    }
+
+    private void AddOffset(int doubles)
+    {
+        _il.Emit(OpCodes.Ldc_I4, sizeof(double) * doubles);
         _il.Emit(OpCodes.Add);
     }
 }

@@ -22,6 +22,9 @@ internal sealed class VectorCode(ILGenerator il, VectorWidth width)
 
     public void Load(bool broadcast)
     {
+        // Otherwise the compiler would keep in a register whatever is read twice, and so spill what the plan meant to keep.
+        if (width != VectorWidth.Scalar)
+            il.Emit(OpCodes.Volatile);
         if (broadcast || width == VectorWidth.Scalar)
         {
             il.Emit(OpCodes.Ldind_R8);
@@ -50,7 +53,7 @@ internal sealed class VectorCode(ILGenerator il, VectorWidth width)
     {
         il.Emit(OpCodes.Ldc_R8, 1.0);
         Broadcast();
-        Call(nameof(Vector128.BitwiseAnd));
+        Call("op_BitwiseAnd");
     }
 
     public void NumberToMask()
@@ -58,7 +61,7 @@ internal sealed class VectorCode(ILGenerator il, VectorWidth width)
         il.Emit(OpCodes.Ldc_R8, 0.0);
         Broadcast();
         Call(nameof(Vector128.Equals));
-        Call(nameof(Vector128.OnesComplement));
+        Call("op_OnesComplement");
     }
 
     public void MaskToBits()
@@ -85,13 +88,14 @@ internal sealed class VectorCode(ILGenerator il, VectorWidth width)
 
     private static bool IsOnIntegers(Op op) => op is Op.AddBits or Op.ShiftIntoExponent or Op.ShiftOutOfExponent;
 
+    /// <summary>Operators where there are any: the methods of the same meaning must be inlined, and a long kernel exhausts the budget for that.</summary>
     private static string NameOf(Op op) => op switch
     {
-        Op.Add or Op.AddBits => nameof(Vector128.Add),
-        Op.Subtract => nameof(Vector128.Subtract),
-        Op.Multiply => nameof(Vector128.Multiply),
-        Op.Divide => nameof(Vector128.Divide),
-        Op.Negate => nameof(Vector128.Negate),
+        Op.Add or Op.AddBits => "op_Addition",
+        Op.Subtract => "op_Subtraction",
+        Op.Multiply => "op_Multiply",
+        Op.Divide => "op_Division",
+        Op.Negate => "op_UnaryNegation",
         Op.Sqrt => nameof(Vector128.Sqrt),
         Op.Abs => nameof(Vector128.Abs),
         Op.Min => nameof(Vector128.Min),
@@ -99,14 +103,14 @@ internal sealed class VectorCode(ILGenerator il, VectorWidth width)
         Op.Less => nameof(Vector128.LessThan),
         Op.LessOrEqual => nameof(Vector128.LessThanOrEqual),
         Op.Equal => nameof(Vector128.Equals),
-        Op.And or Op.AndBits => nameof(Vector128.BitwiseAnd),
-        Op.Or or Op.OrBits => nameof(Vector128.BitwiseOr),
-        Op.Not => nameof(Vector128.OnesComplement),
+        Op.And or Op.AndBits => "op_BitwiseAnd",
+        Op.Or or Op.OrBits => "op_BitwiseOr",
+        Op.Not => "op_OnesComplement",
         Op.If => nameof(Vector128.ConditionalSelect),
         Op.Fma => nameof(Vector128.FusedMultiplyAdd),
         Op.Floor => nameof(Vector128.Floor),
-        Op.ShiftIntoExponent => nameof(Vector128.ShiftLeft),
-        Op.ShiftOutOfExponent => nameof(Vector128.ShiftRightLogical),
+        Op.ShiftIntoExponent => "op_LeftShift",
+        Op.ShiftOutOfExponent => "op_UnsignedRightShift",
         _ => throw new ArgumentOutOfRangeException(nameof(op), op, "This operation has no vector instruction."),
     };
 
@@ -117,7 +121,7 @@ internal sealed class VectorCode(ILGenerator il, VectorWidth width)
     private void Call(string name, Type? element = null) => il.Emit(OpCodes.Call, Methods.GetOrAdd((_types.Functions, name, element ?? typeof(double)), key =>
     {
         var vector = _types.Vector.MakeGenericType(key.Item3);
-        return _types.Functions.GetMember(name, BindingFlags.Public | BindingFlags.Static).OfType<MethodInfo>()
+        return (name.StartsWith("op_", StringComparison.Ordinal) ? vector : _types.Functions).GetMember(name, BindingFlags.Public | BindingFlags.Static).OfType<MethodInfo>()
             .Select(method => method.IsGenericMethodDefinition ? method.MakeGenericMethod(key.Item3) : method)
             .Single(method => method.GetParameters() is var parameters && parameters[0].ParameterType == vector
                 && parameters.All(parameter => parameter.ParameterType == vector || parameter.ParameterType == typeof(int)));

@@ -28,6 +28,8 @@ internal sealed class ItoSystem
             Drift = [.. Drift.Zip(correction, (drift, term) => drift + (0.5 * term))];
         }
         PerCapita = [.. model.Species.Select((species, i) => species.IsSigned || !HasProportionalNoise(i) ? null : Drift[i].Per(species.Name))];
+        LinearNoise = [.. model.SpeciesNames.Select((name, i) => Diffusion.Select(column => column[i].Per(name)).OfType<Expr>().ToArray() is var strengths
+            && strengths.Length == Sources && !Graph.Symbols(strengths).Overlaps(model.StateNames) ? strengths : null)];
     }
 
     public Model Model { get; }
@@ -40,6 +42,9 @@ internal sealed class ItoSystem
 
     /// <summary>aᵢ/xᵢ for a species that is a factor of its drift and its noise, and null for the others.</summary>
     public Expr?[] PerCapita { get; }
+
+    /// <summary>bᵢⱼ/xᵢ for each source j, where all of those are constant, and null for the other species.</summary>
+    public Expr[]?[] LinearNoise { get; }
 
     /// <summary>bⱼ for each source j. A root of a function of the species is zero where that function is negative.</summary>
     public Expr[][] Diffusion { get; }

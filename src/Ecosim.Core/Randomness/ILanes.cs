@@ -20,9 +20,11 @@ internal interface ILanes<T> where T : struct, ILanes<T>
 
     static abstract T operator ^(T a, T b);
 
-    static abstract T operator &(T a, T b);
+    /// <summary>Like <see cref="AndXor"/>, one instruction on some processors.</summary>
+    static abstract T Xor(T a, T b, T c);
 
-    static abstract T operator |(T a, T b);
+    /// <summary>(a &amp; mask) ^ c, in each 32 bits.</summary>
+    static abstract T AndXor(T a, int mask, T c);
 
     static abstract T Load(ref double source);
 
@@ -31,18 +33,18 @@ internal interface ILanes<T> where T : struct, ILanes<T>
     /// <summary>Stores the floats as twice <see cref="Count"/> doubles.</summary>
     static abstract void StoreWidened(T value, ref double target);
 
-    /// <summary>The low halves of the 64-bit lanes of <paramref name="a"/>, then of <paramref name="b"/>.</summary>
-    static abstract T Narrow(T a, T b);
+    /// <summary>The halves of the 64-bit lanes of <paramref name="a"/>, then of <paramref name="b"/>.</summary>
+    static abstract (T Low, T High) Halves(T a, T b);
 
     static abstract T Add64(T a, T b);
 
     static abstract T Left64(T a, int bits);
 
-    static abstract T Right64(T a, int bits);
-
     static abstract T Rotate64(T a, [ConstantExpected] byte bits);
 
     static abstract T Integer(int value);
+
+    static abstract T Add32(T a, T b);
 
     static abstract T Subtract32(T a, T b);
 

@@ -32,10 +32,10 @@ internal readonly struct Lanes128(Vector128<float> bits) : ILanes<Lanes128>
     public static Lanes128 operator ^(Lanes128 a, Lanes128 b) => new(a._bits ^ b._bits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 operator &(Lanes128 a, Lanes128 b) => new(a._bits & b._bits);
+    public static Lanes128 Xor(Lanes128 a, Lanes128 b, Lanes128 c) => new(a._bits ^ b._bits ^ c._bits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 operator |(Lanes128 a, Lanes128 b) => new(a._bits | b._bits);
+    public static Lanes128 AndXor(Lanes128 a, int mask, Lanes128 c) => new(((a._bits.AsInt32() & Vector128.Create(mask)) ^ c._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Load(ref double source) => new(Vector128.LoadUnsafe(ref source).AsSingle());
@@ -51,7 +51,8 @@ internal readonly struct Lanes128(Vector128<float> bits) : ILanes<Lanes128>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Narrow(Lanes128 a, Lanes128 b) => new(Vector128.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64()).AsSingle());
+    public static (Lanes128 Low, Lanes128 High) Halves(Lanes128 a, Lanes128 b) =>
+        (new(Vector128.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64()).AsSingle()), new(Vector128.Narrow(a._bits.AsUInt64() >>> 32, b._bits.AsUInt64() >>> 32).AsSingle()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Add64(Lanes128 a, Lanes128 b) => new((a._bits.AsUInt64() + b._bits.AsUInt64()).AsSingle());
@@ -60,14 +61,14 @@ internal readonly struct Lanes128(Vector128<float> bits) : ILanes<Lanes128>
     public static Lanes128 Left64(Lanes128 a, int bits) => new((a._bits.AsUInt64() << bits).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Right64(Lanes128 a, int bits) => new((a._bits.AsUInt64() >>> bits).AsSingle());
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Rotate64(Lanes128 a, [ConstantExpected] byte bits) =>
-        Avx512F.VL.IsSupported ? new(Avx512F.VL.RotateLeft(a._bits.AsUInt64(), bits).AsSingle()) : Left64(a, bits) | Right64(a, 64 - bits);
+        Avx512F.VL.IsSupported ? new(Avx512F.VL.RotateLeft(a._bits.AsUInt64(), bits).AsSingle()) : new(((a._bits.AsUInt64() << bits) | (a._bits.AsUInt64() >>> (64 - bits))).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Integer(int value) => new(Vector128.Create(value).AsSingle());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 Add32(Lanes128 a, Lanes128 b) => new((a._bits.AsInt32() + b._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Subtract32(Lanes128 a, Lanes128 b) => new((a._bits.AsInt32() - b._bits.AsInt32()).AsSingle());

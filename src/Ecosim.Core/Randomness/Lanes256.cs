@@ -32,10 +32,10 @@ internal readonly struct Lanes256(Vector256<float> bits) : ILanes<Lanes256>
     public static Lanes256 operator ^(Lanes256 a, Lanes256 b) => new(a._bits ^ b._bits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 operator &(Lanes256 a, Lanes256 b) => new(a._bits & b._bits);
+    public static Lanes256 Xor(Lanes256 a, Lanes256 b, Lanes256 c) => new(a._bits ^ b._bits ^ c._bits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 operator |(Lanes256 a, Lanes256 b) => new(a._bits | b._bits);
+    public static Lanes256 AndXor(Lanes256 a, int mask, Lanes256 c) => new(((a._bits.AsInt32() & Vector256.Create(mask)) ^ c._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Load(ref double source) => new(Vector256.LoadUnsafe(ref source).AsSingle());
@@ -51,7 +51,10 @@ internal readonly struct Lanes256(Vector256<float> bits) : ILanes<Lanes256>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 Narrow(Lanes256 a, Lanes256 b) => new(Vector256.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64()).AsSingle());
+    public static (Lanes256 Low, Lanes256 High) Halves(Lanes256 a, Lanes256 b) => Avx2.IsSupported
+        ? (new(Avx2.Permute4x64(Avx.Shuffle(a._bits, b._bits, 0b10_00_10_00).AsDouble(), 0b11_01_10_00).AsSingle()),
+            new(Avx2.Permute4x64(Avx.Shuffle(a._bits, b._bits, 0b11_01_11_01).AsDouble(), 0b11_01_10_00).AsSingle()))
+        : (new(Vector256.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64()).AsSingle()), new(Vector256.Narrow(a._bits.AsUInt64() >>> 32, b._bits.AsUInt64() >>> 32).AsSingle()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Add64(Lanes256 a, Lanes256 b) => new((a._bits.AsUInt64() + b._bits.AsUInt64()).AsSingle());
@@ -60,14 +63,14 @@ internal readonly struct Lanes256(Vector256<float> bits) : ILanes<Lanes256>
     public static Lanes256 Left64(Lanes256 a, int bits) => new((a._bits.AsUInt64() << bits).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 Right64(Lanes256 a, int bits) => new((a._bits.AsUInt64() >>> bits).AsSingle());
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Rotate64(Lanes256 a, [ConstantExpected] byte bits) =>
-        Avx512F.VL.IsSupported ? new(Avx512F.VL.RotateLeft(a._bits.AsUInt64(), bits).AsSingle()) : Left64(a, bits) | Right64(a, 64 - bits);
+        Avx512F.VL.IsSupported ? new(Avx512F.VL.RotateLeft(a._bits.AsUInt64(), bits).AsSingle()) : new(((a._bits.AsUInt64() << bits) | (a._bits.AsUInt64() >>> (64 - bits))).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Integer(int value) => new(Vector256.Create(value).AsSingle());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Add32(Lanes256 a, Lanes256 b) => new((a._bits.AsInt32() + b._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Subtract32(Lanes256 a, Lanes256 b) => new((a._bits.AsInt32() - b._bits.AsInt32()).AsSingle());

@@ -32,10 +32,10 @@ internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
     public static Lanes512 operator ^(Lanes512 a, Lanes512 b) => new(a._bits ^ b._bits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 operator &(Lanes512 a, Lanes512 b) => new(a._bits & b._bits);
+    public static Lanes512 Xor(Lanes512 a, Lanes512 b, Lanes512 c) => new(a._bits ^ b._bits ^ c._bits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 operator |(Lanes512 a, Lanes512 b) => new(a._bits | b._bits);
+    public static Lanes512 AndXor(Lanes512 a, int mask, Lanes512 c) => new(((a._bits.AsInt32() & Vector512.Create(mask)) ^ c._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Load(ref double source) => new(Vector512.LoadUnsafe(ref source).AsSingle());
@@ -51,7 +51,10 @@ internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Narrow(Lanes512 a, Lanes512 b) => new(Vector512.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64()).AsSingle());
+    public static (Lanes512 Low, Lanes512 High) Halves(Lanes512 a, Lanes512 b) => Avx512F.IsSupported
+        ? (new(Avx512F.PermuteVar16x32x2(a._bits, Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30), b._bits)),
+            new(Avx512F.PermuteVar16x32x2(a._bits, Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31), b._bits)))
+        : (new(Vector512.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64()).AsSingle()), new(Vector512.Narrow(a._bits.AsUInt64() >>> 32, b._bits.AsUInt64() >>> 32).AsSingle()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Add64(Lanes512 a, Lanes512 b) => new((a._bits.AsUInt64() + b._bits.AsUInt64()).AsSingle());
@@ -60,14 +63,14 @@ internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
     public static Lanes512 Left64(Lanes512 a, int bits) => new((a._bits.AsUInt64() << bits).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Right64(Lanes512 a, int bits) => new((a._bits.AsUInt64() >>> bits).AsSingle());
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Rotate64(Lanes512 a, [ConstantExpected] byte bits) =>
-        Avx512F.IsSupported ? new(Avx512F.RotateLeft(a._bits.AsUInt64(), bits).AsSingle()) : Left64(a, bits) | Right64(a, 64 - bits);
+        Avx512F.IsSupported ? new(Avx512F.RotateLeft(a._bits.AsUInt64(), bits).AsSingle()) : new(((a._bits.AsUInt64() << bits) | (a._bits.AsUInt64() >>> (64 - bits))).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Integer(int value) => new(Vector512.Create(value).AsSingle());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 Add32(Lanes512 a, Lanes512 b) => new((a._bits.AsInt32() + b._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Subtract32(Lanes512 a, Lanes512 b) => new((a._bits.AsInt32() - b._bits.AsInt32()).AsSingle());

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Randomness;
 
@@ -20,6 +21,8 @@ internal sealed class PathBatch : IDisposable
     private readonly Lazy<StepRefiner> _refiner;
     private readonly double[] _colouredScales;
     private readonly LaneNoise _noise;
+    private readonly LaneRows _even;
+    private readonly LaneRows _odd;
     private readonly CancellationToken _cancellation;
     private int[] _paths = new int[LaneRows.Lanes];
     private long[] _startedAt = new long[LaneRows.Lanes];
@@ -33,16 +36,16 @@ internal sealed class PathBatch : IDisposable
         Detector = kernels.Boundary is null ? null : new CrossingDetector(kernels.Boundary, settings.Inputs);
         _refiner = new(() => new StepRefiner(kernels, settings, Detector), LazyThreadSafetyMode.None);
         _noise = new(kernels, settings, stepsPerBlock);
-        (State, Previous) = (new LaneRows(kernels.Rows), new LaneRows(kernels.Rows));
+        (_even, _odd) = (new LaneRows(kernels.Rows), new LaneRows(kernels.Rows));
     }
 
     /// <summary>Normals are drawn for this many steps at once: a power of two, from 4. Paths start only between blocks.</summary>
     public int StepsPerBlock { get; }
 
-    public LaneRows State { get; private set; }
+    public LaneRows State => (Clock & 1) == 0 ? _even : _odd;
 
     /// <summary>The state before the last step.</summary>
-    public LaneRows Previous { get; private set; }
+    public LaneRows Previous => (Clock & 1) == 0 ? _odd : _even;
 
     public CrossingDetector? Detector { get; }
 
@@ -110,7 +113,6 @@ internal sealed class PathBatch : IDisposable
         int withinBlock = (int)Clock & (StepsPerBlock - 1);
         if (withinBlock == 0)
             BeginBlock();
-        (State, Previous) = (Previous, State);
         Clock++;
         return _step.Run(ref Previous[0, 0], ref _noise.Draws[withinBlock * _kernels.DrawsPerStep, 0], ref State[0, 0], Lanes);
     }
@@ -155,6 +157,8 @@ internal sealed class PathBatch : IDisposable
     {
         for (int i = 0; i < _settings.Start.Length; i++)
         {
+            if (AreAllOrdinary(State.Row(i)))
+                continue;
             foreach (ref double value in State.Row(i)[..Lanes])
             {
                 if (value is >= RoughStep.Floor and < PathFailedException.Ceiling)
@@ -191,6 +195,15 @@ internal sealed class PathBatch : IDisposable
         _noise.Dispose();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool AreAllOrdinary(ReadOnlySpan<double> row)
+    {
+        var all = Vector<long>.AllBitsSet;
+        foreach (var values in MemoryMarshal.Cast<double, Vector<double>>(row))
+            all &= Vector.GreaterThanOrEqual(values, new(RoughStep.Floor)) & Vector.LessThan(values, new(PathFailedException.Ceiling));
+        return all == Vector<long>.AllBitsSet;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void BeginBlock()
     {
@@ -200,8 +213,8 @@ internal sealed class PathBatch : IDisposable
             Sweep();
         }
 
-        // A step with few lanes waits on its own latency, so it costs as much as one with half of them.
-        _laneSteps += Math.Max(Lanes, LaneRows.Lanes / 2) * StepsPerBlock;
+        // A pass of the widest kernel takes half of the lanes, in use or not.
+        _laneSteps += (Lanes > LaneRows.Lanes / 2 ? LaneRows.Lanes : LaneRows.Lanes / 2) * StepsPerBlock;
         _noise.Draw(Lanes);
     }
 

@@ -11,6 +11,8 @@ namespace Ecosim.Core.Simulation;
 /// Iⱼⱼ = ½ (ΔWⱼ² − h),   Iⱼₖ = ½ (ΔWⱼΔWₖ ± h ηⱼηₖ)
 /// </code>
 /// The normals η stand in for the Lévy areas, and are drawn only for sources that do not commute.
+/// For noise x Σⱼ sⱼ dWⱼ with constant sⱼ, the two last sums are ½ (w (X̃ − X) − X h Σⱼ sⱼ²) with w = Σⱼ sⱼ ΔWⱼ. If the
+/// species is a factor of its drift too, the whole step is taken relative to it, in about half the operations.
 /// </summary>
 internal sealed class Scheme
 {
@@ -60,27 +62,40 @@ internal sealed class Scheme
     public (Expr[] Next, Expr IsSmooth) Step(Expr[] colouredEnd, bool letsSleep)
     {
         Expr[] x = [.. _model.SpeciesNames.Select(Expr.Symbol)];
-        var start = Drift(x, [.. _model.Coloured.Select(noise => Expr.Symbol(noise.Name))], Inset);
+        bool[] isRelative = [.. x.Select((_, i) => !letsSleep && _system.PerCapita[i] is not null && _system.LinearNoise[i] is not null)];
+        Expr[] rates = [.. x.Select((_, i) => Dt * (isRelative[i] ? _system.PerCapita[i]! : _system.Drift[i]))];
+        var start = At(rates, x, [.. _model.Coloured.Select(noise => Expr.Symbol(noise.Name))], Inset);
         Expr[] resting = [.. x.Select((value, i) => letsSleep && _system.PerCapita[i] is not null ? value.AtMost(Asleep).And(start[i].AtMost(0)) : IsResting(i, start[i]))];
-        Expr[] a = [.. start.Select((drift, i) => Expr.If(resting[i], 0, drift))];
 
-        Expr[] change = [.. a.Select((drift, i) => (Dt * drift) + Expr.Sum(_system.Diffusion.Select((b, j) => Dt.Sqrt() * b[i] * Draw(j))))];
-        Expr[] predicted = [.. x.Zip(change, (value, step) => value + step)];
-        var end = Drift(predicted, colouredEnd, 1 - Inset);
-        var noiseTerms = NoiseTerms(a);
-        Expr[] correction = [.. end.Select((drift, i) =>
-            (0.5 * Dt * (Expr.If(resting[i], Expr.Make(Op.Max, drift, 0), drift) - a[i])) + noiseTerms[i])];
+        // A species' drift, change and doubled correction are all over one step, and are shares of the species where it is relative.
+        Expr[] drift = [.. start.Select((rate, i) => Expr.If(resting[i], 0, rate))];
+        Expr?[] shock = [.. _system.LinearNoise.Select(strengths => strengths is null ? null : Noise(strengths))];
+        Expr[] change = [.. x.Select((value, i) => drift[i] + (shock[i] is { } w ? isRelative[i] ? w : value * w : Noise(_system.Diffusion.Select(b => b[i]))))];
+        Expr[] predicted = [.. x.Select((value, i) => value + (isRelative[i] ? value * change[i] : change[i]))];
+        var end = At(rates, predicted, colouredEnd, 1 - Inset);
+        var noiseTerms = NoiseTerms([.. x.Select((value, i) => (isRelative[i] ? value * drift[i] : drift[i]) / Dt)]);
+        Expr[] doubled = [.. x.Select((value, i) =>
+        {
+            var turn = Expr.If(resting[i], Expr.Make(Op.Max, end[i], 0), end[i]) - drift[i];
+            var spread = Dt * Expr.Sum(_system.LinearNoise[i]?.Select(strength => strength * strength) ?? []);
+            return shock[i] is not { } w ? turn + (2 * noiseTerms[i])
+                : isRelative[i] ? turn - spread + (change[i] * (change[i] + turn))
+                : turn - (spread * value) + (change[i] * w);
+        })];
 
         var clearOfRoots = _system.RootArguments.Zip(_system.Variance(_system.RootArguments), IsClear);
-        var isSmooth = Expr.All(x.SelectMany((_, i) => Guards(i, change[i], correction[i])).Concat(clearOfRoots).Distinct());
-        return ([.. predicted.Zip(correction, (value, step) => value + step), .. colouredEnd, Expr.Time + Dt], isSmooth);
+        var isSmooth = Expr.All(x.SelectMany((value, i) => Guards(i, change[i], doubled[i], isRelative[i] ? 1 : value)).Concat(clearOfRoots).Distinct());
+        var next = x.Select((value, i) => isRelative[i] ? value + (value * (change[i] + (0.5 * doubled[i]))) : predicted[i] + (0.5 * doubled[i]));
+        return ([.. next, .. colouredEnd, Expr.Time + Dt], isSmooth);
     }
+
+    private static Expr Noise(IEnumerable<Expr> strengths) => Expr.Sum(strengths.Select((strength, j) => Dt.Sqrt() * strength * Draw(j)));
 
     private static Expr Area(int source) => Expr.Symbol($"@area {source}");
 
     private static Expr IsClear(Expr distance, Expr variance) => (Clearance * Clearance * Dt * variance).AtMost(distance * distance);
 
-    private Expr[] Drift(Expr[] species, Expr[] coloured, double fraction)
+    private Expr[] At(Expr[] functions, Expr[] species, Expr[] coloured, double fraction)
     {
         var values = _model.SpeciesNames.Zip(species).ToDictionary();
         values[Expr.Time.Name] = Expr.Time + (fraction * Dt);
@@ -91,7 +106,7 @@ internal sealed class Scheme
             values[noise.Name] = (Expr.Make(Op.Tanh, u) / u).Sqrt() * value;
         }
 
-        return Graph.Substitute(_system.Drift, values);
+        return Graph.Substitute(functions, values);
     }
 
     /// <summary>Whether species i is at zero with nothing to lift it. False where its equation keeps it there unaided.</summary>
@@ -127,17 +142,17 @@ internal sealed class Scheme
     }
 
     /// <summary>Each comparison is false for NaN, so a step that is not a number is never smooth.</summary>
-    private IEnumerable<Expr> Guards(int i, Expr change, Expr correction)
+    private IEnumerable<Expr> Guards(int i, Expr change, Expr doubledCorrection, Expr size)
     {
         var x = Expr.Symbol(_model.SpeciesNames[i]);
         if (_model.Species[i].IsSigned)
         {
             var noise = Expr.Sum(_system.Diffusion.Select(b => Dt.Sqrt() * b[i].Abs()));
-            yield return (4 * correction.Abs()).AtMost(x.Abs() + change.Abs() + noise);
+            yield return (2 * doubledCorrection.Abs()).AtMost(x.Abs() + change.Abs() + noise);
             yield break;
         }
 
-        yield return (change.Abs() + (2 * correction.Abs())).AtMost(LargestRelativeChange * x);
+        yield return (change.Abs() + doubledCorrection.Abs()).AtMost(LargestRelativeChange * size);
         if (!_system.HasProportionalNoise(i))
             yield return IsClear(x, _system.SpeciesVariance(i));
     }

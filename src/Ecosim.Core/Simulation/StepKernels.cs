@@ -81,7 +81,7 @@ internal sealed class StepKernels
         if (Boundary is null)
             return new(source, Width);
         var (gauge, isFar) = Boundary.After([.. source.Outputs]);
-        return new(source with { First = [.. Model.StateNames, .. Boundary.GaugeNames], Outputs = [.. source.Outputs, .. gauge, source.Check], Check = source.Check.And(isFar) }, Width);
+        return new(source with { First = [.. Model.StateNames, .. Boundary.GaugeNames], Outputs = [.. source.Outputs, .. gauge, source.Check], Check = source.Check.And(isFar), LanesDwindle = true }, Width);
     }
 }
 

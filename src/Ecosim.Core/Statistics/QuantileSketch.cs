@@ -16,8 +16,10 @@ public sealed class QuantileSketch(double origin)
     private const int Pages = 4096;
     private const int NotFinite = (Pages / 2) - 1;
 
-    /// <summary>Where each page lies in the counts, in pages; 0 if it is unused.</summary>
-    private readonly short[] _places = new short[Pages];
+    private const int Unused = int.MinValue;
+
+    /// <summary>For each page, what to add to a cell's number to find it in the counts.</summary>
+    private readonly int[] _places = Enumerable.Repeat(Unused, Pages).ToArray();
     private readonly List<short> _used = [];
     private long[] _counts = new long[8 * Cells];
 
@@ -46,27 +48,23 @@ public sealed class QuantileSketch(double origin)
         return sketch;
     }
 
-    /// <summary>Counts values. Their extremes are given apart, to <see cref="Include"/>, since vector code finds those faster.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(ReadOnlySpan<double> values)
+    public void Add(double value)
     {
-        // Every page has a place, and every place its cells, so the indices need no checks.
-        ref short places = ref MemoryMarshal.GetArrayDataReference(_places);
-        ref long counts = ref MemoryMarshal.GetArrayDataReference(_counts);
-        double from = origin;
-        for (int k = 0; k < values.Length; k++)
+        AddOffsets([value - origin]);
+        Include(value, value);
+    }
+
+    /// <summary>Counts values less the origin. Their extremes are given apart, to <see cref="Include"/>, since vector code finds both faster.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddOffsets(ReadOnlySpan<double> offsets)
+    {
+        var words = MemoryMarshal.Cast<double, ulong>(offsets);
+        Count += words.Length;
+        for (words = words[AddByFours(words)..]; words.Length > 0; words = words[AddByFours(words)..])
         {
-            nint cell = (nint)(BitConverter.DoubleToUInt64Bits(values[k] - from) >> (52 - CellBits)), place = Unsafe.Add(ref places, cell >> CellBits);
-            if (place == 0)
-            {
-                Count += k;
-                Open((int)(cell >> CellBits));
-                Add(values[k..]);
-                return;
-            }
-            Unsafe.Add(ref counts, (place << CellBits) | (cell & (Cells - 1)))++;
+            Page((int)(words[0] >> 52))[(int)(words[0] >> (52 - CellBits)) & (Cells - 1)]++;
+            words = words[1..];
         }
-        Count += values.Length;
     }
 
     public void Include(double min, double max) => (Min, Max) = (Math.Min(Min, min), Math.Max(Max, max));
@@ -113,6 +111,33 @@ public sealed class QuantileSketch(double origin)
         }
     }
 
+    /// <summary>Counts until a page is missing or fewer than four are left; returns how many it counted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int AddByFours(ReadOnlySpan<ulong> words)
+    {
+        // Every page has a place, and every place its cells, so the indices need no checks.
+        ref int places = ref MemoryMarshal.GetArrayDataReference(_places);
+        ref long counts = ref MemoryMarshal.GetArrayDataReference(_counts);
+        ref ulong first = ref MemoryMarshal.GetReference(words);
+        nint k = 0;
+        for (nint last = words.Length - 4; k <= last; k += 4)
+        {
+            ref ulong word = ref Unsafe.Add(ref first, k);
+            int a = Locate(ref places, word), b = Locate(ref places, Unsafe.Add(ref word, 1)), c = Locate(ref places, Unsafe.Add(ref word, 2)), d = Locate(ref places, Unsafe.Add(ref word, 3));
+            if ((a | b | c | d) < 0)
+                break;
+            Unsafe.Add(ref counts, (uint)a)++;
+            Unsafe.Add(ref counts, (uint)b)++;
+            Unsafe.Add(ref counts, (uint)c)++;
+            Unsafe.Add(ref counts, (uint)d)++;
+        }
+
+        return (int)k;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static int Locate(ref int places, ulong word) => (int)(word >> (52 - CellBits)) + Unsafe.Add(ref places, (nint)(word >> 52));
+    }
+
     private double Within(long cell, double fraction)
     {
         if ((cell & ((Pages * Cells / 2) - 1)) == 0)
@@ -122,16 +147,18 @@ public sealed class QuantileSketch(double origin)
         return left + (fraction * (right - left));
     }
 
-    private long Total(int page) => _places[page] == 0 ? 0 : Page(page).ToArray().Sum();
+    private long Total(int page) => _places[page] == Unused ? 0 : Page(page).ToArray().Sum();
 
-    private Span<long> Page(int page) => (_places[page] == 0 ? Open(page) : _counts).AsSpan(_places[page] * Cells, Cells);
-
-    private long[] Open(int page)
+    private Span<long> Page(int page)
     {
-        _used.Add((short)page);
-        _places[page] = (short)_used.Count;
-        if ((_used.Count + 1) * Cells > _counts.Length)
-            Array.Resize(ref _counts, 2 * _counts.Length);
-        return _counts;
+        if (_places[page] == Unused)
+        {
+            _places[page] = (_used.Count - page) * Cells;
+            _used.Add((short)page);
+            if (_used.Count * Cells > _counts.Length)
+                Array.Resize(ref _counts, 2 * _counts.Length);
+        }
+
+        return _counts.AsSpan(_places[page] + (page * Cells), Cells);
     }
 }

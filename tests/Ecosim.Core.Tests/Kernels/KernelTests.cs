@@ -35,6 +35,15 @@ public class KernelTests
         Assert.Equal(Plain(tree, values), Compiled(tree, values, 64, Processor.Widest, mayRearrange: false));
     }
 
+    [Fact]
+    public void Values_and_conditions_that_outnumber_the_registers_are_still_right()
+    {
+        var terms = Enumerable.Range(1, 40).Select(k => (Value: $"(x*{k} - y)", Holds: $"(x < y + {k}/40)")).ToArray();
+        var tree = Parser.Parse(string.Join(" + ", terms.Concat(terms.Reverse()).Select((term, k) => $"if({term.Holds}, {term.Value}*{k + 2}, {term.Value}^2)"))).Tree;
+        double[] values = [.. Enumerable.Range(0, 129).Select(k => k * 0.618 % 2)];
+        Assert.All(Widths, width => Assert.Equal(Plain(tree, values), Compiled(tree, values, 64, width, mayRearrange: false)));
+    }
+
     private static double[] Plain(Expr tree, double[] values)
     {
         var evaluator = new Evaluator(["x", "y", "a"], [tree]);

@@ -52,12 +52,14 @@ public class RandomnessTests
     public void The_radius_is_right_out_to_seven_sigma()
     {
         using var rows = new LaneRows(2);
-        ulong[] ranks = [.. Enumerable.Range(0, 64).Select(lane => (ulong)Math.Pow(2, lane * 39.0 / 63) - 1)];
+        ulong[] ranks = [.. Enumerable.Range(0, 64).Select(lane => (ulong)Math.Pow(2, lane * 38.0 / 63) - 1)];
         foreach (var (lane, rank) in ranks.Index())
-            rows[0, lane] = BitConverter.UInt64BitsToDouble((rank >> 9 << 33) | ((ulong)lane * 0x9E3779 % 0x800000 << 9) | (rank & 0x1FF));
-        NormalStreams.Transform<Lanes256>(rows, 64);
+            rows[0, lane] = BitConverter.UInt64BitsToDouble((rank >> 8 << 33) | ((rank & 0xFF) << 23) | ((ulong)lane * 0x9E3779 % 0x800000));
+        for (int lane = 0; lane < 64; lane += 8)
+            NormalStreams.Prepare(Lanes256.Load(ref rows[0, lane]), Lanes256.Load(ref rows[0, lane + 4]), ref rows[0, lane]);
+        NormalStreams.Rotate<Lanes256>(rows, 64);
         foreach (var (lane, rank) in ranks.Index())
-            Near.Relative(Math.Sqrt(-2 * Math.Log((rank + 0.5) / Math.Pow(2, 40))), double.Hypot(rows[0, lane], rows[1, lane]), 1e-6);
+            Near.Relative(Math.Sqrt(-2 * Math.Log((rank + 0.5) / Math.Pow(2, 39))), double.Hypot(rows[0, lane], rows[1, lane]), 1e-6);
         Assert.True(double.Hypot(rows[0, 0], rows[1, 0]) > 7);
     }
 

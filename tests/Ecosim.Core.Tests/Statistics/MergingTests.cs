@@ -35,8 +35,7 @@ public class MergingTests
         static QuantileSketch Sketch(double[] values)
         {
             var sketch = new QuantileSketch(0);
-            sketch.Add(values);
-            sketch.Include(values.Min(), values.Max());
+            Array.ForEach(values, sketch.Add);
             return sketch;
         }
     });

@@ -93,8 +93,7 @@ public sealed class PassageTally : ITally<PassageTally>
             time > 3 * quarter && arrived ? 1 : 0, Math.Clamp(time - (3 * quarter), 0, quarter), time == 0 ? 1 : 0]);
         if (!arrived)
             return;
-        Arrivals.Add([time]);
-        Arrivals.Include(time, time);
+        Arrivals.Add(time);
         Histogram.Add(time);
     }
 }

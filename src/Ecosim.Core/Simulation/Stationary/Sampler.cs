@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
@@ -10,17 +11,20 @@ internal sealed class Sampler(Kernel kernel, StationarySetup setup, (int X, int 
 {
     private const int RowsPerVariable = (int)Row.HalfSquare + 1;
 
-    private static readonly string[] AxisFields = ["low", "high", "bins per unit", "centre", "inverse scale", "lower", "median", "upper"];
+    /// <summary>Added to a whole number, this leaves it in the low bits, to be read with no conversion.</summary>
+    private const double AsInteger = 1L << 52;
+
+    private static readonly string[] AxisFields = ["origin", "low", "high", "bins per unit", "centre", "inverse scale", "lower", "median", "upper"];
 
     private readonly LaneRows _rows = new(setup.Axes.Length * RowsPerVariable);
 
     private readonly BoundKernel _kernel = kernel.Bind([
         .. setup.Paths.Inputs, setup.Bins,
         .. setup.Axes.SelectMany(axis =>
-            new[] { axis.Low, axis.High, setup.Bins / (axis.High - axis.Low), axis.Centre, 1 / axis.Scale, axis.Lower, axis.Median, axis.Upper })]);
+            new[] { axis.Origin, axis.Low, axis.High, setup.Bins / (axis.High - axis.Low), axis.Centre, 1 / axis.Scale, axis.Lower, axis.Median, axis.Upper })]);
 
-    /// <summary>The last four hold the sums as they stood after an eighth and a half of the samples.</summary>
-    private enum Row { Latest, Slot, Min, Max, Sum, Square, BelowLower, BelowMedian, BelowUpper, EarlySum, EarlySquare, HalfSum, HalfSquare }
+    /// <summary>The offset is from the sketch's origin. The last four hold the sums as they stood after an eighth and a half of the samples.</summary>
+    private enum Row { Offset, Slot, Min, Max, Sum, Square, BelowLower, BelowMedian, BelowUpper, EarlySum, EarlySquare, HalfSum, HalfSquare }
 
     public static Kernel Compile(Model model, IReadOnlyList<Expr> observed, VectorWidth width)
     {
@@ -31,14 +35,15 @@ internal sealed class Sampler(Kernel kernel, StationarySetup setup, (int X, int 
         {
             Expr x = observed[v], y = (x - Field("centre")) * Field("inverse scale");
             var bin = Expr.Make(Op.Floor, (x - Field("low")) * Field("bins per unit"));
-            var slot = Expr.If(Field("low").AtMost(x), Expr.If(bin.Below(bins), bin + 1, bins + Field("high").Below(x)), 0);
+            var slot = Expr.If(Field("low").AtMost(x), Expr.If(Field("high").Below(x), bins, Expr.If(bin.Below(bins), bin, bins - 1)), -1) + (AsInteger + 1);
             return new[]
             {
-                x, slot, Expr.If(x.Below(Old(Row.Min)), x, Old(Row.Min)), Expr.If(Old(Row.Max).Below(x), x, Old(Row.Max)),
+                x - Field("origin"), slot, Expr.If(x.Below(Old(Row.Min)), x, Old(Row.Min)), Expr.If(Old(Row.Max).Below(x), x, Old(Row.Max)),
                 Old(Row.Sum) + y, Expr.Make(Op.Fma, y, y, Old(Row.Square)),
-                Old(Row.BelowLower) + x.AtMost(Field("lower")), Old(Row.BelowMedian) + x.AtMost(Field("median")), Old(Row.BelowUpper) + x.AtMost(Field("upper")),
+                Tick(Row.BelowLower, "lower"), Tick(Row.BelowMedian, "median"), Tick(Row.BelowUpper, "upper"),
             };
 
+            Expr Tick(Row row, string level) => Expr.If(x.AtMost(Field(level)), Old(row) + 1, Old(row));
             Expr Field(string name) => Expr.Symbol($"@{name} {v}");
             Expr Old(Row row) => Expr.Symbol($"@row {(v * Written) + (int)row}");
         });
@@ -63,23 +68,21 @@ internal sealed class Sampler(Kernel kernel, StationarySetup setup, (int X, int 
     {
         int lanes = batch.Lanes;
         _kernel.Run(ref batch.State[0, 0], ref _rows[0, 0], ref _rows[0, 0], lanes);
-        for (int v = 0; v < setup.Axes.Length; v++)
+        for (int v = 0; v < tally.Variables.Length; v++)
         {
-            var (_, sketch, counts) = tally.Variables[v];
-            sketch.Add(Of(v, Row.Latest)[..lanes]);
-            foreach (double slot in Of(v, Row.Slot)[..lanes])
-                counts[double.ConvertToIntegerNative<int>(slot)]++;
-            if (taken == setup.Samples / 8)
-                Keep(v, Row.EarlySum, Row.EarlySquare);
-            if (taken == setup.Samples / 2)
-                Keep(v, Row.HalfSum, Row.HalfSquare);
+            tally.Variables[v].Sketch.AddOffsets(Of(v, Row.Offset)[..lanes]);
+            Count(Slots(v, lanes), tally.Variables[v].Counts);
         }
 
+        if (taken == setup.Samples / 8)
+            Keep(Row.EarlySum, Row.EarlySquare);
+        if (taken == setup.Samples / 2)
+            Keep(Row.HalfSum, Row.HalfSquare);
         if (!setup.HasJoint)
             return;
-        Span<double> first = Of(joint.X, Row.Slot), second = Of(joint.Y, Row.Slot);
-        for (int lane = 0; lane < lanes; lane++)
-            tally.Joint[double.ConvertToIntegerNative<int>((first[lane] * (setup.Bins + 2)) + second[lane])]++;
+        Span<long> first = Slots(joint.X, lanes), second = Slots(joint.Y, lanes);
+        for (int lane = 0; lane < first.Length; lane++)
+            tally.Joint[((int)first[lane] * (setup.Bins + 2)) + (int)second[lane]]++;
     }
 
     /// <summary>Adds a finished path's averages to the tally.</summary>
@@ -106,11 +109,33 @@ internal sealed class Sampler(Kernel kernel, StationarySetup setup, (int X, int 
 
     public void Dispose() => _rows.Dispose();
 
-    private void Keep(int variable, Row sum, Row square)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Count(ReadOnlySpan<long> slots, long[] counts)
     {
-        Of(variable, Row.Sum).CopyTo(Of(variable, sum));
-        Of(variable, Row.Square).CopyTo(Of(variable, square));
+        for (; slots.Length >= 4; slots = slots[4..])
+        {
+            var (a, b, c, d) = ((int)slots[0], (int)slots[1], (int)slots[2], (int)slots[3]);
+            counts[a]++;
+            counts[b]++;
+            counts[c]++;
+            counts[d]++;
+        }
+
+        foreach (long slot in slots)
+            counts[(int)slot]++;
     }
+
+    private void Keep(Row sum, Row square)
+    {
+        for (int v = 0; v < setup.Axes.Length; v++)
+        {
+            Of(v, Row.Sum).CopyTo(Of(v, sum));
+            Of(v, Row.Square).CopyTo(Of(v, square));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<long> Slots(int variable, int lanes) => MemoryMarshal.Cast<double, long>(Of(variable, Row.Slot)[..lanes]);
 
     /// <summary>The rows that the kernel writes come first, for all variables; the kept ones follow.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -39,7 +39,7 @@ public sealed class StationaryTally : ITally<StationaryTally>
     private StationaryTally(VariableTally[] variables, SpeciesTally[] species, long[] joint, List<double[]> visited) =>
         (Variables, Species, Joint, Visited) = (variables, species, joint, visited);
 
-    public IReadOnlyList<VariableTally> Variables { get; }
+    public VariableTally[] Variables { get; }
 
     public IReadOnlyList<SpeciesTally> Species { get; }
 
