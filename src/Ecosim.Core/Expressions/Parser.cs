@@ -164,7 +164,10 @@ public sealed class Parser
         if (!Functions.TryGetValue(name.Text, out var op))
         {
             string hint = name.Text.Length > 2 ? Spelling.Suggest(name.Text, [.. Functions.Keys, "equilibrium"]) : "";
-            throw new ExpressionException($"'{name.Text}' is not a function (to multiply, write {name.Text}*(...)).{hint}", name.Position);
+            throw new ExpressionException(
+                name.Text is "pow" or "power" ? $"'{name.Text}' is not a function: write x^2 for a power."
+                : _token.Text == "t" ? $"'{name.Text}' is not a function. Write {name.Text} alone for its value now: delays are not supported. To multiply, write {name.Text}*(...)."
+                : $"'{name.Text}' is not a function (to multiply, write {name.Text}*(...)).{hint}", name.Position);
         }
 
         List<Expr> arguments = [Nested(Disjunction)];

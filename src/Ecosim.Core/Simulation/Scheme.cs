@@ -64,7 +64,8 @@ internal sealed class Scheme
         Expr[] x = [.. _model.SpeciesNames.Select(Expr.Symbol)];
         bool[] isRelative = [.. x.Select((_, i) => !letsSleep && _system.PerCapita[i] is not null && _system.LinearNoise[i] is not null)];
         Expr[] rates = [.. x.Select((_, i) => Dt * (isRelative[i] ? _system.PerCapita[i]! : _system.Drift[i]))];
-        var start = At(rates, x, [.. _model.Coloured.Select(noise => Expr.Symbol(noise.Name))], Inset);
+        var atStart = At(rates, x, [.. _model.Coloured.Select(noise => Expr.Symbol(noise.Name))], Inset, []);
+        Expr[] start = Array.ConvertAll(rates, rate => atStart[rate]);
         Expr[] resting = [.. x.Select((value, i) => letsSleep && _system.PerCapita[i] is not null ? value.AtMost(Asleep).And(start[i].AtMost(0)) : IsResting(i, start[i]))];
 
         // A species' drift, change and doubled correction are all over one step, and are shares of the species where it is relative.
@@ -72,11 +73,12 @@ internal sealed class Scheme
         Expr?[] shock = [.. _system.LinearNoise.Select(strengths => strengths is null ? null : Noise(strengths))];
         Expr[] change = [.. x.Select((value, i) => drift[i] + (shock[i] is { } w ? isRelative[i] ? w : value * w : Noise(_system.Diffusion.Select(b => b[i]))))];
         Expr[] predicted = [.. x.Select((value, i) => value + (isRelative[i] ? value * change[i] : change[i]))];
-        var end = At(rates, predicted, colouredEnd, 1 - Inset);
+        var atEnd = At(rates, predicted, colouredEnd, 1 - Inset, atStart);
+        var (end, endWeight) = (Array.ConvertAll(rates, rate => atEnd[rate]), EndWeight(rates, atStart, atEnd));
         var noiseTerms = NoiseTerms([.. x.Select((value, i) => (isRelative[i] ? value * drift[i] : drift[i]) / Dt)]);
         Expr[] doubled = [.. x.Select((value, i) =>
         {
-            var turn = Expr.If(resting[i], Expr.Make(Op.Max, end[i], 0), end[i]) - drift[i];
+            var turn = endWeight * (Expr.If(resting[i], Expr.Make(Op.Max, end[i], 0), end[i]) - drift[i]);
             var spread = Dt * Expr.Sum(_system.LinearNoise[i]?.Select(strength => strength * strength) ?? []);
             return shock[i] is not { } w ? turn + (2 * noiseTerms[i])
                 : isRelative[i] ? turn - spread + (change[i] * (change[i] + turn))
@@ -95,7 +97,17 @@ internal sealed class Scheme
 
     private static Expr IsClear(Expr distance, Expr variance) => (Clearance * Clearance * Dt * variance).AtMost(distance * distance);
 
-    private Expr[] At(Expr[] functions, Expr[] species, Expr[] coloured, double fraction)
+    /// <summary>Twice the share of the step that the rates at its end stand for: 1, unless a switch in time falls within it.</summary>
+    private Expr EndWeight(Expr[] rates, Dictionary<Expr, Expr> atStart, Dictionary<Expr, Expr> atEnd) =>
+        Landmarks.OfTimeAlone(_model, rates).Where(node => node.Op is Op.Less or Op.LessOrEqual).Aggregate(Expr.One, (weight, node) =>
+        {
+            Expr before = atStart[node[0]] - atStart[node[1]], after = atEnd[node[0]] - atEnd[node[1]];
+            return Expr.If((before * after).Below(0), 2 * after / (after - before), weight);
+        });
+
+    /// <summary>Every part of the functions, at a moment of the step.</summary>
+    /// <param name="atStart">A switch on the state stays as it is here all through the step, so that the paths feel just what is observed of it.</param>
+    private Dictionary<Expr, Expr> At(Expr[] functions, Expr[] species, Expr[] coloured, double fraction, Dictionary<Expr, Expr> atStart)
     {
         var values = _model.SpeciesNames.Zip(species).ToDictionary();
         values[Expr.Time.Name] = Expr.Time + (fraction * Dt);
@@ -106,7 +118,14 @@ internal sealed class Scheme
             values[noise.Name] = (Expr.Make(Op.Tanh, u) / u).Sqrt() * value;
         }
 
-        return Graph.Substitute(functions, values);
+        var onSpecies = Graph.Contains(functions, _model.SpeciesNames.Contains);
+        return Graph.Fold<Expr>(functions, (node, x) => node.Op switch
+        {
+            Op.Symbol => values.GetValueOrDefault(node.Name, node),
+            Op.Constant => node,
+            Op.Less or Op.LessOrEqual when onSpecies[node] && atStart.TryGetValue(node, out var held) => held,
+            _ => Expr.Make(node.Op, x),
+        });
     }
 
     /// <summary>Whether species i is at zero with nothing to lift it. False where its equation keeps it there unaided.</summary>

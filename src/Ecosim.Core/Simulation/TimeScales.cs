@@ -4,11 +4,15 @@ using Ecosim.Core.Solvers;
 
 namespace Ecosim.Core.Simulation;
 
+/// <param name="Needed">The longest step that resolves a model.</param>
+/// <param name="Affordable">The same, unless a switch is so sharp that a run would hardly end.</param>
+public readonly record struct StepLimits(double Needed, double Affordable);
+
 /// <summary>Reads from a model, at states that its paths visit, how fast it moves and so how long a step may be.</summary>
 public sealed class TimeScales
 {
     /// <summary>The step times the fastest rate. The scheme's relative error in a variance is then about a quarter of its square.</summary>
-    private const double Resolution = 0.05;
+    internal const double Resolution = 0.05;
 
     private readonly int _species;
     private readonly int _coloured;
@@ -16,9 +20,9 @@ public sealed class TimeScales
     private readonly Evaluator _perCapita;
     private readonly Evaluator _noise;
     private readonly Evaluator _speeds;
-    private readonly Evaluator _frequencies;
     private readonly Evaluator _memories;
-    private readonly Evaluator _switchTimes;
+    private readonly Forcing? _forcing;
+    private readonly StateSwitch[] _switches;
 
     /// <param name="watched">What is observed along the paths, since that may depend on time too.</param>
     internal TimeScales(ItoSystem system, IReadOnlyList<Expr> watched)
@@ -40,20 +44,12 @@ public sealed class TimeScales
         _memories = new(symbols, [.. model.Coloured.Select(noise => noise.CorrelationTime)]);
 
         var nodes = Graph.Nodes([.. system.Drift, .. system.Diffusion.SelectMany(column => column), .. watched]);
-        IsAutonomous = !nodes.Contains(Expr.Time);
-        var timed = IsAutonomous ? [] : nodes;
-        _frequencies = new(symbols, [.. timed.Where(node => node.Op is Op.Sin or Op.Cos).Select(node => node[0].Derivative(Expr.Time.Name).Abs())]);
-        _switchTimes = new(symbols, [..
-            from node in timed
-            where node.Op is Op.Less or Op.LessOrEqual or Op.Min or Op.Max or Op.Tanh
-            let margin = node.Op == Op.Tanh ? node[0] : node[0] - node[1]
-            let slope = margin.Derivative(Expr.Time.Name)
-            where !slope.IsZero && !Graph.Symbols(slope).Overlaps(model.StateNames) && !Graph.Symbols(margin).Overlaps(model.SpeciesNames)
-            select Expr.Time - (margin / slope)]);
+        _forcing = nodes.Contains(Expr.Time) ? new(system, nodes) : null;
+        _switches = StateSwitch.In(system);
     }
 
     /// <summary>Whether time appears nowhere.</summary>
-    public bool IsAutonomous { get; }
+    public bool IsAutonomous => _forcing is null;
 
     /// <summary>The state of a path at time 0 with its coloured noises at their mean.</summary>
     public double[] InitialState(double[] start) => [.. start, .. new double[_coloured], 0];
@@ -67,23 +63,31 @@ public sealed class TimeScales
         return Numbers.RoundDown(double.IsFinite(step) ? step : speed > 0 ? Resolution / speed : Resolution);
     }
 
-    /// <summary>The longest step that resolves the model among these states; infinite if nothing sets a scale.</summary>
-    public double LongestStep(double[] inputs, IReadOnlyList<double[]> states)
+    /// <summary>The longest step that resolves the model among these states, short of a switch too sharp to afford. Infinite if nothing sets a scale.</summary>
+    public double LongestStep(double[] inputs, IReadOnlyList<double[]> states) => Limits(inputs, states).Affordable;
+
+    /// <param name="start">Where the paths began, if the states are only where they ended.</param>
+    /// <param name="slack">How much longer than usual the step may be, as far as the drift goes.</param>
+    public StepLimits Limits(double[] inputs, IReadOnlyList<double[]> states, double[]? start = null, double slack = 1)
     {
         double[][] points = [.. states.Select(state => (double[])[.. inputs, .. state])];
-        double forcing = points.SelectMany(point => _frequencies.Evaluate(point)).Where(double.IsFinite).DefaultIfEmpty().Max();
+
+        // Noise such as √x changes ever faster toward zero, where the refined steps see to it, so the start counts as much as the ends.
+        double[][] along = start is null ? points : [.. points, .. points.Select(_ => (double[])[.. inputs, .. InitialState(start)])];
+        double[] sizes = [.. Enumerable.Range(inputs.Length, _species).Select(i => along.Average(point => Math.Abs(point[i])))];
         double colour = _memories.Evaluate(points[0]).Select(time => 0.5 / time).DefaultIfEmpty().Max();
-        double rate = new[] { DriftRate(points), 4 * NoiseRate(points), forcing, colour }.Max();
-        return rate > 1e-100 ? Math.Max(Resolution / rate, 1e-100) : double.PositiveInfinity;
+        double rate = new[] { DriftRate(points) / slack, 4 * NoiseRate(along), _forcing?.Rate(inputs, along, sizes) ?? 0, colour }.Max();
+        double needed = rate > 1e-100 ? Math.Max(Resolution / rate, 1e-100) : double.PositiveInfinity, affordable = needed;
+        foreach (var (forJump, forLayer) in _switches.Select(one => one.LongestSteps(along, sizes)))
+            (needed, affordable) = (Math.Min(needed, Math.Min(forJump, forLayer)), Math.Min(affordable, Math.Clamp(forLayer, forJump / 25, forJump)));
+        return new(needed, affordable);
     }
 
     /// <summary>The time of the last switch, or four periods of the slowest forcing: no run is stationary sooner.</summary>
-    public double ForcingTime(double[] inputs, double[] start)
-    {
-        double[] point = [.. inputs, .. InitialState(start)];
-        var periods = _frequencies.Evaluate(point).Select(frequency => 4 * 2 * Math.PI / frequency);
-        return _switchTimes.Evaluate(point).Concat(periods).Where(double.IsFinite).Append(0).Max();
-    }
+    public double ForcingTime(double[] inputs, double[] start) => _forcing?.Time([.. inputs, .. InitialState(start)]) ?? 0;
+
+    /// <summary>The period of the slowest forcing, or 0.</summary>
+    public double Period(double[] inputs, double[] start) => _forcing?.Period([.. inputs, .. InitialState(start)]) ?? 0;
 
     /// <summary>The root mean square, with outliers capped so that one state near a singularity does not set the step.</summary>
     private static double Typical(IEnumerable<double> rates)

@@ -46,11 +46,13 @@ internal static class StepCheck
 
     /// <summary>An error in the square of the step is 4/3 of the shift that halving makes.</summary>
     /// <param name="noise">The shift's own standard error.</param>
-    public static Estimate Judge(Estimate estimate, double shift, double noise, double dt)
+    public static Estimate Judge(Estimate estimate, double shift, double noise, double dt, bool isLogarithm = false)
     {
         double error = Math.Abs(shift) * 4 / 3;
         return (estimate with { StepError = error }).With(error > estimate.StdError && error > 1e-6 * Math.Abs(estimate.Value) && !(Math.Abs(shift) <= Significant * noise)
-            ? Verdict.Warning($"The step dt = {Numbers.Brief(dt)} biases this by about {Numbers.Brief(error, 2)}, more than its sampling error of {Numbers.Brief(estimate.StdError, 2)}. Use a smaller dt.")
+            ? Verdict.Warning($"The step dt = {Numbers.Brief(dt)} biases this by about {Size(error)}, more than its sampling error of {Size(estimate.StdError)}. Use a smaller dt.")
             : null);
+
+        string Size(double value) => isLogarithm ? $"{Numbers.Brief(100 * value, 2)}%" : Numbers.Brief(value, 2);
     }
 }

@@ -27,7 +27,7 @@ internal static class Steps
         $"The model needs a step of {Numbers.Brief(dt)} here, so each path would take over 1e12 steps. Shorten the run.");
 
     public static Verdict? Judge(double dt, double longest) => dt <= Tolerated * longest ? null : Verdict.Warning(
-        $"dt = {Numbers.Brief(dt)} is long for this model's time scales, which may bias the result. Use dt = {Numbers.Brief(Numbers.RoundDown(longest))} or leave it unset.");
+        $"dt = {Numbers.Brief(dt)} is long for this model's time scales, which may bias the result. Set dt to {Numbers.Brief(Numbers.RoundDown(longest))} or less.");
 
     public static Verdict? JudgePaths(long paths) => paths > 1 ? null : Verdict.Warning("A single path gives no standard error. Raise paths.");
 

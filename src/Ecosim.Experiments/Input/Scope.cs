@@ -121,7 +121,7 @@ internal sealed class Scope
             if (isEquilibrium && Find(name) != Meaning.Species)
                 throw formula.Error($"equilibrium( ) takes a species, and '{name}' is not one.{Spelling.Suggest(name, Named(Meaning.Species))}", position);
             if (name != "t" && Find(name) is null)
-                throw formula.Error($"unknown name '{name}'.{SuggestProduct(name) ?? Spelling.Suggest(name, _names.Keys)}", position);
+                throw formula.Error($"unknown name '{name}'.{(name == "e" ? " Write exp(...) for a power of e." : SuggestProduct(name)) ?? Spelling.Suggest(name, _names.Keys)}", position);
             _used.Add(name);
         }
     }

@@ -20,6 +20,8 @@ public class ParserTests
     [Theory]
     [InlineData("2x", "2*x", 1)]
     [InlineData("x(1-x)", "x*(...)", 0)]
+    [InlineData("x(t - 1)", "delays", 0)]
+    [InlineData("pow(x, 2)", "x^2", 0)]
     [InlineData("(1 + x", "')'", 6)]
     [InlineData("sqr(x)", "'sqrt'", 0)]
     [InlineData("0,5*x", "point", 1)]

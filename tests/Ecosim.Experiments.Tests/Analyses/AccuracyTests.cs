@@ -67,4 +67,21 @@ public class AccuracyTests
     [InlineData(8, "")]
     public void Paths_stuck_in_the_basins_of_a_bistable_model_are_warned_of(double start, string keys) =>
         Assert.Matches("basin", Direct.Run(Typed.One("-0.2*(x - 2)*(x - 5)*(x - 8) + 0.3*w", start) + $"[stationary]\npaths = 128\n{keys}").Estimate("mean").Note);
+
+    /// <summary>The density's tail falls as x^(−2 − 2/σ²).</summary>
+    [Theory]
+    [InlineData(0.5, "ok", "ok")]
+    [InlineData(1.3, "ok", "warning")]
+    [InlineData(3, "warning", "warning")]
+    public void A_moment_that_rests_on_a_heavy_tail_is_flagged(double sigma, string mean, string sd)
+    {
+        var results = Direct.Run(Typed.One($"1 - x + {sigma}*x*w", 1) + "[stationary]");
+        Assert.Equal([mean, sd], [results.Estimate("mean").Status, results.Estimate("sd").Status]);
+    }
+
+    [Theory]
+    [InlineData(0.2, "ok")]
+    [InlineData(2, "warning")]
+    public void A_mean_over_paths_that_a_few_of_them_carry_is_flagged(double sigma, string status) =>
+        Assert.Equal(status, Direct.Run(Typed.One($"0.1*x + {sigma}*x*w", 1) + "[trajectories]\nduration = 10").Estimate("final").Status);
 }

@@ -123,4 +123,32 @@ public class EquilibriaTests
 
     private static Row[][] Equilibria(string model, params string[] settings) =>
         [.. Direct.Run(model + "[equilibria]\ncycles = false", settings)["equilibria"].GroupBy(row => row["equilibrium"]).Select(rows => rows.ToArray())];
+
+    [Theory]
+    [InlineData(1, "6.66329")]
+    [InlineData(2, "7.62987")]
+    [InlineData(10, "19.0784")]
+    public void A_cycle_through_zero_is_listed_once(double mu, string period) => Near.Printed(period, Direct.Run(
+        Typed.One("y", 2, isSigned: true) + $"[model.species.y]\ninitial = 0\nsigned = true\nrate = \"{mu}*(1 - x^2)*y - x\"\n[equilibria]").Estimate("cycle_period").Value);
+
+    [Theory]
+    [InlineData(2, "true")]
+    [InlineData(3, "false")]
+    [InlineData(5, "false")]
+    public void An_equilibrium_inside_a_cycle_is_found(double centre, string cycles)
+    {
+        string u = $"(x - {centre})", v = $"(y - {centre})";
+        var rows = Direct.Run(Typed.Many(($"{u}*(1 - {u}^2 - {v}^2) - {v}", 1), ($"{v}*(1 - {u}^2 - {v}^2) + {u}", 1)) + $"[equilibria]\ncycles = {cycles}")["equilibria"];
+        Assert.Equal([centre, centre], rows.Select(row => Math.Round(row.Value, 9)));
+    }
+
+    [Theory]
+    [InlineData("x*(1 - x/7) - 6*x*y/(7*(1 + x))", "0.1*y*(1 - 0.5*y/x)")]
+    [InlineData("x*(1 - x) - x*y/(x + y)", "x*y/(x + y) - 0.5*y")]
+    public void Rates_that_depend_on_a_ratio_have_a_degenerate_origin_and_nothing_spurious(string prey, string predator)
+    {
+        var results = Direct.Run(Typed.Many((prey, 1), (predator, 1)) + "[equilibria]\ncycles = false");
+        Assert.Equal(["degenerate", "saddle", "focus"], results["equilibria"].Chunk(2).Select(rows => rows[0].Text("kind")));
+        Assert.Empty(results["estimates"]);
+    }
 }

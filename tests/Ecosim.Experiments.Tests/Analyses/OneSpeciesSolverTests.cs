@@ -92,4 +92,8 @@ public class OneSpeciesSolverTests
 
     private static Row Time(string model, string until, params string[] settings) =>
         Direct.Run(model + $"[first_passage]\nmethods = \"pontryagin\"\nuntil = \"{until}\"", settings).Estimate("mfpt");
+
+    [Fact]
+    public void A_narrow_law_far_from_the_start_keeps_its_digits() =>
+        Near.Relative(Math.Sqrt(0.5e-6), Direct.Run(Typed.One("-1e6*(x - 1e6) + w", 0, isSigned: true) + "[stationary]\nmethods = \"fokker-planck\"").Estimate("sd").Value, 1e-6);
 }

@@ -38,4 +38,14 @@ public class PassageTests
     [Fact]
     public void Extinction_is_timed_where_the_equation_can_reach_zero() =>
         Near.Sampled(3, Direct.Run(Typed.One("-1 + w", 3) + "[first_passage]\nuntil = \"x <= 0\"\npaths = 20000").Estimate("mfpt"));
+
+    [Theory]
+    [InlineData("-0.5*x + sqrt(x)*w", 100, "x <= 0", 10.38458)]
+    [InlineData("sqrt(x*(1 - x))*w", 0.3, "x <= 0 or x >= 1", 1.221729)]
+    public void Extinction_by_demographic_noise_needs_no_settings(string rate, double start, string until, double expected)
+    {
+        var time = Direct.Run(Typed.One(rate, start) + $"[first_passage]\nuntil = \"{until}\"\npaths = 32768").Estimate("mfpt");
+        Near.Sampled(expected, time, widest: 0.005);
+        Assert.True(time.Status == "ok", time.Note);
+    }
 }

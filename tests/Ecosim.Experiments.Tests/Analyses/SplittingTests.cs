@@ -33,6 +33,10 @@ public class SplittingTests
     public void A_condition_out_of_reach_is_unavailable(string rate, string until) =>
         Assert.Equal("unavailable", Direct.Run(Typed.One(rate, 0.5) + $"[first_passage]\nmethods = \"splitting\"\nuntil = \"{until}\"").Estimate("mfpt").Status);
 
+    [Fact]
+    public void A_passage_of_few_steps_is_not_rounded_up_to_a_look() => Near.Sampled(
+        Math.Log(10) / 0.145, Direct.Run(Typed.One("-0.1*x + 0.3*x*w", 10) + "[first_passage]\nmethods = \"splitting\"\nuntil = \"x <= 1\"").Estimate("mfpt"), widest: 0.002);
+
     private static void AssertAgrees(string toml, string other)
     {
         var results = Direct.Run(toml + $"methods = [\"splitting\", \"{other}\"]");

@@ -66,4 +66,13 @@ public class TwoSpeciesSolverTests
 
     private static Row Time(string model, string until, params string[] settings) =>
         Direct.Run(model + $"[first_passage]\nmethods = \"pontryagin\"\nuntil = \"{until}\"", settings).Estimate("mfpt");
+
+    [Fact]
+    public void Each_variable_has_an_error_of_its_own_that_covers_the_truth()
+    {
+        var results = Direct.Run(Typed.Many(("1 - x + 0.8*sqrt(x)*w", 1), ("x - y + 0.8*sqrt(y)*v", 1)) + "[stationary]\nmethods = \"fokker-planck\"\nobserve = [\"x\", \"x > 1.3\"]");
+        var mean = results.Estimate("mean", "x");
+        Assert.Equal(1, mean.Value, mean["step_error"]);
+        Assert.Equal(["ok", "warning"], [mean.Status, results.Estimate("mean", "x > 1.3").Status]);
+    }
 }

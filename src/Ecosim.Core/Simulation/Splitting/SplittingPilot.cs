@@ -83,7 +83,7 @@ internal sealed class SplittingPilot(SplittingSimulator simulator, PathSettings 
         using (var probe = Launch(core, scales))
             probe.Recycle(2 * looks, (look, arrived) => progress.AddRange(look >= looks && look % ((looks / 64) | 1) == 0 ? Enumerable.Range(0, LaneRows.Lanes).Select(probe.Progress).Where(double.IsFinite) : []));
         if (progress.Count == 0 || !(Quantile(progress, 0.9) > Quantile(progress, 0.5)) || Array.TrueForAll(core, value => value == 0))
-            return Refuse("The paths do not vary in their progress toward the condition, so no levels can be placed. There may be no noise; or give a 'progress' that varies.");
+            return Refuse("The paths do not vary in their progress toward the condition, so no levels can be placed. Use monte-carlo if the passage is not rare, or give a 'progress' that varies.");
         core[^2] = Quantile(states.Select(state => Enumerable.Range(0, _moving).Sum(i => (state[i] - core[2 * i]) * core[(2 * i) + 1] * (state[i] - core[2 * i]) * core[(2 * i) + 1])), 0.4);
         core[^1] = Quantile(progress, 0.7);
 

@@ -82,7 +82,7 @@ public sealed class SplittingSimulator
         var offsets = new PathIdentity(settings.Seed, settings.Family, repeat).Start;
         long window = Looks(plan.Window, plan.Dt);
         var flux = swarm.MeasureFlux(plan.Levels[0], Looks(plan.BurnIn, plan.Dt), window, Trials);
-        double logRate = PortableMath.Log(flux.Count / (window * Swarm.StepsBetweenLooks * plan.Dt * LaneRows.Lanes)), stuck = 0;
+        double logRate = PortableMath.Log(flux.Count / (flux.Steps * plan.Dt)), stuck = 0;
         IReadOnlyList<Waypoint> reached = flux.Crossings;
         foreach (double level in plan.Levels.Skip(1).Append(double.PositiveInfinity).TakeWhile(_ => reached.Count > 0))
         {

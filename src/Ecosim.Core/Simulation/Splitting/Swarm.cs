@@ -14,7 +14,8 @@ internal readonly record struct Waypoint(double[] State, double Progress)
 
 /// <summary>The crossings of the first level by paths that came from the core, in a steady state in which a path that arrives starts again.</summary>
 /// <param name="Starts">The paths from the start whose fate is known; <paramref name="Settled"/> of them reached the core first.</param>
-internal sealed record Flux(List<Waypoint> Crossings, long Count, int Starts, int Settled);
+/// <param name="Steps">The steps of all lanes in which they were counted, less those that a lane idled between an arrival and the next look.</param>
+internal sealed record Flux(List<Waypoint> Crossings, long Count, double Steps, int Starts, int Settled);
 
 /// <summary>64 lanes of paths that are looked at every few steps. Only the condition itself needs to be watched between steps.</summary>
 internal sealed class Swarm : IDisposable
@@ -27,6 +28,9 @@ internal sealed class Swarm : IDisposable
     private readonly Arrivals _arrivals;
     private readonly int _size;
     private int _started;
+
+    /// <summary>The steps that lanes took after their paths had arrived, since the look before.</summary>
+    private double _idled;
 
     /// <param name="gauge">Gives the progress, and whether the state is in the core.</param>
     public Swarm(StepKernels kernels, BoundKernel gauge, PathSettings settings, CancellationToken cancellation)
@@ -61,12 +65,14 @@ internal sealed class Swarm : IDisposable
         var (crossings, count, starts, settled) = (new List<Waypoint>(), 0L, 0, 0);
         ulong isArmed = 0, isFresh = ulong.MaxValue;
         long spacing = 1;
+        double steps = 0;
         Recycle(burnIn + window, (look, arrived) =>
         {
             ulong inCore = 0, beyond = arrived;
             for (int lane = 0; lane < LaneRows.Lanes; lane++)
                 (inCore, beyond) = (inCore | ((_readings[1, lane] != 0 ? 1UL : 0) << lane), beyond | ((Progress(lane) >= level ? 1UL : 0) << lane));
             inCore &= ~arrived;
+            steps += look >= burnIn ? (StepsBetweenLooks * LaneRows.Lanes) - _idled : 0;
             for (ulong crossed = look >= burnIn ? isArmed & beyond : 0; crossed != 0; crossed &= crossed - 1)
             {
                 int lane = BitOperations.TrailingZeroCount(crossed);
@@ -78,7 +84,7 @@ internal sealed class Swarm : IDisposable
             (starts, settled) = (starts + BitOperations.PopCount(isFresh & (inCore | arrived)), settled + BitOperations.PopCount(isFresh & inCore));
             (isArmed, isFresh) = ((isArmed & ~beyond) | inCore, (isFresh & ~inCore) | arrived);
         });
-        return new(crossings, count, starts, settled);
+        return new(crossings, count, steps, starts, settled);
     }
 
     /// <summary>Runs a trial from each waypoint until it reaches the level, meets the condition, or falls back into the core.</summary>
@@ -141,10 +147,15 @@ internal sealed class Swarm : IDisposable
     private ulong Advance()
     {
         ulong arrived = 0;
+        _idled = 0;
         for (int step = 0; step < StepsBetweenLooks; step++)
         {
             for (ulong named = _batch.Step() & ~arrived; named != 0; named &= named - 1)
-                arrived |= _arrivals.Examine(BitOperations.TrailingZeroCount(named)) is null ? 0 : named & (0 - named);
+                
+            {
+                if (_arrivals.Examine(BitOperations.TrailingZeroCount(named)) is double fraction)
+                    (arrived, _idled) = (arrived | (named & (0 - named)), _idled + StepsBetweenLooks - step - fraction);
+            }
         }
         _gauge.Run(ref _batch.State[0, 0], ref _batch.State[0, 0], ref _readings[0, 0], _batch.Lanes);
         return arrived;

@@ -16,7 +16,13 @@ public readonly record struct Solved(double Value, double Error);
 /// <summary>A stationary distribution.</summary>
 /// <param name="Summaries">For each variable: its mean, sd, and 5%, 50% and 95% quantiles. A moment that does not exist is infinite.</param>
 /// <param name="Doubt">Why it should not be trusted, if so.</param>
-public sealed record Law(Marginal[] Variables, Solved[][] Summaries, string? Doubt = null);
+public sealed record Law(Marginal[] Variables, Solved[][] Summaries, string? Doubt = null)
+{
+    /// <summary>For each variable, a doubt that concerns it alone.</summary>
+    public string?[] OwnDoubts { get; init; } = [];
+
+    public string? DoubtOf(int variable) => OwnDoubts.ElementAtOrDefault(variable) ?? Doubt;
+}
 
 /// <summary>A mean first-passage time, as its natural logarithm.</summary>
 /// <param name="Error">Of the logarithm.</param>

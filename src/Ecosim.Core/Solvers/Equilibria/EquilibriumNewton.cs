@@ -21,6 +21,10 @@ internal sealed class EquilibriumNewton(BoundRates rates, int[] present)
 
     private readonly double[] _matrix = new double[present.Length * present.Length];
     private readonly double[] _step = new double[present.Length];
+    private double _leastResidual = double.PositiveInfinity;
+
+    /// <summary>Of all the states tried, the one whose rates came nearest to cancelling.</summary>
+    public double[] NearestMiss { get; } = new double[rates.Size];
 
     public bool AreSame(double[] a, double[] b, double tolerance = 1e-6)
     {
@@ -51,6 +55,7 @@ internal sealed class EquilibriumNewton(BoundRates rates, int[] present)
         {
             if (IsRoot(x))
                 return true;
+            NoteMiss(x);
             bool isRelaxing = approach == Approach.Relaxed && iteration < RelaxingIterations;
             if (!Solve(x, isRelaxing ? Math.ScaleB(1, -iteration / 2) : 0))
             {
@@ -75,6 +80,17 @@ internal sealed class EquilibriumNewton(BoundRates rates, int[] present)
                 return true;
         }
         return false;
+    }
+
+    private void NoteMiss(double[] x)
+    {
+        double residual = 0;
+        foreach (int i in present)
+            residual += rates.Residual(i);
+        if (!(residual < _leastResidual))
+            return;
+        _leastResidual = residual;
+        x.CopyTo(NearestMiss, 0);
     }
 
     /// <param name="damping">The inverse of an implicit time step, in units of the fastest rate.</param>

@@ -26,7 +26,8 @@ public sealed class EquilibriumSearch(Model model)
 
     internal SteadyRates Rates { get; } = new(model);
 
-    public EquilibriumSet FindAll(ReadOnlySpan<double> parameters, CancellationToken cancellation)
+    /// <param name="hints">States to start from, besides the usual ones.</param>
+    public EquilibriumSet FindAll(ReadOnlySpan<double> parameters, CancellationToken cancellation, params double[][] hints)
     {
         var (rates, found) = (Rates.At(parameters), new List<Equilibrium>());
         int[] all = [.. Enumerable.Range(0, rates.Size)], optional = Array.FindAll(all, i => !rates.IsSigned(i));
@@ -37,7 +38,7 @@ public sealed class EquilibriumSearch(Model model)
         foreach (int[] absent in absences.OrderByDescending(absent => absent.Length))
         {
             cancellation.ThrowIfCancellationRequested();
-            var face = new FaceSearch(rates, [.. all.Except(absent)]);
+            var face = new FaceSearch(rates, [.. all.Except(absent)], hints);
             var states = face.Find();
             found.AddRange(states.OrderBy(state => state[all.Except(absent).FirstOrDefault()]).Select(state => Equilibrium.At(state, rates)));
             (hasContinuum, isPartial) = (hasContinuum || (face.IsContinuum && states.Count > 0), isPartial || face.IsCut);

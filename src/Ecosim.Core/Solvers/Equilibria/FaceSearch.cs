@@ -5,9 +5,9 @@ namespace Ecosim.Core.Solvers.Equilibria;
 
 /// <summary>
 /// Finds the equilibria at which just the given species are present: Newton's method from starts spread over 14 decades,
-/// then from starts around each one found. A lone species' rate is scanned instead.
+/// then from starts around each one found, or else around the nearest miss. A lone species' rate is scanned instead.
 /// </summary>
-internal sealed class FaceSearch(BoundRates rates, int[] present)
+internal sealed class FaceSearch(BoundRates rates, int[] present, params IEnumerable<double[]> hints)
 {
     private const int MostEquilibria = 200;
 
@@ -36,13 +36,20 @@ internal sealed class FaceSearch(BoundRates rates, int[] present)
             if (k < Starts.OnDiagonal)
                 Try(start, Approach.Relaxed);
         }
+        foreach (double[] hint in hints.Where(hint => hint.Index().All(value => value.Item == 0 != present.Contains(value.Index) || rates.IsSigned(value.Index))))
+            Try(Array.ConvertAll(present, i => hint[i]), Approach.Plain);
+        double[] miss = [.. _newton.NearestMiss];
+        foreach (double[] factors in _found.Count == 0 && present.Length > 1 ? starts.Nearby.Take(12) : [])
+            Try(Around(miss, factors), Approach.Plain);
         for (int k = 0; k < _found.Count && present.Length > 0; k++)
         {
             foreach (var (j, factors) in starts.Nearby.Take(present.Length > 1 ? int.MaxValue : 8).Index())
-                Try([.. factors.Select((factor, i) => _found[k][present[i]] + ((factor - 1) * rates.Unit(present[i], _found[k][present[i]])))], j % 3 == 0 ? Approach.Plain : Approach.Deflated);
+                Try(Around(_found[k], factors), j % 3 == 0 ? Approach.Plain : Approach.Deflated);
         }
         return [.. _found.Except(IsContinuum ? _singular.Skip(1) : []).Where(KeepsOthersAbsent)];
     }
+
+    private double[] Around(double[] state, double[] factors) => [.. present.Zip(factors, (i, factor) => state[i] + ((factor - 1) * rates.Unit(i, state[i])))];
 
     private bool KeepsOthersAbsent(double[] state)
     {
@@ -76,6 +83,7 @@ internal sealed class FaceSearch(BoundRates rates, int[] present)
             state[present[k]] = start[k];
         if (IsCut || IsContinuum || !_newton.Converge(state, approach, _found) || _found.Exists(known => _newton.AreSame(known, state)))
             return;
+        state = Array.ConvertAll(state, value => Math.Abs(value) < 1e-25 ? 0 : value);
         if (rates.IsSingular(state, present))
         {
             if (_singular.Exists(known => _newton.AreSame(known, state, 1e-3)) || IsRoundingArtefact(state))

@@ -46,7 +46,10 @@ internal sealed class BoundRates(BoundKernel rates, BoundKernel slopeSizes, bool
     public double Unit(int i, double value) => isSigned[i] ? Math.Abs(value) + 1e-5 : value;
 
     /// <summary>Whether the last rate of species i was zero but for rounding.</summary>
-    public bool Vanishes(int i, double tolerance = 2e-15) => Math.Abs(_values[i]) <= tolerance * _values[Size + i];
+    public bool Vanishes(int i, double tolerance = 2e-15) => Math.Abs(_values[i]) <= tolerance * _values[Size + i] && double.IsFinite(_values[i]);
+
+    /// <summary>The last rate of species i, relative to what it would be if none of its terms cancelled.</summary>
+    public double Residual(int i) => Math.Abs(_values[i]) / _values[Size + i];
 
     public void Evaluate(ReadOnlySpan<double> state) => WithLimits(rates, state, _values);
 
@@ -70,7 +73,7 @@ internal sealed class BoundRates(BoundKernel rates, BoundKernel slopeSizes, bool
         return !(condition < Singular);
     }
 
-    /// <summary>Where a value is 0/0 or 0·∞ because a species is absent, takes its limit, if it has one.</summary>
+    /// <summary>Where a value is 0/0 or 0·∞ because a species is absent, takes its limit, if it has the same one from two directions.</summary>
     private static void WithLimits(BoundKernel kernel, ReadOnlySpan<double> state, double[] values)
     {
         kernel.Run(state, [], values);
@@ -78,11 +81,11 @@ internal sealed class BoundRates(BoundKernel rates, BoundKernel slopeSizes, bool
             return;
         double[] near = new double[values.Length], nearer = new double[values.Length];
         kernel.Run(Array.ConvertAll(state.ToArray(), value => value == 0 ? 1e30 * NearZero : value), [], near);
-        kernel.Run(Array.ConvertAll(state.ToArray(), value => value == 0 ? NearZero : value), [], nearer);
+        kernel.Run([.. state.ToArray().Select((value, i) => value == 0 ? (i + 1) * NearZero : value)], [], nearer);
         for (int k = 0; k < values.Length; k++)
         {
             if (double.IsNaN(values[k]))
-                values[k] = Math.Abs(nearer[k]) < 1e-3 * Math.Abs(near[k]) ? 0 : Math.Abs(nearer[k] - near[k]) <= 1e-9 * Math.Abs(near[k]) ? nearer[k] : double.NaN;
+                values[k] = Math.Abs(nearer[k]) < Math.Max(1e-3 * Math.Abs(near[k]), 1e-100) ? 0 : Math.Abs(nearer[k] - near[k]) <= 1e-9 * Math.Abs(near[k]) ? nearer[k] : double.NaN;
         }
     }
 }

@@ -8,27 +8,31 @@ public enum Ending { Rest, Cycle, Unbounded, Unsettled }
 /// <param name="State">Where the solution was last.</param>
 public sealed record Attractor(Ending Ending, double[] State, Cycle? Cycle = null);
 
+/// <param name="OtherRests">Where solutions came to rest that is none of the known equilibria.</param>
+/// <param name="HasUnsettled">Whether some solution settled on nothing.</param>
+public sealed record Attractors(List<Cycle> Cycles, List<double[]> OtherRests, bool HasUnsettled);
+
 /// <summary>Follows solutions of autonomous equations to where they end. For one thread at a time.</summary>
 public sealed class AttractorSearch(FlowEquations equations, double[] inputs, IReadOnlyList<Equilibrium> equilibria, CancellationToken cancellation)
 {
-
     private const int MostPeaksInPeriod = 16;
 
+    /// <summary>So many peaks in a row that are only the solver's error mean rest, as on a line of equilibria or on a switch.</summary>
+    private const int RipplesAtRest = 16;
 
     private readonly Model _model = equations.Model;
     private int _mostSteps = 300_000;
 
     /// <summary>The attracting cycles that are reached from beside each unstable equilibrium, from far outside them all, and from a given start.</summary>
-    /// <returns>The cycles, and whether some solution settled on nothing.</returns>
-    public (List<Cycle> Cycles, bool HasUnsettled) FindCycles(double[]? given)
+    public Attractors FindCycles(double[]? given)
     {
-        var (cycles, hasUnsettled) = (new List<Cycle>(), false);
+        var (cycles, rests, hasUnsettled) = (new List<Cycle>(), new List<double[]>(), false);
         double[] sizes = [.. _model.Species.Select((_, i) => equilibria.Select(one => Math.Abs(one.State[i])).Append(Math.Abs(given?[i] ?? 0)).Max() is var size and > 0 ? size : 1)];
         var beside = equilibria.Where(one => !one.IsStable).OrderByDescending(one => one.State.Count(value => value != 0)).Take(12)
             .SelectMany(one => (one.Kind == EquilibriumKind.Saddle && !one.State.Contains(0) ? new[] { 0.02, -0.02 } : [0.02]).Select(shift =>
                 one.State.Select((value, i) => value == 0 ? 0.01 * sizes[i] : value * (1 + (shift / (i + 1)))).ToArray()));
         double[][] far = [Array.ConvertAll(sizes, size => 2.5 * size), [.. sizes.Select((size, i) => (i % 2 == 0 ? 0.7 : 0.05) * size)]];
-        foreach (double[] start in _model.Species.Count < 2 ? [] : far.Concat(beside).Concat(given is null ? [] : [given]))
+        foreach (double[] start in _model.Species.Count < 2 && !equations.HasSwitches ? [] : far.Concat(beside).Concat(given is null ? [] : [given]))
         {
             var end = Follow(start, cycles);
 
@@ -37,8 +41,10 @@ public sealed class AttractorSearch(FlowEquations equations, double[] inputs, IR
                 (hasUnsettled, _mostSteps) = (true, 30_000);
             if (end.Cycle is { Attracts: true } cycle && !cycles.Exists(known => AreSame(known, cycle, 1e-4)))
                 cycles.Add(cycle);
+            if (end.Ending == Ending.Rest && !equilibria.Select(one => one.State).Concat(rests).Any(known => Distance(known, end.State, sizes) < 1e-4))
+                rests.Add(end.State);
         }
-        return ([.. cycles.OrderBy(cycle => cycle.Period)], hasUnsettled);
+        return new([.. cycles.OrderBy(cycle => cycle.Period)], rests, hasUnsettled);
     }
 
     /// <param name="known">Cycles that need not be refined again.</param>
@@ -58,13 +64,17 @@ public sealed class AttractorSearch(FlowEquations equations, double[] inputs, IR
     private static bool AreSame(Cycle a, Cycle b, double tolerance) => Math.Abs(a.Period - b.Period) < tolerance * a.Period
         && a.Max.Index().All(max => Math.Abs(max.Item - b.Max[max.Index]) + Math.Abs(a.Min[max.Index] - b.Min[max.Index]) <= 10 * tolerance * (max.Item - a.Min[max.Index]) + (1e-7 * Math.Abs(max.Item)));
 
-    private static double Distance(double[] a, double[] b) => a.Zip(b, (u, v) => u == v ? 0 : Math.Abs(u - v) / (Math.Abs(u) + Math.Abs(v))).Max();
+    /// <param name="floors">What is added to each species' size, against which its difference is measured.</param>
+    private static double Distance(double[] a, double[] b, double[] floors) => a.Select((u, i) => u == b[i] ? 0 : Math.Abs(u - b[i]) / (Math.Abs(u) + Math.Abs(b[i]) + floors[i])).Max();
+
+    /// <summary>A signed species may pass through zero, so it is measured against its swing.</summary>
+    private double[] Swings(Cycle orbit) => [.. _model.Species.Select((species, i) => species.IsSigned ? orbit.Max[i] - orbit.Min[i] : 0)];
 
     private Attractor Follow(Flow flow, double[] start, IReadOnlyList<Cycle> known)
     {
         var laps = new List<Cycle>();
         double[] highest = Array.ConvertAll(start, Math.Abs);
-        int marker = 0, nextTry = 4;
+        int marker = 0, nextTry = 4, ripples = 0;
         bool[] wasDropped = new bool[start.Length];
         flow.Start(start);
         while (flow.Steps < _mostSteps)
@@ -78,7 +88,8 @@ public sealed class AttractorSearch(FlowEquations equations, double[] inputs, IR
             var lap = new Cycle(flow.State, flow.Time - began, min, max, double.NaN);
             if (RestNear(lap.State, highest, 1e-4) is { } rest)
                 return rest;
-            if (flow.Time >= 1e30 || (lap.Amplitude < 1e-8 && lap.Period > 1e-3 * flow.Time && flow.Steps > 400))
+            ripples = peaked && min.Index().All(low => max[low.Index] - low.Item <= 1e-7 * Math.Abs(low.Item)) ? ripples + 1 : 0;
+            if (flow.Time >= 1e30 || ripples >= RipplesAtRest || (lap.Amplitude < 1e-8 && lap.Period > 1e-3 * flow.Time && flow.Steps > 400))
                 return new(Ending.Rest, lap.State);
             if (!peaked)
             {
@@ -87,7 +98,7 @@ public sealed class AttractorSearch(FlowEquations equations, double[] inputs, IR
             }
 
             laps.Add(lap);
-            if (laps.Count < nextTry)
+            if (laps.Count < nextTry || ripples > 0)
                 continue;
             nextTry += Math.Max(2, laps.Count);
             double[] state = [.. lap.State.Select((value, i) => (wasDropped[i] |= IsDyingOut(laps, i, highest[i])) ? 0 : value)];
@@ -126,7 +137,7 @@ public sealed class AttractorSearch(FlowEquations equations, double[] inputs, IR
         double nearest = 0.05 * last.Amplitude;
         for (int peaks = 1; peaks <= Math.Min(MostPeaksInPeriod, laps.Count / 3); peaks++)
         {
-            double distance = Distance(last.State, laps[^(peaks + 1)].State);
+            double distance = Distance(last.State, laps[^(peaks + 1)].State, Swings(last));
             if (distance > nearest)
                 continue;
             nearest = distance / 3;
@@ -162,7 +173,7 @@ public sealed class AttractorSearch(FlowEquations equations, double[] inputs, IR
         return Enumerable.Range(2, peaks - 1).Reverse().Any(parts =>
         {
             flow.AdvanceTo(cycle.Period / parts);
-            return Distance(flow.State, cycle.State) < 1e-5;
+            return Distance(flow.State, cycle.State, Swings(cycle)) < 1e-5;
         });
     }
 }

@@ -17,6 +17,7 @@ public sealed class FlowEquations
     private static readonly Expr Moment = Expr.Symbol("@moment");
 
     private readonly Lazy<Kernel> _jacobian;
+    private readonly HashSet<Expr> _switches;
 
     /// <param name="rates">In terms of the model's inputs, its species and time.</param>
     public FlowEquations(Model model, IReadOnlyList<Expr> rates)
@@ -24,28 +25,22 @@ public sealed class FlowEquations
         Model = model;
         var perCapita = model.Species.Zip(rates, (species, rate) => species.IsSigned ? null : rate.Per(species.Name)).ToArray();
         IsLogarithmic = Array.ConvertAll(perCapita, rate => rate is not null);
+        IsAutonomous = !Graph.Symbols(rates).Contains(Expr.Time.Name);
         var onSpecies = Graph.Contains(rates, model.SpeciesNames.Contains);
-        var onTime = Graph.Contains(rates, name => name == Expr.Time.Name);
-        IsAutonomous = !onTime.ContainsKey(Expr.Time);
+        _switches = [.. onSpecies.Keys.Where(node => onSpecies[node] && node.Op is Op.Less or Op.LessOrEqual)];
 
-        Expr[] own = Soften([.. perCapita.Zip(rates, (per, rate) => per ?? rate)], model.SpeciesNames);
+        Expr[] own = Soften([.. perCapita.Zip(rates, (per, rate) => per ?? rate)], Moment);
         string[] state = [.. model.SpeciesNames, Expr.Time.Name, Moment.Name];
         Rates = new(new(model.Inputs, state, own), VectorWidth.Scalar);
         _jacobian = new(() => new(new(model.Inputs, state, Derivatives.Jacobian(own, model.SpeciesNames)), VectorWidth.Scalar));
 
-        Expr[] timed = [.. onTime.Keys.Where(node => onTime[node] && !onSpecies[node])];
-        Expr[] marks = [.. timed.Select(node => node.Op switch
-        {
-            Op.Less or Op.LessOrEqual or Op.Min or Op.Max => node[0] - node[1],
-            Op.Abs or Op.Exp or Op.Tanh => node[0],
-            Op.Sin or Op.Cos => node,
-            _ => null,
-        }).OfType<Expr>()];
-        Landmarks = new([.. model.Inputs, Expr.Time.Name], [.. marks, .. marks.Select(mark => mark.Derivative(Expr.Time.Name))]);
-        Frequencies = new([.. model.Inputs, Expr.Time.Name], [.. timed.Where(node => node.Op is Op.Sin or Op.Cos).Select(node => node[0].Derivative(Expr.Time.Name).Abs())]);
+        Landmarks = new(model, rates);
     }
 
     public bool IsAutonomous { get; }
+
+    /// <summary>Whether the rates compare the state with something, and so may jump.</summary>
+    public bool HasSwitches => _switches.Count > 0;
 
     internal Model Model { get; }
 
@@ -56,20 +51,20 @@ public sealed class FlowEquations
 
     internal Kernel Jacobian => _jacobian.Value;
 
-    /// <summary>Functions of time that change sign at each switch, kink, pulse or peak of the forcing.</summary>
-    internal Evaluator Landmarks { get; }
+    internal Landmarks Landmarks { get; }
 
-    internal Evaluator Frequencies { get; }
+    /// <summary>The functions as a solution that slides along a switch sees them: shared between its two sides as the rates are.</summary>
+    public Expr[] Sliding(Expr[] functions) => HasSwitches ? Soften(functions, Expr.Time) : functions;
 
-    /// <summary>Turns each condition into a weight from 0 to 1.</summary>
-    private static Expr[] Soften(Expr[] rates, IReadOnlyList<string> species)
+    /// <summary>Turns each of the rates' conditions into a weight from 0 to 1.</summary>
+    private Expr[] Soften(Expr[] rates, Expr moment)
     {
-        var onSpecies = Graph.Contains(rates, species.Contains);
+        var onSpecies = Graph.Contains(rates, Model.SpeciesNames.Contains);
         var soft = Graph.Fold<Expr>(rates, (node, x) => node.Op switch
         {
             Op.Constant or Op.Symbol => node,
-            _ when !onSpecies[node] && node.IsCondition => node.Substitute(new Dictionary<string, Expr> { [Expr.Time.Name] = Moment }),
-            Op.Less or Op.LessOrEqual when !x[0].IsZero && !x[1].IsZero =>
+            _ when !onSpecies[node] && node.IsCondition => node.Substitute(new Dictionary<string, Expr> { [Expr.Time.Name] = moment }),
+            Op.Less or Op.LessOrEqual when !x[0].IsZero && !x[1].IsZero && _switches.Any(one => one.Operands.ToHashSet().SetEquals(node.Operands)) =>
                 Expr.Make(Op.Min, 1, Expr.Make(Op.Max, 0, 0.5 + ((x[1] - x[0]) / ((Layer * (x[0].Abs() + x[1].Abs())) + 1e-300)))),
             Op.And when AreConditions(node) => x[0] * x[1],
             Op.Or when AreConditions(node) => x[0] + x[1] - (x[0] * x[1]),

@@ -67,18 +67,5 @@ internal sealed class FlowField(FlowEquations equations, double[] inputs)
     }
 
     /// <summary>The first time after <paramref name="from"/>, and at most <paramref name="to"/>, at which the forcing has a landmark.</summary>
-    public double NextLandmark(double from, double to)
-    {
-        if (equations.IsAutonomous)
-            return to;
-        to = Math.Min(to, from + (0.5 / equations.Frequencies.Evaluate([.. inputs, from]).Where(double.IsFinite).DefaultIfEmpty().Max()));
-        double[] signs = equations.Landmarks.Evaluate([.. inputs, from]);
-        if (!Differs(to))
-            return to;
-        for (double middle = from + ((to - from) / 2); middle > from && middle < to && to - from > 1e-17 * to && to > 1e-200; middle = from + ((to - from) / 2))
-            (from, to) = Differs(middle) ? (from, middle) : (middle, to);
-        return to;
-
-        bool Differs(double time) => equations.Landmarks.Evaluate([.. inputs, time]).Zip(signs).Any(pair => pair.Second != 0 && pair.First > 0 != pair.Second > 0);
-    }
+    public double NextLandmark(double from, double to) => equations.IsAutonomous ? to : equations.Landmarks.Next(inputs, from, to);
 }

@@ -12,6 +12,10 @@ public sealed class LongRun(Model model, Expr observed)
     private readonly FlowEquations _equations = new(model, model.SteadyRates);
     private readonly EquilibriumSearch _search = new(model);
     private readonly Evaluator _observe = new([.. model.Inputs, .. model.SpeciesNames], [observed.Substitute(model.Stillness)]);
+    private Evaluator? _sliding;
+
+    /// <summary>The relative error of a mean. On a switch, the share of each side is read from the last digits of the state.</summary>
+    public double Roughness => _equations.HasSwitches ? 1e-5 : 0;
 
     public double ValueAt(double[] inputs, double[] state) => _observe.Evaluate([.. inputs, .. state])[0];
 
@@ -23,16 +27,19 @@ public sealed class LongRun(Model model, Expr observed)
         // A start at an unstable equilibrium would stay there only until the least disturbance.
         var end = new AttractorSearch(_equations, inputs, equilibria, cancellation).Follow([.. start.Select((value, i) => value * (1 + (1e-3 / (i + 1))))], []);
         if (end.Cycle is not { } cycle)
-            return end.Ending == Ending.Rest ? (ValueAt(inputs, end.State), 0, end) : (double.NaN, double.NaN, end);
+            return end.Ending == Ending.Rest ? (equilibria.Any(one => one.State == end.State) ? ValueAt(inputs, end.State) : Along(inputs, end.State), 0, end) : (double.NaN, double.NaN, end);
 
         var flow = new Flow(_equations, inputs, cancellation);
         flow.Start(cycle.State);
         double[] values = [.. Enumerable.Range(1, SamplesPerPeriod).Select(k =>
         {
             flow.AdvanceTo(cycle.Period * k / SamplesPerPeriod);
-            return ValueAt(inputs, flow.State);
+            return Along(inputs, flow.State);
         })];
         double mean = values.Average();
         return (mean, values.Average(value => (value - mean) * (value - mean)), end);
     }
+
+    private double Along(double[] inputs, double[] state) =>
+        (_sliding ??= new([.. model.Inputs, .. model.SpeciesNames], _equations.Sliding([observed.Substitute(model.Stillness)]))).Evaluate([.. inputs, .. state])[0];
 }

@@ -17,6 +17,8 @@ public sealed record Cycle(double[] State, double Period, double[] Min, double[]
 /// <summary>Takes a state to the next peak of one species, about a period later. Its fixed points are cycles.</summary>
 internal sealed class ReturnMap(Flow flow, Model model, int marker)
 {
+    private const int MostStepsInPeriod = 100_000;
+
     /// <summary>Advances to the next peak; false if none comes in so many steps.</summary>
     public bool NextPeak(int mostSteps, Action? afterStep = null)
     {
@@ -84,8 +86,11 @@ internal sealed class ReturnMap(Flow flow, Model model, int marker)
     private Cycle Measure(double[] state, double period, double multiplier)
     {
         double[] min = [.. state], max = [.. state];
+        long limit = flow.Steps + MostStepsInPeriod;
         for (flow.Start(state); flow.Time < period;)
         {
+            if (flow.Steps > limit)
+                throw new FlowException("The orbit does not close.");
             double[] trends = [.. state.Select((_, i) => flow.Trend(i))];
             flow.Step(period);
             for (int i = 0; i < state.Length; i++)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Solvers.Equilibria;
 using Ecosim.Core.Solvers.Ode;
@@ -36,6 +37,13 @@ internal sealed class EquilibriaAnalysis : Analysis
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var set = Study.Preparer.Search.FindAll(parameters, rounds.Cancellation);
+        var attractors = !_wantsCycles ? null : new AttractorSearch(_flow.Value, Study.Preparer.Bare(parameters), set.Equilibria, rounds.Cancellation)
+            .FindCycles(Prepare(parameters) is { Obstacle: null } at ? at.Start : null);
+
+        // A cycle goes round an equilibrium, and a solution rests at one unless a switch holds it.
+        double[][] hints = attractors is null ? [] : [.. attractors.OtherRests, .. attractors.Cycles.Select(cycle => cycle.Min.Zip(cycle.Max, (min, max) => (min + max) / 2).ToArray())];
+        if (hints.Length > 0 && !set.HasContinuum)
+            set = Study.Preparer.Search.FindAll(parameters, rounds.Cancellation, hints);
         double[] inputs = _noiseNeedsEquilibrium ? Prepare(parameters).Inputs : Study.Preparer.Bare(parameters);
         foreach (var (index, equilibrium) in set.Equilibria.Index())
         {
@@ -49,8 +57,8 @@ internal sealed class EquilibriaAnalysis : Analysis
             .And(set.Equilibria.Count > 0 ? null : new(Status.Ok, "No non-negative equilibrium was found at this point."))
             .And(set.HasContinuum ? Verdict.Warning("Some equilibria are not isolated, but form a line or a surface, of which one point is listed. If a total is conserved, use it to remove a species.") : null)
             .And(set.IsPartial ? Verdict.Warning($"Some equilibria may be missing: there are very many, or with over {EquilibriumSearch.MostCombined} species not every combination of them is searched.") : null);
-        if (_wantsCycles)
-            verdict = verdict.And(AddCycles(parameters, set, rounds, rows));
+        if (attractors is not null)
+            verdict = verdict.And(AddCycles(attractors, rows)).And(JudgeRests(attractors, set));
         if (verdict != Verdict.Ok)
             rows.AddEstimates(Method.Deterministic, [new("", Quantity.Count, set.Equilibria.Count) { Verdict = verdict }]);
         return Task.CompletedTask;
@@ -58,10 +66,15 @@ internal sealed class EquilibriaAnalysis : Analysis
 
     protected override IEnumerable<Estimate> Blanks(Method method) => [new("", Quantity.Count)];
 
-    private Verdict? AddCycles(double[] parameters, EquilibriumSet set, Rounds rounds, Rows rows)
+    private Verdict? JudgeRests(Attractors attractors, EquilibriumSet set) => _flow.Value.HasSwitches && !set.HasContinuum && attractors.OtherRests.Find(
+        rest => !set.Equilibria.Any(one => one.State.Zip(rest).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-4 * rest.Max(Math.Abs)))) is { } held
+        ? Verdict.Warning($"Solutions also come to rest on a switch in the equations, at {string.Join(", ", SpeciesNames.Zip(held, (name, value) => $"{name} = {Numbers.Brief(value, 6)}"))}. "
+            + "The rates are not zero there, so it is not listed.")
+        : null;
+
+    private Verdict? AddCycles(Attractors attractors, Rows rows)
     {
-        var (cycles, hasUnsettled) = new AttractorSearch(_flow.Value, Study.Preparer.Bare(parameters), set.Equilibria, rounds.Cancellation)
-            .FindCycles(Prepare(parameters) is { Obstacle: null } at ? at.Start : null);
+        var (cycles, _, hasUnsettled) = attractors;
         foreach (var (index, cycle) in cycles.Index())
         {
             var which = cycles.Count > 1 ? new Verdict(Status.Ok, $"Cycle {index + 1} of {cycles.Count}.") : null;

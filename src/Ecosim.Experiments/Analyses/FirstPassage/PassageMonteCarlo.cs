@@ -1,4 +1,5 @@
 using Ecosim.Core;
+using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
@@ -61,7 +62,7 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
                 part => new PassageRows(options, setup, part).Values());
         }
         result.AddTo(rows, estimates, Verdict.Ok.And(Steps.JudgePaths(tally.Paths)).And(shortfall)
-            .And(options.Accuracy.ChecksStep ? null : Steps.Judge(dt, LongestStep(at, tally, StepsPerPassage / 20))));
+            .And(options.Accuracy.ChecksStep ? null : Steps.Judge(dt, StepLimitsAt(at, tally, StepsPerPassage / 20).Needed)));
         return null;
     }
 
@@ -98,7 +99,7 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
                 continue;
             }
 
-            double longest = failure is null ? LongestStep(at, pilot, StepsPerPassage) : Steps.MayBeTooLong(failure) && retreats < 2 ? dt / 20 : dt;
+            double longest = failure is null ? StepLimitsAt(at, pilot, StepsPerPassage).Affordable : Steps.MayBeTooLong(failure) && retreats < 2 ? dt / 20 : dt;
             double next = options.Dt ?? Fit(Math.Min(longest, 10 * dt));
             if (next < dt / 4 && retreats++ < 6)
             {
@@ -114,16 +115,25 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
         }
     }
 
-    private double LongestStep(Situation at, PassageTally tally, int stepsPerPassage)
+    private StepLimits StepLimitsAt(Situation at, PassageTally tally, int stepsPerPassage)
     {
         if (tally.Visited.Count == 0)
-            return double.PositiveInfinity;
+            return new(double.PositiveInfinity, double.PositiveInfinity);
         double typical = 2 * tally.Arrived > tally.Paths && tally.Mean(PathOutcome.Time) > 0 ? tally.Mean(PathOutcome.Time) : double.PositiveInfinity;
-        double atStart = 10 * Scales.LongestStep(at.Inputs, [Scales.InitialState(at.Start)]);
-        return Math.Max(Math.Min(Math.Min(Scales.LongestStep(at.Inputs, tally.Visited), atStart), typical / stepsPerPassage), 1e-100);
+        double atStart = Scales.LongestStep(at.Inputs, [Scales.InitialState(at.Start)]), cap = Math.Min(10 * atStart, typical / stepsPerPassage);
+
+        // A step's bias is about ¼ (λh)² ln(λT) for a rate λ, so a passage that is not rare allows a longer one at the same 0.7%.
+        double rarity = PortableMath.Log(Math.Max(typical / (20 * Scales.Limits(at.Inputs, tally.Visited, at.Start).Affordable), 1));
+        var limits = Scales.Limits(at.Inputs, tally.Visited, at.Start, double.IsNaN(rarity) ? 1 : Math.Clamp(Math.Sqrt(11 / rarity), 1, 1.5));
+        return new(Math.Max(Math.Min(limits.Needed, cap), 1e-100), Math.Max(Math.Min(limits.Affordable, cap), 1e-100));
     }
 
-    private double Fit(double longest) => Numbers.RoundDown(Math.Min(longest, options.MaxTime / StepsPerPassage ?? longest));
+    /// <summary>A round step, at most a fifth below the longest.</summary>
+    private double Fit(double longest)
+    {
+        double step = Math.Min(longest, options.MaxTime / StepsPerPassage ?? longest), unit = Numbers.RoundDown(step / 5);
+        return Math.Max(Numbers.RoundDown(step), Numbers.Round(Math.Floor(step / unit) * unit, 2));
+    }
 
     private Task<PassageTally> Sample(PassageSetup setup, int paths, double expectedTime, double share, Rounds rounds) => rounds.Run(Round(setup, new(0, paths), expectedTime, share));
 

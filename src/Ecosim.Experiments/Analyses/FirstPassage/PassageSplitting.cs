@@ -56,7 +56,7 @@ internal sealed class PassageSplitting(Study study, PassageOptions options)
         if (options.Accuracy.ChecksStep)
         {
             var halved = Logarithm(plan, await Repeat(plan with { Dt = plan.Dt / 2 }, PathFamily.SplittingHalved, new(0, (int)tally.Repeats.Count)));
-            time = StepCheck.Judge(time, time.Value - halved.Value, Math.Sqrt((time.StdError * time.StdError) + (halved.StdError * halved.StdError)), plan.Dt);
+            time = StepCheck.Judge(time, time.Value - halved.Value, Math.Sqrt((time.StdError * time.StdError) + (halved.StdError * halved.StdError)), plan.Dt, isLogarithm: true);
         }
         rows.AddEstimates(Method.Splitting, PassageRows.FromLogarithm(time.With(shortfall).With(Judge(tally.Repeats)).With(Steps.Judge(plan.Dt, plan.LongestStep))));
         rows.AddSettings(Method.Splitting, (Setting.Repeats, tally.Repeats.Count), (Setting.Levels, plan.Levels.Length), (Setting.Dt, plan.Dt));

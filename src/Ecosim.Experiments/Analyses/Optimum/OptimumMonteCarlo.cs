@@ -110,7 +110,8 @@ internal sealed class OptimumMonteCarlo(Objective objective, long seed, Sampling
         var verdict = Verdict.Ok.And(shortfall).And(Steps.JudgePaths(response.Paths))
             .And(objective.JudgeEdge(argmax.Value, 0) ?? (isRough ? Verdict.Warning("The mean is too flat or too rough near its peak to place it within this interval. Raise paths or duration.") : null))
             .And(Settling.JudgeSurvival(objective.Varied.Model, pooled) ?? Settling.Judge(objective.Variable.Name, pooled.Variables.First(), setup, Planner.Scales.IsAutonomous, plan.Stuck))
-            .And(halved is null ? Steps.Judge(setup.Paths.Dt, Planner.Scales.LongestStep(pooled.Setup.Paths.Inputs, pooled.Tally.Visited)) : null);
+            .And(Tails.Judge(objective.Variable.Name, pooled.Variables.First(), Quantity.Mean))
+            .And(halved is null ? Steps.Judge(setup.Paths.Dt, Planner.Scales.Limits(pooled.Setup.Paths.Inputs, pooled.Tally.Visited).Needed) : null);
         rows.AddEstimates(Method.MonteCarlo, estimates.Select(estimate => estimate.With(verdict)));
         StationaryRows.AddSettings(rows, setup, response.Paths);
     }

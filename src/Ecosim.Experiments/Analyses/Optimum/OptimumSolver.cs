@@ -34,9 +34,10 @@ internal sealed class OptimumSolver(Objective objective, Method method)
             .And(top.DiesOut ? Verdict.Warning($"At this {objective.Varied.Name} a species dies out (goes extinct).") : null)
             .And(isCliff ? Verdict.Warning($"The optimum is on the brink: just beyond it {(left.DiesOut || right.DiesOut ? "the stock dies out" : "the mean collapses, or has no value")}.") : null);
 
-        // An error e in a mean that falls as c d² away from its peak can move the peak by up to about e / (c × the scan's spacing).
+        // An error e in a mean that falls as c d² away from its peak can move the peak by up to about e / (c × the scan's spacing), or √(e/c) if it is rounding.
         double fall = top.Mean - Math.Min(scan[Math.Max(best - 1, 0)].Mean, scan[Math.Min(best + 1, scan.Length - 1)].Mean), spacing = scan[1].At - scan[0].At;
-        double slope = right.At > left.At ? Math.Abs(right.Variance - left.Variance) / (right.At - left.At) : 0, shift = tolerance + (fall > 0 ? spacing * top.Error / fall : 0);
+        double slope = right.At > left.At ? Math.Abs(right.Variance - left.Variance) / (right.At - left.At) : 0, share = fall > 0 ? top.Error / fall : 0;
+        double shift = tolerance + (spacing * (method == Method.Deterministic ? Math.Sqrt(share) : share));
         Estimate[] estimates = [
             new(objective.Varied.Name, Quantity.Argmax, top.At) { StepError = shift },
             new(objective.Variable.Name, Quantity.Maximum, top.Mean) { StepError = top.Error },
@@ -60,14 +61,14 @@ internal sealed class OptimumSolver(Objective objective, Method method)
         if (method == Method.Deterministic)
         {
             var (mean, variance, end) = _longRun.Solve(at.Inputs, at.Start, cancellation);
-            return double.IsFinite(mean) ? new(value, mean, variance, 0, HasLoss(end.Cycle?.Max ?? end.State))
+            return double.IsFinite(mean) ? new(value, mean, variance, _longRun.Roughness * Math.Abs(mean), HasLoss(end.Cycle?.Max ?? end.State))
                 : new(value, double.NegativeInfinity, Note: "The solution settles on neither an equilibrium nor a cycle.");
         }
         try
         {
             var law = _law.Value.Solve(at.Inputs, at.Start, cancellation);
             var (mean, sd) = (law.Summaries[0][0], law.Summaries[0][1]);
-            return double.IsFinite(mean.Value) ? new(value, mean.Value, sd.Value * sd.Value, mean.Error, Note: law.Doubt ?? "") : new(value, double.NegativeInfinity, Note: "Its mean is not finite.");
+            return double.IsFinite(mean.Value) ? new(value, mean.Value, sd.Value * sd.Value, mean.Error, Note: law.DoubtOf(0) ?? "") : new(value, double.NegativeInfinity, Note: "Its mean is not finite.");
         }
         catch (NotApplicableException refusal)
         {

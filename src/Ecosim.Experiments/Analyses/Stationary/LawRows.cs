@@ -8,11 +8,10 @@ internal static class LawRows
 {
     public static void Add(Rows rows, Method method, StationaryOptions options, Law law)
     {
-        var doubt = Applicability.Judge(law.Doubt, method, options.Methods);
         var edges = new double[]?[options.Variables.Length];
         foreach (var (v, variable) in options.Variables.Index())
         {
-            var (marginal, summary) = (law.Variables[v], law.Summaries[v]);
+            var (marginal, summary, doubt) = (law.Variables[v], law.Summaries[v], Applicability.Judge(law.DoubtOf(v), method, options.Methods));
             if (double.IsNaN(marginal.Mean) || !double.IsFinite(summary[2].Value + summary[4].Value))
             {
                 rows.AddEstimates(method, StationaryAnalysis.Refusal(variable, Verdict.Unavailable($"{variable.Name} is not a finite number everywhere that the population goes.")));

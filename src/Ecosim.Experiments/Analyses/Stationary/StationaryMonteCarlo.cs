@@ -43,7 +43,7 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
                 (paths, isHalved) => Planner.Round((isHalved ? run.Setup.Halved() : run.Setup) with { HasJoint = false }, paths, 0),
                 tally => StationaryRows.Values(options, run with { Tally = tally }));
         }
-        var doubts = Verdict.Ok.And(_accuracy.ChecksStep ? null : Steps.Judge(run.Setup.Paths.Dt, Planner.Scales.LongestStep(at.Inputs, run.Tally.Visited)))
+        var doubts = Verdict.Ok.And(_accuracy.ChecksStep ? null : Steps.Judge(run.Setup.Paths.Dt, Planner.Scales.Limits(at.Inputs, run.Tally.Visited).Needed))
             .And(Steps.JudgePaths(run.Tally.Paths)).And(shortfall).And(JudgeBasins(at, run, rounds));
         new StationaryRows(study.Model, options, run, Planner.Scales.IsAutonomous, plan.Stuck).AddTo(rows, estimates, doubts);
         return null;

@@ -39,6 +39,8 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         var (pilot, dt, window, hasSettled, stuck) = await Explore(at, rounds);
         double burnIn = _given.BurnIn ?? Math.Max(hasSettled ? 2 * window : window, 2 * Scales.ForcingTime(at.Inputs, at.Start));
         double duration = _given.Duration ?? Math.Max(hasSettled ? 5 * window : window, StationarySetup.FewestToCompare * _given.SampleEvery ?? 0);
+        if (_given.Duration is null && Scales.Period(at.Inputs, at.Start) is var period and > 0 && period < 2 * duration)
+            duration = Math.Ceiling(duration / period) * period;
         if ((pilot.Tally.Failure is { } failure ? Verdict.Failed(failure.Cause) : Steps.JudgeLength(dt, burnIn + duration)) is { } obstacle)
             return new(pilot.Setup, pilot, 0, obstacle);
 

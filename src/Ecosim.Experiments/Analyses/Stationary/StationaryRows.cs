@@ -51,7 +51,8 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sam
     {
         var sd = Estimate.Of(name, Quantity.Sd, samples.Sd, samples.Paths);
         return [
-            Estimate.Of(name, Quantity.Mean, samples.Mean, samples.Paths), sd with { Low = Math.Max(sd.Low, 0) },
+            Estimate.Of(name, Quantity.Mean, samples.Mean, samples.Paths).With(Tails.Judge(name, samples, Quantity.Mean)),
+            (sd with { Low = Math.Max(sd.Low, 0) }).With(Tails.Judge(name, samples, Quantity.Sd)),
             Quantile(name, Quantity.Q05, 0.05, PathAverage.BelowLower, samples),
             Quantile(name, Quantity.Q50, 0.5, PathAverage.BelowMedian, samples),
             Quantile(name, Quantity.Q95, 0.95, PathAverage.BelowUpper, samples),

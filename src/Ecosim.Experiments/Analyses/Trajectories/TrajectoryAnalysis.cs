@@ -11,14 +11,20 @@ internal sealed class TrajectoryAnalysis : Analysis
 {
     private readonly TrajectoryOptions _options;
     private readonly Lazy<TrajectoryMonteCarlo> _monteCarlo;
-    private readonly Lazy<(FlowEquations Equations, Evaluator Observe)> _deterministic;
+    private readonly Lazy<(FlowEquations Equations, Evaluator AtStart, Evaluator Later)> _deterministic;
 
     public TrajectoryAnalysis(Section section, Study study)
         : base(section, study)
     {
         _options = new(section, study);
         _monteCarlo = new(() => new(study, _options));
-        _deterministic = new(() => (new(study.Model, study.Model.NoiseFreeRates), new([.. study.Model.Inputs, .. study.Model.StateNames], [.. _options.Variables.Select(variable => variable.Value)])));
+        _deterministic = new(() =>
+        {
+            var equations = new FlowEquations(study.Model, study.Model.NoiseFreeRates);
+            string[] symbols = [.. study.Model.Inputs, .. study.Model.StateNames];
+            Expr[] observed = [.. _options.Variables.Select(variable => variable.Value)];
+            return (equations, new(symbols, observed), new(symbols, equations.Sliding(observed)));
+        });
     }
 
     public override IEnumerable<Expr> Expressions => (_options.Methods is [Method.Deterministic]
@@ -51,7 +57,8 @@ internal sealed class TrajectoryAnalysis : Analysis
             foreach (double time in _options.Times)
             {
                 flow.AdvanceTo(time);
-                values.Add(_deterministic.Value.Observe.Evaluate([.. at.Inputs, .. time == 0 ? at.Start : flow.State, .. new double[Study.Model.Coloured.Count], time]));
+                var (observe, state) = time == 0 ? (_deterministic.Value.AtStart, at.Start) : (_deterministic.Value.Later, flow.State);
+                values.Add(observe.Evaluate([.. at.Inputs, .. state, .. new double[Study.Model.Coloured.Count], time]));
             }
         }
         catch (FlowException error)

@@ -34,7 +34,7 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
         if (tally.Failure is { } failure)
             return Verdict.Failed(failure.Cause);
 
-        var doubts = Verdict.Ok.And(Steps.Judge(setup.Paths.Dt, _simulator.Scales.LongestStep(at.Inputs, tally.Visited)));
+        var doubts = Verdict.Ok.And(Steps.Judge(setup.Paths.Dt, _simulator.Scales.Limits(at.Inputs, tally.Visited).Needed));
         foreach (var (v, variable) in options.Variables.Index())
         {
             Snapshot[] snapshots = [.. tally.Snapshots.Skip(v * setup.Times).Take(setup.Times)];
@@ -45,7 +45,7 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
             foreach (var (path, values) in tally.Kept.Index())
                 rows.AddSeries(Method.MonteCarlo, variable.Name, Series.Path, path, options.Times, [.. values.Skip(v * setup.Times).Take(setup.Times).Select(value => double.IsFinite(value) ? value : double.NaN)]);
             var final = double.IsNaN(means[^1]) ? new(variable.Name, Quantity.Final) : Estimate.Of(variable.Name, Quantity.Final, snapshots[^1].Moments.Combine((0, 1)), options.Paths);
-            rows.AddEstimates(Method.MonteCarlo, [(final with { Samples = options.Paths }).With(doubts).With(JudgeGaps(variable, means))]);
+            rows.AddEstimates(Method.MonteCarlo, [(final with { Samples = options.Paths }).With(doubts).With(Tails.Judge(variable.Name, final, snapshots[^1].Digest, options.Paths)).With(JudgeGaps(variable, means))]);
 
             double[] Add(Series series, Func<Snapshot, double> statistic)
             {

@@ -27,6 +27,16 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
         }
 
         var density = new LineDensity(line);
+
+        // The coordinate is finest at the start, so a narrow law far from it is solved again from its middle.
+        var own = density.Of([.. density.Places.Select(place => interval.At(place).X)]);
+        if (own.Sd < 1e-4 * Math.Abs(own.Mean - interval.Centre) && own.Mean > interval.Lower && own.Mean < interval.Upper)
+        {
+            (interval, line) = _species.Around(inputs, own.Mean, 1e-14);
+            density = new(line);
+        }
+
+
         var observe = _observe.Bind(inputs);
         double[][] values = [.. density.Places.Select(place =>
         {
@@ -37,7 +47,7 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
         Marginal[] variables = [.. observed.Select((_, v) => density.Of(Array.ConvertAll(values, row => row[v])))];
         return new(
             variables,
-            Array.ConvertAll(variables, variable => Array.ConvertAll(variable.Summary(), value => new Solved(value, Accuracy * Math.Abs(value)))),
+            Array.ConvertAll(variables, variable => Array.ConvertAll(variable.Summary(), value => new Solved(value, (Accuracy * Math.Abs(value)) + (1e-15 * Math.Abs(double.IsFinite(variable.Mean) ? variable.Mean : 0))))),
             line.IsRough ? "The quadrature has not converged: the drift or the noise may have a pole." : null);
     }
 

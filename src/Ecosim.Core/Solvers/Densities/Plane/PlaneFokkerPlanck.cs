@@ -11,6 +11,9 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
     private const double Aim = 2e-4;
     private const double Tolerated = 3e-3;
 
+    /// <summary>What the tails beyond the box may hold of a moment, in sd's.</summary>
+    private const double Clipped = 1e-5;
+
     private static readonly int[] Refinements = [2, 3, 4, 6, 8, 12];
 
     private readonly PlaneModel _plane = new(model);
@@ -21,17 +24,20 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
     {
         var stable = _equilibria.FindAll(inputs.AsSpan(0, model.Parameters.Count), cancellation).Equilibria.Where(one => one.IsStable).ToList();
         var box = Enclose(inputs, start, stable, cancellation);
-        var (law, error) = Refine(inputs, box, Differencing.Central, cancellation);
-        if (!(error < Tolerated) && Refine(inputs, box, Differencing.Fitted, cancellation) is var other && (other.Error < error || !double.IsFinite(error)))
-            (law, error) = other;
-        if (!(error < 0.2))
+        var (law, errors) = Refine(inputs, box, Differencing.Central, cancellation);
+        if (!(errors.Max() < Tolerated) && Refine(inputs, box, Differencing.Fitted, cancellation) is var other && (other.Errors.Sum() < errors.Sum() || !double.IsFinite(errors.Sum())))
+            (law, errors) = other;
+        if (!errors.Any(error => error < 0.2))
             throw new NotApplicableException("The grid solver has not converged: the noise may be too weak for the drift, or the population may die out. Use monte-carlo.");
 
         return law with
         {
-            Doubt = error > Tolerated ? $"The grid solver has not converged: its error may be {Numbers.Brief(100 * error, 2)}% of an sd. Check it with monte-carlo."
-                : stable.Exists(one => one.State.Index().Any(value => value.Item == 0 && !box.IsSigned[value.Index]))
-                    ? "The model also has a stable equilibrium with a species absent. This is the distribution before the noise carries it there."
+            OwnDoubts = [.. errors.Select((error, v) =>
+                error > Tolerated ? $"The grid solver has not converged: its error may be {Numbers.Brief(100 * error, 2)}% of an sd. Check it with monte-carlo."
+                : Graph.Nodes(observed[v]).Exists(node => node.IsCondition) ? "This jumps between the grid's nodes, so it may be out by 1% or 2% of an sd. Check it with monte-carlo."
+                : null)],
+            Doubt = stable.Exists(one => one.State.Index().Any(value => value.Item == 0 && !box.IsSigned[value.Index]))
+                ? "The model also has a stable equilibrium with a species absent. This is the distribution before the noise carries it there."
                 : null,
         };
     }
@@ -78,9 +84,10 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
         return box;
     }
 
-    private (Law Law, double Error) Refine(double[] inputs, Box box, Differencing differencing, CancellationToken cancellation)
+    /// <returns>With each variable's error, in sd's.</returns>
+    private (Law Law, double[] Errors) Refine(double[] inputs, Box box, Differencing differencing, CancellationToken cancellation)
     {
-        var (history, law, error) = (new List<double[][]>(), new Law([], []), double.PositiveInfinity);
+        var (history, law, errors) = (new List<double[][]>(), new Law([], []), Array.Empty<double>());
         foreach (int parts in Refinements)
         {
             var chain = _plane.Chain(inputs, box, StepsOf(box), parts, null, differencing);
@@ -91,12 +98,13 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
 
             // Negative masses, and mass at the walls, are errors that extrapolation does not see.
             double strays = ((masses.Sum(Math.Abs) - 1) / 10) + (30 * EdgeMasses(box, chain, masses).Sum());
-            double worst = law.Summaries.Where(summary => summary[1].Value > 1e-9 * Math.Abs(summary[0].Value))
-                .Select(summary => Math.Max(summary[0].Error, summary[1].Error) / summary[1].Value).DefaultIfEmpty(history.Count < 4 ? 1 : 0).Max();
-            error = worst + strays;
+            double[] own = Array.ConvertAll(law.Summaries, summary => summary[1].Value > 1e-9 * Math.Abs(summary[0].Value) ? Math.Max(summary[0].Error, summary[1].Error) / summary[1].Value : double.NaN);
+            double worst = own.Where(error => error >= 0).DefaultIfEmpty(history.Count < 4 ? 1 : 0).Max();
+            errors = Array.ConvertAll(own, error => (error >= 0 ? error : worst) + strays is var sum and >= 0 ? sum : double.PositiveInfinity);
+            law = law with { Summaries = Array.ConvertAll(law.Summaries, summary => Array.ConvertAll(summary, value => value with { Error = value.Error + (Math.Max(strays, Clipped) * summary[1].Value) })) };
             if (worst < Aim && parts >= 8)
                 break;
         }
-        return (law, error);
+        return (law, errors);
     }
 }
