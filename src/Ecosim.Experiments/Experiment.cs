@@ -28,6 +28,9 @@ public sealed class Experiment
 
     internal Analysis[] Analyses { get; }
 
+    /// <summary>Compiles the simulations' kernels now, so that the first point need not wait for them.</summary>
+    public void Compile() => Array.ForEach(Analyses, analysis => analysis.EstimateSteps(Study.ParametersAt(0)));
+
     /// <param name="settings">Changes of the form KEY=VALUE.</param>
     /// <exception cref="InputException">The input is not valid.</exception>
     public static Experiment Load(string path, params IEnumerable<string> settings)

@@ -116,7 +116,7 @@ public sealed partial class ServerSilo(SiloSettings settings) : IAsyncDisposable
         if (_database is { } database)
         {
             silo.UseDevelopmentClustering(new IPEndPoint(settings.Advertised, settings.Port));
-            silo.Services.AddLocalStorage(database);
+            silo.Services.AddLocalStorage(() => database);
         }
         else if (_redis is { } redis)
         {

@@ -27,16 +27,35 @@ internal static class RunCommand
         if (cluster is not null && given.GetValue(Threads) is not null)
             Messages.Warn("--threads has no effect on a cluster: each silo has its own.");
 
+        var folder = new Lazy<ResultFolder>(() => Open(given));
+        try
+        {
+            if (cluster is not null)
+                return await Complete(cluster, folder.Value, cancellation);
+            await using var silo = await EmbeddedSilo.Start(() => (folder.Value.StatePath, new(_ => folder.Value.Experiment.Plan)), threads);
+            var running = Complete(new LocalCaller(silo.Grains), folder.Value, cancellation);
+            return await Task.WhenAny(running, silo.Broken) == running ? await running : throw await silo.Broken;
+        }
+        finally
+        {
+            if (folder.IsValueCreated)
+                folder.Value.Dispose();
+        }
+    }
+
+    private static ResultFolder Open(ParseResult given)
+    {
         var experiment = ExperimentInput.Load(given);
         string name = Path.GetFileNameWithoutExtension(given.GetRequiredValue(ExperimentInput.File));
-        using var folder = new ResultFolder(given.GetValue(Out) ?? Path.Combine("results", name.Length > 0 ? name : "experiment"), experiment);
-        _ = Task.Run(Report.WarmUp, cancellation);
-        if (cluster is not null)
-            return await Complete(cluster, folder, cancellation);
-
-        await using var silo = await EmbeddedSilo.Start(folder.StatePath, threads, new(_ => experiment.Plan));
-        var running = Complete(new LocalCaller(silo.Grains), folder, cancellation);
-        return await Task.WhenAny(running, silo.Broken) == running ? await running : throw await silo.Broken;
+        var folder = new ResultFolder(given.GetValue(Out) ?? Path.Combine("results", name.Length > 0 ? name : "experiment"), experiment);
+        _ = Task.Factory.StartNew(
+            () =>
+            {
+                experiment.Compile();
+                Report.WarmUp();
+            },
+            TaskCreationOptions.LongRunning);
+        return folder;
     }
 
     private static async Task<ExitCode> Complete(ICaller caller, ResultFolder folder, CancellationToken cancellation)

@@ -11,6 +11,9 @@ internal static class Tails
     /// <summary>A tail P(X > x) ~ x^−α has no moment of order α, and one of a somewhat lower order is hardly sampled.</summary>
     private const double LeastIndexPerOrder = 1.5;
 
+    /// <summary>A mean whose standard error is over this share of the values' size is judged as strictly as an sd.</summary>
+    private const double Rough = 0.01;
+
     /// <param name="moment">The mean or the sd.</param>
     public static Verdict? Judge(string name, Samples samples, Quantity moment)
     {
@@ -19,7 +22,8 @@ internal static class Tails
             return null;
         double bulk = Math.Min(samples.Sd.Value, samples.Quantile(0.95) - samples.Quantile(0.05));
         double growth = Math.Max(Growth(far, 100 * far), Growth(1 - far, 1 - (100 * far)));
-        return PortableMath.Log(100) / PortableMath.Log(growth) < LeastIndexPerOrder * (moment == Quantity.Sd ? 2 : 1) ? Warning(name, moment.Spelt()) : null;
+        bool isRough = moment == Quantity.Sd || samples.Mean.StdError > Rough * (Math.Abs(samples.Mean.Value) + bulk);
+        return PortableMath.Log(100) / PortableMath.Log(growth) < LeastIndexPerOrder * (isRough ? 2 : 1) ? Warning(name, moment.Spelt()) : null;
 
         // Extremes that lie near the bulk are no matter.
         double Growth(double outer, double inner) => Math.Abs(samples.Quantile(outer) - median) is var distance && distance > 10 * bulk && distance > samples.Resolution

@@ -6,6 +6,6 @@ namespace Ecosim.Silo.Storage;
 
 internal static class LocalStorage
 {
-    public static IServiceCollection AddLocalStorage(this IServiceCollection services, LocalDatabase database) =>
-        services.AddSingleton<IResultStore>(new LocalResults(database)).AddGrainStorage("Default", (_, _) => new LocalGrainStorage(database));
+    public static IServiceCollection AddLocalStorage(this IServiceCollection services, Func<LocalDatabase> database) =>
+        services.AddSingleton<IResultStore>(_ => new LocalResults(database())).AddGrainStorage("Default", (_, _) => new LocalGrainStorage(database()));
 }
