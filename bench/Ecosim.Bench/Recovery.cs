@@ -1,3 +1,10 @@
+using Ecosim.Client.Cluster;
+using Ecosim.Experiments;
+using Ecosim.Experiments.Planning;
+using Ecosim.Grains;
+using Ecosim.Grains.Sweeps;
+using Xunit;
+
 using static Ecosim.Bench.Rig;
 
 namespace Ecosim.Bench;
@@ -23,6 +30,7 @@ internal static class Recovery
         rig.Here.Write("b.toml", Typed.Logistic + "[sweep]\nr = { from = 1, to = 2, count = 20000 }\n[trajectories]\nmethods = \"deterministic\"\nduration = 0.001\nevery = 0.001");
         rig.Ecosim($"run b.toml --out b {cluster.Option}");
         Show("Redis' processor time for a point", (Processor() - before) / 20000 * 1e6, "µs");
+        Show("the silos' processor time for a worker's turn at the sweep grain", TurnCost(cluster).GetAwaiter().GetResult() * 1e6, "µs");
 
         Submit();
         Thread.Sleep(2000);
@@ -48,5 +56,32 @@ internal static class Recovery
             Thread.Sleep(200);
             return Spent() - first < 0.06;
         }
+    }
+
+    /// <summary>Stands in for 32 workers that draw and report and compute nothing. The sweep is of another engine, so the real workers leave it alone.</summary>
+    private static async Task<double> TurnCost(Silos cluster)
+    {
+        const int Workers = 32, Turns = 500, Jobs = 4;
+        var submission = new Submission(Experiment.Parse(Typed.Logistic + "[sweep]\nr = { from = 1, to = 2, count = 200000 }\n[stationary]").Text, Engine.Version + 1);
+        using var connection = new ClusterConnection([cluster.Gateway], null, TimeSpan.FromSeconds(30));
+        var sweep = await connection.Call(grains => Task.FromResult(grains.Sweep(submission.Id())), default);
+        Assert.Null(await sweep.Start(submission));
+        await Work();
+        double before = Spent();
+        await Work();
+        double cost = (Spent() - before) / (Workers * Turns);
+        await sweep.Delete();
+        return cost;
+
+        double Spent() => cluster.Processes.Sum(silo => silo.ProcessorTime.TotalSeconds);
+
+        Task Work() => Task.WhenAll(Enumerable.Range(0, Workers).Select(async worker =>
+        {
+            for (int turn = 0; turn < Turns; turn++)
+            {
+                var batch = Assert.IsType<Batch>(await sweep.Draw(Jobs));
+                await sweep.Report(new($"worker {worker}", new(Jobs, 0, 0), batch.Lease, Array.ConvertAll(batch.Jobs, job => new FinishedJob(job, JobOutcome.Done, WasStored: false)), null));
+            }
+        }));
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net;
 
 using static Ecosim.Bench.Rig;
 
@@ -11,12 +12,19 @@ internal static class Scale
         double start = Medians(5, () => rig.Run(Typed.Logistic + "[stationary]\npaths = 64\ndt = 0.01\nburn_in = 0\nduration = 5", "--threads 2"))[0];
         Show("a trivial run, from start to exit", start, "s");
 
-        double one = rig.Run(Job + "paths = 32768") - start, two = rig.Run(Job + "paths = 32768", "--threads 2") - start;
-        Show("two threads / one", one / two);
+        const string Long = Job + "paths = 65536";
+        rig.Shell("g++ -O3 -march=native -mprefer-vector-width=512 -ffast-math $PEERS/tuned.cpp -o tuned");
+        double[] times = Medians(
+            3, () => rig.Run(Long) - start, () => rig.Run(Long, "--threads 2") - start,
+            () => Seconds(() => rig.Shell("./tuned 32768 100000")), () => Seconds(() => rig.Shell("./tuned 16384 100000 & ./tuned 16384 100000; wait")));
+        Show("two threads / one", times[0] / times[1]);
+        Show("  the machine's own: two copies of tuned.cpp / one", times[2] / times[3]);
         using (var cluster = new Silos(rig))
         {
             rig.Run(Job + "paths = 8192", cluster.Option);
-            Show("two one-thread silos on Redis / one two-thread run, from start to exit", rig.Run(Job + "paths = 32768", cluster.Option) / (two + start));
+            int seed = 1;
+            times = Medians(3, () => rig.Run($"seed = {++seed}\n{Long}", cluster.Option), () => rig.Run(Long, "--threads 2"));
+            Show("two one-thread silos on Redis / one two-thread run, from start to exit", times[0] / times[1]);
         }
 
         var (fewer, more) = (Watch(rig, Points(100)), Watch(rig, Points(1000)));
@@ -52,6 +60,7 @@ internal sealed class Silos : IDisposable
         (Ports, int[] gateways) = ([Sockets.FreePort(), Sockets.FreePort()], [Sockets.FreePort(), Sockets.FreePort()]);
         Processes = [.. Ports.Zip(gateways, (port, gateway) => rig.Start($"silo --redis {Redis.Connection} --port {port} --gateway-port {gateway} --threads 1"))];
         Array.ForEach(Processes, silo => silo.AwaitLog("is ready"));
+        Gateway = new("127.0.0.1", gateways[0]);
         Option = string.Create(CultureInfo.InvariantCulture, $"--cluster 127.0.0.1:{gateways[0]},127.0.0.1:{gateways[1]}");
     }
 
@@ -60,6 +69,8 @@ internal sealed class Silos : IDisposable
     public int[] Ports { get; }
 
     public Child[] Processes { get; }
+
+    public DnsEndPoint Gateway { get; }
 
     public string Option { get; }
 

@@ -18,4 +18,8 @@ public sealed record PathSettings(double[] Inputs, double[] Start, long Seed, Pa
 public readonly record struct PathRange(int First, int Count);
 
 /// <summary>What one slice of work gives: the encoded tally if its paths are done, or else the state to go on from.</summary>
-public readonly record struct Slice(byte[] Bytes, bool IsComplete, bool HasFailed = false);
+public readonly record struct Slice(byte[] Bytes, bool IsComplete, bool HasFailed = false)
+{
+    /// <summary>The operations that a slice of passages spent, on idle lanes too.</summary>
+    public double Work { get; init; }
+}

@@ -10,7 +10,6 @@ internal sealed class PassageRun
 {
     private const int PathsThatReportStates = 16;
 
-
     private readonly PassageSetup _setup;
     private readonly PathRange _paths;
     private readonly PathBatch _batch;
@@ -48,7 +47,7 @@ internal sealed class PassageRun
 
         _tally.HasGrazedBoundary |= _batch.HasGrazedBoundary;
         bool isComplete = _batch.Lanes == 0 || _tally.Failure is not null;
-        return new(Wire.Encode(isComplete ? _tally.Write : Save), isComplete, _tally.Failure is not null);
+        return new(Wire.Encode(isComplete ? _tally.Write : Save), isComplete, _tally.Failure is not null) { Work = _batch.Work };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

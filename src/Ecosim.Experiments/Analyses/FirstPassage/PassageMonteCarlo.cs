@@ -143,6 +143,6 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
         bool endTogether = expectedTime > 4 * setup.MaxTime;
         return new(
             paths, _simulator.PathCost(Math.Min(expectedTime, setup.MaxTime) / setup.Paths.Dt), share,
-            (range, resume, budget, cancellation) => _simulator.Run(setup, range, resume, budget, cancellation), endTogether ? 64 : 1024);
+            (range, resume, budget, cancellation) => _simulator.Run(setup, range, resume, budget, cancellation), endTogether ? 64 : Math.Clamp(paths.Count / 16, 1024, 2048));
     }
 }
