@@ -77,16 +77,48 @@ internal sealed unsafe class BoundKernel(KernelStage[] stages, double[] hoisted,
     /// <summary>In bytes. The scratch space is this much longer than needed, so that it can start on one.</summary>
     public const int CacheLine = 64;
 
+    private ref double Room
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            ref double first = ref MemoryMarshal.GetArrayDataReference(scratch);
+            return ref Unsafe.AddByteOffset(ref first, -(nint)Unsafe.AsPointer(ref first) & (CacheLine - 1));
+        }
+    }
+
     /// <summary>Runs a vector kernel on at least the first <paramref name="lanes"/> lanes; returns those of them that fail the check.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Run(ref double first, ref double second, ref double outputs, int lanes)
     {
-        ref double room = ref MemoryMarshal.GetArrayDataReference(scratch);
-        room = ref Unsafe.AddByteOffset(ref room, -(nint)Unsafe.AsPointer(ref room) & (CacheLine - 1));
+        ref double room = ref Room;
         ulong passed = 0;
         foreach (var stage in stages)
             passed = stage(ref first, ref second, ref outputs, ref MemoryMarshal.GetArrayDataReference(hoisted), ref room, lanes);
         return ~passed & (ulong.MaxValue >> (LaneRows.Lanes - lanes));
+    }
+
+    /// <summary>Runs back and forth between two tables, each time on the next rows of <paramref name="second"/>, until some lanes fail the check. Returns those.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ulong RunSteps(ref double from, ref double second, int rowsPerStep, ref double to, int lanes, int most, out int taken)
+    {
+        ref double room = ref Room;
+        ref double constants = ref MemoryMarshal.GetArrayDataReference(hoisted);
+        var (last, count) = (stages[^1], 0);
+        ulong all = ulong.MaxValue >> (LaneRows.Lanes - lanes), failed;
+        do
+        {
+            for (int stage = 0; stage < stages.Length - 1; stage++)
+                stages[stage](ref from, ref second, ref to, ref constants, ref room, lanes);
+            failed = ~last(ref from, ref second, ref to, ref constants, ref room, lanes) & all;
+            ref double written = ref to;
+            to = ref from;
+            from = ref written;
+            second = ref Unsafe.Add(ref second, rowsPerStep * LaneRows.Lanes);
+        }
+        while (++count < most && failed == 0);
+        taken = count;
+        return failed;
     }
 
     /// <summary>Runs a scalar kernel; returns whether its check holds. The spans must be as long as its source says.</summary>

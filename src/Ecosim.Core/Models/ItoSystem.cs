@@ -28,6 +28,8 @@ internal sealed class ItoSystem
             Drift = [.. Drift.Zip(correction, (drift, term) => drift + (0.5 * term))];
         }
         PerCapita = [.. model.Species.Select((species, i) => species.IsSigned || !HasProportionalNoise(i) ? null : Drift[i].Per(species.Name))];
+        Inflows = [.. model.SpeciesNames.Select((name, i) => HasProportionalNoise(i) && Drift[i].Substitute(new Dictionary<string, Expr> { [name] = 0 }) is var inflow
+            && Graph.Nodes(inflow).TrueForAll(CannotTurnNegative) ? inflow : null)];
         LinearNoise = [.. model.SpeciesNames.Select((name, i) => Diffusion.Select(column => column[i].Per(name)).OfType<Expr>().ToArray() is var strengths
             && strengths.Length == Sources && !Graph.Symbols(strengths).Overlaps(model.StateNames) ? strengths : null)];
     }
@@ -42,6 +44,9 @@ internal sealed class ItoSystem
 
     /// <summary>aᵢ/xᵢ for a species that is a factor of its drift and its noise, and null for the others.</summary>
     public Expr?[] PerCapita { get; }
+
+    /// <summary>Each species' drift at zero, where it has no noise and that is plainly not negative unless an input is; otherwise null.</summary>
+    public Expr?[] Inflows { get; }
 
     /// <summary>bᵢⱼ/xᵢ for each source j, where all of those are constant, and null for the other species.</summary>
     public Expr[]?[] LinearNoise { get; }
@@ -103,6 +108,13 @@ internal sealed class ItoSystem
 
     private static bool IsRoot(Expr node) =>
         node.Op == Op.Sqrt || (node.Op == Op.Power && node[1].Op == Op.Constant && !double.IsInteger(node[1].Value));
+
+    private bool CannotTurnNegative(Expr node) => node.Op switch
+    {
+        Op.Constant => node.Value >= 0,
+        Op.Symbol => Model.Inputs.Contains(node.Name) || Model.Species.Any(species => species.Name == node.Name && !species.IsSigned),
+        _ => node.Op is Op.Add or Op.Multiply or Op.Divide or Op.Power or Op.Sqrt,
+    };
 
     private Dictionary<string, Expr> Direction(IReadOnlyList<Expr> components) => Model.SpeciesNames.Zip(components).ToDictionary();
 

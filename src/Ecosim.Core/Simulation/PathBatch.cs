@@ -79,9 +79,13 @@ internal sealed class PathBatch : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Advance(long steps)
     {
-        for (; steps > 0; steps--)
+        for (long end = Clock + steps; Clock < end;)
         {
-            for (ulong rough = Step(); rough != 0; rough &= rough - 1)
+            int withinBlock = (int)Clock & (StepsPerBlock - 1), count = (int)Math.Min(end - Clock, StepsPerBlock - withinBlock);
+            if (withinBlock == 0)
+                BeginBlock();
+            ulong rough = _step.RunSteps(ref State[0, 0], ref _noise.Draws[withinBlock * _kernels.DrawsPerStep, 0], _kernels.DrawsPerStep, ref Previous[0, 0], Lanes, count, out int taken);
+            for (Clock += taken; rough != 0; rough &= rough - 1)
                 Refine(BitOperations.TrailingZeroCount(rough));
         }
     }

@@ -3,6 +3,19 @@ using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Simulation;
 
+/// <summary>What a step allows for when a species is at zero or next to it.</summary>
+internal enum ZeroCare
+{
+    /// <summary>Takes it that the rate of a species at zero is not negative, where its form says so for parameters that are not.</summary>
+    Trusting,
+
+    /// <summary>Holds a species at zero while its rate is negative.</summary>
+    Holding,
+
+    /// <summary>Also leaves a species where it is once it has all but vanished and is still falling.</summary>
+    Sleeping,
+}
+
 /// <summary>
 /// One time step, as expressions. Itô calculus; weak order 2; Heun's method where there is no noise:
 /// <code>
@@ -58,15 +71,16 @@ internal sealed class Scheme
     })];
 
     /// <summary>The state after a step, and the condition under which that step was smooth enough to be trusted.</summary>
-    /// <param name="letsSleep">Whether a species that has all but vanished, and is still falling, is left where it is.</param>
-    public (Expr[] Next, Expr IsSmooth) Step(Expr[] colouredEnd, bool letsSleep)
+    public (Expr[] Next, Expr IsSmooth) Step(Expr[] colouredEnd, ZeroCare care)
     {
+        bool letsSleep = care == ZeroCare.Sleeping;
         Expr[] x = [.. _model.SpeciesNames.Select(Expr.Symbol)];
         bool[] isRelative = [.. x.Select((_, i) => !letsSleep && _system.PerCapita[i] is not null && _system.LinearNoise[i] is not null)];
         Expr[] rates = [.. x.Select((_, i) => Dt * (isRelative[i] ? _system.PerCapita[i]! : _system.Drift[i]))];
         var atStart = At(rates, x, [.. _model.Coloured.Select(noise => Expr.Symbol(noise.Name))], Inset, []);
         Expr[] start = Array.ConvertAll(rates, rate => atStart[rate]);
-        Expr[] resting = [.. x.Select((value, i) => letsSleep && _system.PerCapita[i] is not null ? value.AtMost(Asleep).And(start[i].AtMost(0)) : IsResting(i, start[i]))];
+        Expr[] resting = [.. x.Select((value, i) => letsSleep && _system.PerCapita[i] is not null ? value.AtMost(Asleep).And(start[i].AtMost(0)) 
+            : care == ZeroCare.Trusting && _system.Inflows[i] is not null ? Expr.Zero : IsResting(i, start[i]))];
 
         // A species' drift, change and doubled correction are all over one step, and are shares of the species where it is relative.
         Expr[] drift = [.. start.Select((rate, i) => Expr.If(resting[i], 0, rate))];

@@ -13,6 +13,7 @@ internal sealed class StepKernels
     private readonly Kernel _step;
     private readonly Lazy<Kernel> _sleepyStep;
     private readonly Evaluator _perCapita;
+    private readonly int[] _inflowInputs;
     private readonly Lazy<Kernel> _substep;
     private readonly Lazy<Kernel> _coefficients;
 
@@ -25,9 +26,10 @@ internal sealed class StepKernels
         Rows = model.StateNames.Count + (Boundary is null ? 0 : Boundary.GaugeNames.Length + 1);
         ColouredScales = new Evaluator(model.Inputs, [.. model.Coloured.SelectMany(noise => new[] { noise.Variance.Sqrt(), noise.CorrelationTime })]);
         _perCapita = new([.. model.Inputs, .. model.StateNames], [.. system.PerCapita.OfType<Expr>()]);
-        (_step, _sleepyStep) = (Compile(scheme, letsSleep: false), new(() => Compile(scheme, letsSleep: true)));
+        _inflowInputs = [.. Graph.Symbols(system.Inflows.OfType<Expr>()).Select(name => model.Inputs.ToList().IndexOf(name)).Where(input => input >= 0)];
+        (_step, _sleepyStep) = (Compile(scheme, ZeroCare.Trusting), new(() => Compile(scheme, ZeroCare.Sleeping)));
 
-        _substep = new(() => new Kernel(Source(scheme, [.. model.Coloured.Select((_, c) => Scheme.Draw(system.Sources + c))], letsSleep: false), VectorWidth.Scalar));
+        _substep = new(() => new Kernel(Source(scheme, [.. model.Coloured.Select((_, c) => Scheme.Draw(system.Sources + c))], ZeroCare.Holding), VectorWidth.Scalar));
         _coefficients = new(() =>
         {
             var species = Enumerable.Range(0, system.Size);
@@ -64,20 +66,21 @@ internal sealed class StepKernels
 
     /// <summary>
     /// Advances all lanes, and names those whose step was not smooth or came near the boundary. Where a species collapses
-    /// faster than the step can follow, it is a kernel that lets the species sleep once it is gone, and so is not refined for ever.
+    /// faster than the step can follow, or an inflow may be a drain, it is a kernel that lets the species
+    /// sleep once it is gone, and so is not refined for ever.
     /// </summary>
-    public Kernel StepFor(PathSettings settings) =>
-        _perCapita.Evaluate([.. settings.Inputs, .. settings.Start, .. new double[Model.Coloured.Count + 1]]).Any(rate => rate * settings.Dt < -0.3) ? _sleepyStep.Value : _step;
+    public Kernel StepFor(PathSettings settings) => _inflowInputs.Any(input => settings.Inputs[input] < 0)
+        || _perCapita.Evaluate([.. settings.Inputs, .. settings.Start, .. new double[Model.Coloured.Count + 1]]).Any(rate => rate * settings.Dt < -0.3) ? _sleepyStep.Value : _step;
 
-    private KernelSource Source(Scheme scheme, Expr[] colouredEnd, bool letsSleep)
+    private KernelSource Source(Scheme scheme, Expr[] colouredEnd, ZeroCare care)
     {
-        var (next, isSmooth) = scheme.Step(colouredEnd, letsSleep);
+        var (next, isSmooth) = scheme.Step(colouredEnd, care);
         return new(scheme.Uniforms, Model.StateNames, next) { Second = scheme.Draws, Check = isSmooth, MayRearrange = true };
     }
 
-    private Kernel Compile(Scheme scheme, bool letsSleep)
+    private Kernel Compile(Scheme scheme, ZeroCare care)
     {
-        var source = Source(scheme, scheme.AdvanceColoured(), letsSleep);
+        var source = Source(scheme, scheme.AdvanceColoured(), care);
         if (Boundary is null)
             return new(source, Width);
         var (gauge, isFar) = Boundary.After([.. source.Outputs]);

@@ -67,4 +67,13 @@ public class SchemeTests
 
     private static Results AtTime(string model, double time, double dt, int paths) =>
         Direct.Run(model + $"[stationary]\nburn_in = 0\nduration = {time}\nsample_every = {time}\ndt = {dt}\npaths = {paths}");
+
+    /// <summary>x = 3 e^(−t) − 2 reaches zero at ln 1.5.</summary>
+    [Fact]
+    public void An_inflow_that_is_a_drain_leaves_a_species_at_zero()
+    {
+        var results = Direct.Run("[model.parameters]\nm = 1\n[model.species.x]\ninitial = 1\nrate = \"m - x\"\n[sweep]\nm = [-2, 2]\n[trajectories]\nmethods = \"monte-carlo\"\nduration = 50\npaths = 64");
+        Assert.Equal(0, results.Estimate("final").Value);
+        Near.Relative(2, results.Estimate("final", point: 1).Value, 1e-9);
+    }
 }
