@@ -25,9 +25,9 @@ internal static class Coverage
 
         foreach (var (n, level, time, sd) in new[] { (0.15, 0.5, 39.849, 90.442), (0.3, 0.5, 201.02, 65.496), (0.6, 0.1, 31.100, 51.244) })
         {
-            var results = Direct.Run($"model = \"habitat-complexity\"\n[parameters]\nn = {n}\n[stationary]\nprecision = 0.001\n[first_passage]\nuntil = \"R >= {level}\"\nprecision = 0.004");
+            var results = Direct.Run($"model = \"habitat-complexity\"\n[parameters]\nn = {n}\n[stationary]\nprecision = 0.001\n[first_passage]\nuntil = \"R >= {level}\"\nprecision = 0.002");
             Show($"habitat-complexity, n = {n}: error of sd x, ± 0.1", 100 * ((results.Estimate("sd", "x").Value / sd) - 1), "%");
-            Show($"habitat-complexity, n = {n}: error of the passage time, ± 0.4", 100 * ((results.Estimate("mfpt").Value / time) - 1), "%");
+            Show($"habitat-complexity, n = {n}: error of the passage time, ± 0.2", 100 * ((results.Estimate("mfpt").Value / time) - 1), "%");
         }
     }
 }

@@ -61,7 +61,7 @@ internal static class Speed
         Show("time to a passage time within 1%, plain C++ / ecosim", passage[3] / passage[2]);
         Show("lanes in use in a unit of 2,048 passages", 100 * Fullness(2048), "%");
         Show("  in the smallest unit, of 1,024", 100 * Fullness(1024), "%");
-        
+
         double Beyond(string keys) => -rig.Run(Passage + "paths = 64\ndt = 0.01\nmax_time = 1") + rig.Run(Passage + keys);
 
         double PeerPassage()

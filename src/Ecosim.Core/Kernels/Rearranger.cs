@@ -42,7 +42,7 @@ internal sealed class Rearranger
     /// <summary>Cancels x · 1/x, and orders the operands, so that x·y and y·x are computed once.</summary>
     private static Expr Product(Expr a, Expr b) => IsReciprocal(a, b) || IsReciprocal(b, a) ? Expr.One : a.Id < b.Id ? a * b : b * a;
 
-    private static bool IsReciprocal(Expr a, Expr of) => a.Op == Op.Divide && a[0].Is(1) && a[1].Equals(of) ;
+    private static bool IsReciprocal(Expr a, Expr of) => a.Op == Op.Divide && a[0].Is(1) && a[1].Equals(of);
 
     private static Expr Build(List<Term> terms)
     {

@@ -79,7 +79,7 @@ internal sealed class Scheme
         Expr[] rates = [.. x.Select((_, i) => Dt * (isRelative[i] ? _system.PerCapita[i]! : _system.Drift[i]))];
         var atStart = At(rates, x, [.. _model.Coloured.Select(noise => Expr.Symbol(noise.Name))], Inset, []);
         Expr[] start = Array.ConvertAll(rates, rate => atStart[rate]);
-        Expr[] resting = [.. x.Select((value, i) => letsSleep && _system.PerCapita[i] is not null ? value.AtMost(Asleep).And(start[i].AtMost(0)) 
+        Expr[] resting = [.. x.Select((value, i) => letsSleep && _system.PerCapita[i] is not null ? value.AtMost(Asleep).And(start[i].AtMost(0))
             : care == ZeroCare.Trusting && _system.Inflows[i] is not null ? Expr.Zero : IsResting(i, start[i]))];
 
         // A species' drift, change and doubled correction are all over one step, and are shares of the species where it is relative.

@@ -151,7 +151,7 @@ internal sealed class Swarm : IDisposable
         for (int step = 0; step < StepsBetweenLooks; step++)
         {
             for (ulong named = _batch.Step() & ~arrived; named != 0; named &= named - 1)
-                
+
             {
                 if (_arrivals.Examine(BitOperations.TrailingZeroCount(named)) is double fraction)
                     (arrived, _idled) = (arrived | (named & (0 - named)), _idled + StepsBetweenLooks - step - fraction);
