@@ -51,10 +51,11 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void Two_runs_at_once_listen_on_loopback_alone_and_share_one_large_point_among_threads()
     {
-        _here.Write("a.toml", Typed.Logistic + "[stationary]\npaths = 16384");
+        _here.Write("a.toml", Typed.Logistic + "[stationary]\npaths = 262144");
         using Child first = _here.Start("run a.toml --out 1"), second = _here.Start("run a.toml --out 2");
         first.AwaitLog("done");
-        Assert.Equal([IPAddress.Loopback], Sockets.ListeningAddresses(first.Id));
+        using (first.Freeze())
+            Assert.Equal([IPAddress.Loopback], Sockets.ListeningAddresses(first.Id));
         Assert.Equal((0, 0), (first.Finish().ExitCode, second.Finish().ExitCode));
         Assert.Equal(_here.Hashes("1"), _here.Hashes("2"));
         Assert.True(JsonNode.Parse(_here.Read("1/run.json"))?["silos"]?[0]?["units"]?.GetValue<int>() >= 4);

@@ -10,7 +10,7 @@ public sealed partial class SameBytesTests : IDisposable
         [sweep]
         E1 = { from = 2, to = 7, count = 24 }
         [stationary]
-        paths = 2048
+        paths = 8192
         """;
 
     private readonly Workspace _here = new();
@@ -41,7 +41,8 @@ public sealed partial class SameBytesTests : IDisposable
 
         using var first = _here.Start("run a.toml --out resumed --threads 1");
         Wait.Until(() => SomeDone().IsMatch(first.Log), () => first.Log);
-        Assert.Contains("in use", _here.Ecosim("run a.toml --out resumed").Expect(1).Error, StringComparison.Ordinal);
+        using (first.Freeze())
+            Assert.Contains("in use", _here.Ecosim("run a.toml --out resumed").Expect(1).Error, StringComparison.Ordinal);
         first.Signal(signal);
         int done = int.Parse(SomeDone().Matches(first.Finish().Expect(exitCode).Error)[^1].Groups[1].Value, CultureInfo.InvariantCulture);
         Assert.Empty(Directory.GetFiles(_here.PathOf("resumed")));

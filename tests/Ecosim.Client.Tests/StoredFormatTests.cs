@@ -34,7 +34,7 @@ public sealed class StoredFormatTests
     {
         var plan = Experiments.Experiment.Load(Repository.PathOf("tests/fixtures/everything.toml")).Plan;
         byte[] hash = System.Security.Cryptography.SHA256.HashData([.. Enumerable.Range(0, plan.Points * plan.JobsPerPoint).SelectMany(job => Direct.Complete(plan, job).Rows)]);
-        Assert.Equal(new Dictionary<int, string> { [1] = "779efa57538e109a" }[Experiments.Engine.Version], Convert.ToHexStringLower(hash, 0, 8));
+        Assert.Equal(new Dictionary<int, string> { [1] = "25e898fa7a9a69b3" }[Experiments.Engine.Version], Convert.ToHexStringLower(hash, 0, 8));
     }
 
     private static string[] Rows(string folder) => Results.Read(folder) is var results

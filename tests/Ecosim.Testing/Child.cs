@@ -81,6 +81,13 @@ public sealed class Child : IDisposable
     /// <param name="signal">Its name without SIG, as in INT.</param>
     public void Signal(string signal) => Run("sh", ["-c", $"kill -s {signal} {Id.ToString(CultureInfo.InvariantCulture)}"], ".").Expect(0);
 
+    /// <summary>Holds the process still until the result is disposed, so that it cannot finish while a test looks at it.</summary>
+    public IDisposable Freeze()
+    {
+        Signal("STOP");
+        return new Thaw(this);
+    }
+
     public void AwaitLog(string text) => Wait.Until(() => Log.Contains(text, StringComparison.Ordinal), () => $"'{text}' in:\n{Log}");
 
     public void Kill()
@@ -115,5 +122,10 @@ public sealed class Child : IDisposable
         { IsBackground = true };
         thread.Start();
         return thread;
+    }
+
+    private sealed class Thaw(Child frozen) : IDisposable
+    {
+        public void Dispose() => frozen.Signal("CONT");
     }
 }

@@ -24,7 +24,7 @@ internal sealed class TestCluster : IDisposable
         [sweep]
         E1 = { from = 2, to = 8, count = 16 }
         [stationary]
-        paths = 4096
+        paths = 12288
         burn_in = 100
         duration = 500
         dt = 0.02
