@@ -51,7 +51,8 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void Two_runs_at_once_listen_on_loopback_alone_and_share_one_large_point_among_threads()
     {
-        _here.Write("a.toml", Typed.Logistic + "[stationary]\npaths = 262144");
+        _here.Write("a.toml", Typed.Logistic + "[stationary]\npaths = 65536");
+        _here.NarrowVectors();
         using Child first = _here.Start("run a.toml --out 1"), second = _here.Start("run a.toml --out 2");
         first.AwaitLog("done");
         using (first.Freeze())

@@ -9,7 +9,9 @@ public class PackageTests
         Child.Run("git", ["clone", "--quiet", $"file://{Repository.Root}", "clone"], here.Folder).Expect(0);
         string install = ManualTests.Blocks("README.md", "sh").Single(block => block.Contains("dotnet pack", StringComparison.Ordinal))
             .Replace("--global", $"--tool-path {here.PathOf("tools")}", StringComparison.Ordinal);
-        Child.Run("bash", ["-ec", install], here.PathOf("clone"), new Dictionary<string, string> { ["MSBUILDDISABLENODEREUSE"] = "1" }).Expect(0);
+
+        // The analyzers have already seen this code, and take most of a build's time.
+        Child.Run("bash", ["-ec", install], here.PathOf("clone"), new Dictionary<string, string> { ["MSBUILDDISABLENODEREUSE"] = "1", ["RunAnalyzers"] = "false" }).Expect(0);
         File.Move(here.PathOf("clone/examples/quickstart.toml"), here.PathOf("quickstart.toml"));
         Directory.Delete(here.PathOf("clone"), recursive: true);
 

@@ -10,7 +10,7 @@ public sealed partial class SameBytesTests : IDisposable
         [sweep]
         E1 = { from = 2, to = 7, count = 24 }
         [stationary]
-        paths = 8192
+        paths = 2048
         """;
 
     private readonly Workspace _here = new();
@@ -39,6 +39,7 @@ public sealed partial class SameBytesTests : IDisposable
         _here.Write("a.toml", Long);
         _here.Ecosim("run a.toml --out whole").Expect(0);
 
+        _here.NarrowVectors();
         using var first = _here.Start("run a.toml --out resumed --threads 1");
         Wait.Until(() => SomeDone().IsMatch(first.Log), () => first.Log);
         using (first.Freeze())
@@ -47,6 +48,7 @@ public sealed partial class SameBytesTests : IDisposable
         int done = int.Parse(SomeDone().Matches(first.Finish().Expect(exitCode).Error)[^1].Groups[1].Value, CultureInfo.InvariantCulture);
         Assert.Empty(Directory.GetFiles(_here.PathOf("resumed")));
 
+        _here.Variables.Clear();
         _here.Ecosim("run a.toml --out resumed").Expect(0);
         Assert.InRange(_here.Recorded("resumed", "points_reused"), done, 23);
         Assert.Equal(_here.Hashes("whole"), _here.Hashes("resumed"));

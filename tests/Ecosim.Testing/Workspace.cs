@@ -10,6 +10,9 @@ public sealed class Workspace : IDisposable
 
     public Dictionary<string, string> Variables { get; } = [];
 
+    /// <summary>Makes later commands use the narrowest vectors, so that a run outlasts a process's start by the same margin on any processor.</summary>
+    public void NarrowVectors() => Variables["DOTNET_PreferredVectorBitWidth"] = "128";
+
     public string PathOf(string name) => Path.Combine(Folder, name);
 
     public string Write(string name, string text)

@@ -24,7 +24,7 @@ internal sealed class TestCluster : IDisposable
         [sweep]
         E1 = { from = 2, to = 8, count = 16 }
         [stationary]
-        paths = 12288
+        paths = 2048
         burn_in = 100
         duration = 500
         dt = 0.02
@@ -43,6 +43,7 @@ internal sealed class TestCluster : IDisposable
     public TestCluster(RedisServer? redis = null)
     {
         Redis = redis ?? new();
+        Here.NarrowVectors();
         Here.Write("a.toml", Sweep);
     }
 
