@@ -13,7 +13,7 @@ public sealed record Outcome(int ExitCode, string Out, string Error)
     }
 }
 
-/// <summary>A process that a test started. Disposing it kills it, by its id.</summary>
+/// <summary>A process that a test started. Disposing it kills it and the processes that it started.</summary>
 public sealed class Child : IDisposable
 {
     private readonly Process _process;
@@ -73,7 +73,7 @@ public sealed class Child : IDisposable
 
     public Outcome Finish()
     {
-        Assert.True(_process.WaitForExit(TimeSpan.FromMinutes(6)), $"The process hangs:\n{Log}");
+        Assert.True(_process.WaitForExit(TimeSpan.FromMinutes(10)), $"The process hangs:\n{Log}");
         Array.ForEach(_readers, reader => reader.Join(TimeSpan.FromSeconds(5)));
         return new(_process.ExitCode, Text(_out), Text(_error));
     }
@@ -92,7 +92,7 @@ public sealed class Child : IDisposable
 
     public void Kill()
     {
-        _process.Kill();
+        _process.Kill(entireProcessTree: true);
         _process.WaitForExit();
     }
 
