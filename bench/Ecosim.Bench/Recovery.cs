@@ -1,3 +1,4 @@
+using System.Globalization;
 using Ecosim.Client.Cluster;
 using Ecosim.Experiments;
 using Ecosim.Experiments.Planning;
@@ -36,12 +37,7 @@ internal static class Recovery
         Thread.Sleep(2000);
         string held = rig.Ecosim($"status {id} --json {cluster.Option}");
         cluster.Processes[Array.FindIndex(cluster.Ports, port => held.Contains($"\"held_by\": \"127.0.0.1:{port}", StringComparison.Ordinal))].Kill();
-        Show("until results come again, after kill -9 of the sweep's silo", Seconds(() =>
-        {
-            Thread.Sleep(1500);
-            string stored = cluster.Redis.Ask("dbsize");
-            Wait.Until(() => cluster.Redis.Ask("dbsize") != stored, () => "a result");
-        }), "s");
+        Show("the longest pause in results, in the minute after kill -9 of the sweep's silo", LongestPause(cluster.Redis, 60), "s");
 
         string Submit() => rig.Ecosim($"submit a.toml {cluster.Option}").Trim();
 
@@ -56,6 +52,22 @@ internal static class Recovery
             Thread.Sleep(200);
             return Spent() - first < 0.06;
         }
+    }
+
+    /// <summary>The first result after a kill proves nothing: the survivor may only be finishing the batch that it had.</summary>
+    private static double LongestPause(RedisServer redis, double seconds)
+    {
+        double longest = 0;
+        for (double watched = 0; watched < seconds;)
+        {
+            int stored = Stored();
+            double pause = Seconds(() => Wait.Until(() => Stored() > stored, () => "a result"));
+            (longest, watched) = (Math.Max(longest, pause), watched + pause);
+        }
+
+        return longest;
+
+        int Stored() => int.Parse(redis.Ask("dbsize"), CultureInfo.InvariantCulture);
     }
 
     /// <summary>Stands in for 32 workers that draw and report and compute nothing. The sweep is of another engine, so the real workers leave it alone.</summary>
