@@ -28,13 +28,15 @@ public sealed class StoredFormatTests
         Assert.Equal(Rows($"{Fixture}/results"), Rows(cluster.Here.PathOf("out")));
     }
 
-    /// <summary>If this fails, the computed bits have changed: raise <see cref="Experiments.Engine.Version"/>, and add the new version's hash.</summary>
-    [Fact]
-    public void An_engine_version_always_computes_the_same_bits()
+    /// <summary>If this fails, the computed bits have changed: raise <see cref="Experiments.Engine.Version"/>, and give the new version's hashes.</summary>
+    [Theory]
+    [InlineData("everything", 1, "25e898fa7a9a69b3")]
+    [InlineData("every-noise", 1, "12aa8b0b19dad7ac")]
+    public void An_engine_version_always_computes_the_same_bits(string experiment, int version, string expected)
     {
-        var plan = Experiments.Experiment.Load(Repository.PathOf("tests/fixtures/everything.toml")).Plan;
+        var plan = Experiments.Experiment.Load(Repository.PathOf($"tests/fixtures/{experiment}.toml")).Plan;
         byte[] hash = System.Security.Cryptography.SHA256.HashData([.. Enumerable.Range(0, plan.Points * plan.JobsPerPoint).SelectMany(job => Direct.Complete(plan, job).Rows)]);
-        Assert.Equal(new Dictionary<int, string> { [1] = "25e898fa7a9a69b3" }[Experiments.Engine.Version], Convert.ToHexStringLower(hash, 0, 8));
+        Assert.Equal((version, expected), (Experiments.Engine.Version, Convert.ToHexStringLower(hash, 0, 8)));
     }
 
     private static string[] Rows(string folder) => Results.Read(folder) is var results

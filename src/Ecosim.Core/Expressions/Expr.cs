@@ -101,7 +101,7 @@ public sealed class Expr : IEquatable<Expr>, IArithmetic<Expr>
 
     internal Expr And(Expr other) => Make(Op.And, this, other);
 
-    internal Expr Not() => Make(Op.Not, this);
+    internal Expr Not() => Op == Op.Not && this[0].IsCondition ? this[0] : Make(Op.Not, this);
 
     private static Expr? Identity(Op op, Expr[] x) => op switch
     {

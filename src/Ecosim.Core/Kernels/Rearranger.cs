@@ -4,7 +4,7 @@ namespace Ecosim.Core.Kernels;
 
 /// <summary>
 /// Rewrites arithmetic for speed, within rounding: gathers the factors that are the same for all paths so that they
-/// can be hoisted, collects like terms, shares reciprocals, and turns sums into fused multiply-adds.
+/// can be hoisted, collects like terms, takes out common factors, shares reciprocals, and turns sums into fused multiply-adds.
 /// </summary>
 internal sealed class Rearranger
 {
@@ -44,12 +44,33 @@ internal sealed class Rearranger
 
     private static bool IsReciprocal(Expr a, Expr of) => a.Op == Op.Divide && a[0].Is(1) && a[1].Equals(of);
 
-    private static Expr Build(List<Term> terms)
-    {
-        var collected = terms.GroupBy(term => term.Core, (core, like) => new Term(Expr.Sum(like.Select(term => term.Factor)), core));
+    private static List<Term> Collect(List<Term> terms) =>
+        [.. terms.GroupBy(term => term.Core, (core, like) => new Term(Expr.Sum(like.Select(term => term.Factor)), core, like.Any(term => term.IsShared)))];
 
+    /// <summary>c·a·b + c'·a·d + c"·a becomes a·(c·b + c'·d + c"), where that takes fewer operations.</summary>
+    private static List<Term> Factorise(List<Term> terms)
+    {
+        var taken = new HashSet<Term>();
+        var products = new List<Term>();
+        foreach (var multiples in terms.SelectMany(term => term.Divisors, (term, divisor) => (term, divisor)).GroupBy(pair => pair.divisor, pair => pair.term).OrderByDescending(group => group.Count()))
+        {
+            var (common, free) = (multiples.Key, multiples.Where(term => !taken.Contains(term)).ToList());
+            var rest = Collect(free.ConvertAll(term => term.Over(common)));
+            if (rest.Count + (rest.Exists(term => term.IsBare) ? 0 : 1) >= free.Sum(term => term.Core.Equals(common) || term.Factor.Is(1) ? 1 : 2))
+                continue;
+            taken.UnionWith(free);
+            products.Add(new(Expr.One, Product(common, Chain(rest))));
+        }
+
+        return [.. terms.Where(term => !taken.Contains(term)), .. products];
+    }
+
+    private static Expr Build(List<Term> terms) => Chain(Factorise(Collect(terms)));
+
+    private static Expr Chain(List<Term> terms)
+    {
         // The first term costs a multiplication unless it is a bare value; each later one is a single operation.
-        var ordered = collected.OrderBy(term => term.Core.Is(1) || (term.Factor.Is(1) && term.Core.Op != Op.Multiply) ? 0 : 1).ToList();
+        var ordered = terms.OrderBy(term => term.IsBare ? 0 : 1).ToList();
         return ordered.Skip(1).Aggregate(ordered[0].Factor * ordered[0].Core, Add);
     }
 
@@ -76,10 +97,11 @@ internal sealed class Rearranger
             Op.Multiply when !_varies[node[1]] => operands[0].Times(node[1]),
             Op.Divide when !_varies[node[1]] => operands[0].Times(1 / node[1]),
             Op.Multiply => operands[0].Whole().Times(operands[1].Whole()),
+            Op.Power when node[1].Is(2) => operands[0].Whole().Times(operands[0].Whole()),
             Op.Divide => operands[0].Whole().Times(operands[1].Whole().Reciprocal),
             _ => new Term(Expr.One, Expr.Make(node.Op, Array.ConvertAll(operands, operand => Build(operand.Spread())))),
         };
-        return _uses[node] > 1 && sum.Terms.Count > 1 ? new Term(Expr.One, Build(sum.Spread())) : sum;
+        return _uses[node] == 1 ? sum : (sum.Terms.Count > 1 ? new Term(Expr.One, Build(sum.Spread())) : sum.Whole()) with { IsShared = true };
     }
 
     /// <summary>Appends in place where nothing else reads the left side, which keeps a long sum linear in time.</summary>
@@ -100,7 +122,7 @@ internal sealed class Rearranger
 
         public Sum Times(Expr factor) => this with { Scale = factor * Scale };
 
-        public Term Whole() => Terms.Count == 1 ? Terms[0].Times(new(Scale, Expr.One)) : new(Scale, Build(Terms));
+        public Term Whole() => Collect(Terms) is [var only] ? only.Times(new(Scale, Expr.One)) : new(Scale, Build(Terms));
 
         /// <summary>The terms with the scale taken into their factors, where it costs nothing.</summary>
         public List<Term> Spread()
@@ -111,10 +133,18 @@ internal sealed class Rearranger
     }
 
     /// <summary>Factor × Core, where the factor is the same for all paths.</summary>
-    private readonly record struct Term(Expr Factor, Expr Core)
+    /// <param name="IsShared">Whether the core is computed for something else too.</param>
+    private readonly record struct Term(Expr Factor, Expr Core, bool IsShared = false)
     {
+        public bool IsBare => Core.Is(1) || (Factor.Is(1) && Core.Op != Op.Multiply);
+
+        /// <summary>What can be taken out of the core with no work done twice.</summary>
+        public IEnumerable<Expr> Divisors => Core.Is(1) ? [] : Core.Op == Op.Multiply && !IsShared ? Core.Operands.Distinct() : [Core];
+
         public Term Reciprocal => new(1 / Factor, 1 / Core);
 
-        public Term Times(Term other) => new(Factor * other.Factor, Product(Core, other.Core));
+        public Term Times(Term other) => new(Factor * other.Factor, Product(Core, other.Core), IsShared && other.Core.Is(1));
+
+        public Term Over(Expr divisor) => new(Factor, Core.Equals(divisor) ? Expr.One : Core[Core[0].Equals(divisor) ? 1 : 0]);
     }
 }

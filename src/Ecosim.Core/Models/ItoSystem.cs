@@ -76,18 +76,18 @@ internal sealed class ItoSystem
     /// <summary>Lⱼ bₖ.</summary>
     public Expr[] NoiseResponse(int j, int k) => _noiseResponse[j][k];
 
-    /// <summary>L₀ bₖ = (∂ₜ + a·∇ + ½ Σⱼ bⱼbⱼ:∇∇) bₖ, the drift of the noise coefficient.</summary>
-    public Expr[] NoiseDrift(int k, IReadOnlyList<Expr> drift)
+    /// <summary>(u·∇) bₖ + τ (∂ₜ + ½ Σⱼ bⱼbⱼ:∇∇) bₖ: how a noise coefficient changes with a move u of the species and a time τ.</summary>
+    public Expr[] NoiseChange(int k, IReadOnlyList<Expr> move, Expr time)
     {
-        // Stand-ins keep the directions fixed while differentiating twice, and keep the drift's own roots untouched.
+        // Stand-ins keep the directions fixed while differentiating twice, and keep the move's own roots untouched.
         Expr[] standIns = [.. Model.SpeciesNames.Select(name => Expr.Symbol($"@along {name}"))];
         var along = Direction(standIns);
         var curvature = Derivatives.Along(Derivatives.Along(_exactDiffusion[k], along), along);
-        along[Expr.Time.Name] = Expr.One;
+        along[Expr.Time.Name] = time;
         var sum = Derivatives.Along(_exactDiffusion[k], along);
         for (int j = 0; j < Sources && !Array.TrueForAll(curvature, term => term.IsZero); j++)
-            sum = [.. sum.Zip(Graph.Substitute(curvature, Meaning(_exactDiffusion[j])), (first, second) => first + (0.5 * second))];
-        return Graph.Substitute(Regularise(sum), Meaning(drift));
+            sum = [.. sum.Zip(Graph.Substitute(curvature, Meaning(_exactDiffusion[j])), (first, second) => first + (0.5 * time * second))];
+        return Graph.Substitute(Regularise(sum), Meaning(move));
 
         Dictionary<string, Expr> Meaning(IReadOnlyList<Expr> values) => standIns.Zip(values).ToDictionary(pair => pair.First.Name, pair => pair.Second);
     }

@@ -40,7 +40,7 @@ internal sealed class Scheme
 
     private readonly ItoSystem _system;
     private readonly Model _model;
-    private readonly HashSet<(int, int)> _areas = [];
+    private readonly HashSet<(int J, int K)> _areas = [];
 
     public Scheme(ItoSystem system)
     {
@@ -50,7 +50,7 @@ internal sealed class Scheme
         Uniforms = [.. _model.Inputs, Dt.Name];
         Draws = [
             .. Enumerable.Range(0, system.Sources + _model.Coloured.Count).Select(source => Draw(source).Name),
-            .. _areas.SelectMany(pair => new[] { pair.Item1, pair.Item2 }).Distinct().Order().Select(j => Area(j).Name)];
+            .. _areas.SelectMany(pair => new[] { pair.J, pair.K }).Distinct().Order().Select(j => Area(j).Name)];
     }
 
     public static Expr Dt { get; } = Expr.Symbol("@dt");
@@ -89,12 +89,12 @@ internal sealed class Scheme
         Expr[] predicted = [.. x.Select((value, i) => value + (isRelative[i] ? value * change[i] : change[i]))];
         var atEnd = At(rates, predicted, colouredEnd, 1 - Inset, atStart);
         var (end, endWeight) = (Array.ConvertAll(rates, rate => atEnd[rate]), EndWeight(rates, atStart, atEnd));
-        var noiseTerms = NoiseTerms([.. x.Select((value, i) => (isRelative[i] ? value * drift[i] : drift[i]) / Dt)]);
+        var noiseTerms = DoubledNoiseTerms([.. x.Select((value, i) => isRelative[i] ? value * change[i] : change[i])]);
         Expr[] doubled = [.. x.Select((value, i) =>
         {
             var turn = endWeight * (Expr.If(resting[i], Expr.Make(Op.Max, end[i], 0), end[i]) - drift[i]);
             var spread = Dt * Expr.Sum(_system.LinearNoise[i]?.Select(strength => strength * strength) ?? []);
-            return shock[i] is not { } w ? turn + (2 * noiseTerms[i])
+            return shock[i] is not { } w ? turn + noiseTerms[i]
                 : isRelative[i] ? turn - spread + (change[i] * (change[i] + turn))
                 : turn - (spread * value) + (change[i] * w);
         })];
@@ -152,26 +152,18 @@ internal sealed class Scheme
         return _system.HasProportionalNoise(i) ? resting : resting.And(_system.SpeciesVariance(i).AtMost(0));
     }
 
-    private Expr[] NoiseTerms(Expr[] drift)
+    /// <summary>
+    /// Twice the step's two last sums. With the change X̃ − X in hand, they need no sum over pairs of sources but for the areas:
+    /// Σₖ [((ΔWₖ (X̃ − X) − h bₖ)·∇) bₖ + h ΔWₖ (∂ₜ + ½ Σⱼ bⱼbⱼ:∇∇) bₖ] + h Σ ηⱼηₖ (Lⱼbₖ − Lₖbⱼ).
+    /// </summary>
+    private Expr[] DoubledNoiseTerms(Expr[] change)
     {
-        Expr[] terms = [.. drift.Select(_ => Expr.Zero)];
-        for (int k = 0; k < _system.Sources; k++)
-        {
-            Add(_system.NoiseDrift(k, drift), 0.5 * Dt * Dt.Sqrt(), Draw(k));
-            for (int j = 0; j < _system.Sources; j++)
-            {
-                var area = j == k ? -1 : _areas.Contains((j, k)) ? Area(j) * Area(k) : _areas.Contains((k, j)) ? -(Area(k) * Area(j)) : 0;
-                Add(_system.NoiseResponse(j, k), 0.5 * Dt, (Draw(j) * Draw(k)) + area);
-            }
-        }
-
-        return terms;
-
-        void Add(Expr[] coefficients, Expr factor, Expr random)
-        {
-            for (int i = 0; i < terms.Length; i++)
-                terms[i] += coefficients[i].IsZero ? Expr.Zero : factor * coefficients[i] * random;
-        }
+        var ofSources = _system.Diffusion.Select((b, k) =>
+            _system.NoiseChange(k, [.. change.Select((step, i) => (Dt.Sqrt() * Draw(k) * step) - (Dt * b[i]))], Dt * Dt.Sqrt() * Draw(k)));
+        var ofAreas = _areas.Order().Select(pair => _system.NoiseResponse(pair.J, pair.K).Zip(
+            _system.NoiseResponse(pair.K, pair.J), (forth, back) => Dt * Area(pair.J) * Area(pair.K) * (forth - back)).ToArray());
+        Expr[][] parts = [.. ofSources, .. ofAreas];
+        return [.. change.Select((_, i) => Expr.Sum(parts.Select(part => part[i])))];
     }
 
     /// <summary>Each comparison is false for NaN, so a step that is not a number is never smooth.</summary>

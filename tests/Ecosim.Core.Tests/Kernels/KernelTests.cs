@@ -27,6 +27,18 @@ public class KernelTests
             Assert.All(Plain(tree, values).Zip(results[0]), pair => Assert.Equal(pair.First, pair.Second, 1e-9 * (1 + Math.Abs(pair.First))));
         });
 
+    [Theory]
+    [InlineData("a*x*y + 3*x^2 + 2*x", 3)]
+    [InlineData("a*x*y - x*exp(y)*2 + x/a", 4)]
+    public void A_common_factor_is_multiplied_in_once(string formula, int operations)
+    {
+        var tree = Parser.Parse(formula).Tree;
+        var rearranged = Rearranger.Rearrange([tree], name => name != "a");
+        Assert.Equal(operations, Graph.Contains(rearranged, name => name != "a").Count(node => node.Value && node.Key.Op != Op.Symbol));
+        double[] values = [.. Enumerable.Range(1, 129).Select(k => k * 0.618 % 2)];
+        Assert.All(Plain(tree, values).Zip(Compiled(tree, values, 64, Processor.Widest, mayRearrange: true)), pair => Assert.Equal(pair.First, pair.Second, 1e-12));
+    }
+
     [Fact]
     public void A_kernel_too_long_for_one_method_is_still_right()
     {
