@@ -104,7 +104,7 @@ internal static class Speed
     {
         var study = Experiment.Parse(Passage).Study;
         var at = study.Preparer.Prepare(study.ParametersAt(0), needsEquilibrium: true);
-        var until = Boundary.Of(study.Scope.Resolve(new("R >= 0.5", "until", new("until")), Meaning.Observable)) ?? throw new InvalidOperationException();
+        var until = Boundary.Of(study.Scope.Resolve(new("R >= 0.5", "until", new("until")), Meaning.Observable), study.Model.StateNames) ?? throw new InvalidOperationException();
         var simulator = new PassageSimulator(study.Model, until, Processor.Widest);
         var slice = simulator.Run(new(new(at.Inputs, at.Start, 1, PathFamily.FirstPassage, 0.01), 1e4, 1, 0), new(0, paths), null, double.PositiveInfinity, default);
         return paths * Wire.Decode(slice.Bytes, PassageTally.Read).Mean(PathOutcome.Time) / 0.01 * simulator.StepCost / slice.Work;

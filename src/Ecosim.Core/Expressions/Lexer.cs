@@ -51,7 +51,8 @@ internal sealed class Lexer(string text)
 
     private static string Unexpected(char c) => c switch
     {
-        '=' => "'=' is not a comparison: write <=, >= or ==",
+        '=' => "'=' is not a comparison: write <=, >= or ==, or of an equation give the right-hand side alone",
+        '%' => "there is no '%'. For a season that lasts a share L of each year, write cos(2*pi*t) > cos(pi*L)",
         '&' => "write 'and' for '&'",
         '|' => "write 'or' for '|', or abs(x) for |x|",
         '!' => "write 'not' for '!'",

@@ -27,7 +27,7 @@ internal readonly record struct PathIdentity(long Seed, PathFamily Family, int I
     /// <summary>The source of the normals that split each step in two, where the same path is run at half the step.</summary>
     public Xoshiro Halves => Stream(Purpose.Halves, 0);
 
-    /// <summary>The source of the coloured noises' initial values.</summary>
+    /// <summary>The source of the coloured noises' initial values, and of a staggered start's time.</summary>
     public Xoshiro Start => Stream(Purpose.Start, 0);
 
     /// <summary>The source of the noise's detail within one step.</summary>

@@ -25,5 +25,30 @@ internal record struct Xoshiro(ulong S0, ulong S1, ulong S2, ulong S3)
 
     public double Exponential() => -PortableMath.Log(Uniform());
 
-    public double Normal() => Math.Sqrt(2 * Exponential()) * PortableMath.Cos(2 * Math.PI * Uniform());
+    /// <summary>Marsaglia's polar method.</summary>
+    public double Normal()
+    {
+        while (true)
+        {
+            double u = (2 * Uniform()) - 1, v = (2 * Uniform()) - 1, square = (u * u) + (v * v);
+            if (square < 1)
+                return u * Math.Sqrt(-2 * PortableMath.Log(square) / square);
+        }
+    }
+
+    /// <summary>Marsaglia and Tsang's method (2000), with unit scale. A shape of zero gives zero.</summary>
+    public double Gamma(double shape)
+    {
+        if (shape < 1)
+            return shape > 0 ? Gamma(shape + 1) * PortableMath.Exp(-Exponential() / shape) : 0;
+        double mode = shape - (1.0 / 3), width = 1 / Math.Sqrt(9 * mode);
+        while (shape > 1)
+        {
+            double z = Normal(), root = 1 + (width * z), cube = root * root * root, u = Uniform();
+            if (root > 0 && (u < 1 - (0.0331 * z * z * z * z) || PortableMath.Log(u) < (z * z / 2) + (mode * (1 - cube + PortableMath.Log(cube)))))
+                return mode * cube;
+        }
+
+        return Exponential();
+    }
 }

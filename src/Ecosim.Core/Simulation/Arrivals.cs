@@ -40,7 +40,7 @@ internal sealed class Arrivals
         Read(_batch.State, lane, _to);
         if (!_detector.IsDefined(_to))
             throw Undefined(_to);
-        if (_detector.IsAtCorner(_from, _to, _dt))
+        if (_detector.IsAtCorner(_from, _to, _dt) || _detector.IsAtBend(_from, _to, _dt))
             return _batch.Refine(lane);
         var (path, step) = (_batch.PathIn(lane), _batch.Age(lane));
         return _detector.Find(_from, _to, _dt, -PortableMath.Log(path.Crossing(step)), path, step);

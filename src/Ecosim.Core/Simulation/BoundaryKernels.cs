@@ -28,6 +28,10 @@ internal sealed class BoundaryKernels
                 - (boundary.Margins[k] / variance * Expr.Sum(system.Diffusion.Select((b, j) => b[species.Index] * responses[j][k]))))))];
         VarianceOnBoundary = new Kernel(new(_model.Inputs, _model.StateNames, onBoundary), VectorWidth.Scalar);
 
+        Expr[] bends = [.. boundary.Margins.Select(margin => Derivatives.Jacobian([margin], _model.SpeciesNames)).Select(gradient => Expr.Sum(
+            system.Diffusion.Select((b, j) => Expr.Sum(system.Response(gradient, j).Zip(b, (turn, noise) => turn * noise)).Abs())))];
+        Bends = Array.TrueForAll(bends, bend => bend.IsZero) ? null : new Kernel(new(_model.Inputs, _model.StateNames, bends), VectorWidth.Scalar);
+
         string[] truths = [.. boundary.Margins.Select((_, k) => $"@holds {k}")];
         Formula = new Evaluator(truths, [boundary.Combine(truths.Select(Expr.Symbol))]);
     }
@@ -42,6 +46,9 @@ internal sealed class BoundaryKernels
 
     /// <summary>Each margin's variance rate where the noise would most likely carry the state onto its zero.</summary>
     public Kernel VarianceOnBoundary { get; }
+
+    /// <summary>Σⱼ |bⱼbⱼ:∇∇g| for each margin g: how it curves along the noise. Null if all are flat.</summary>
+    public Kernel? Bends { get; }
 
     /// <summary>The condition, from a 1 or 0 for each margin.</summary>
     public Evaluator Formula { get; }

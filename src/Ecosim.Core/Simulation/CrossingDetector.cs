@@ -15,9 +15,13 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
     /// <summary>Lets margins that change sign at the same moment, as the two sides of == do, overlap despite rounding.</summary>
     private const double Slack = 1e-9;
 
+    /// <summary>A step may be this share of the boundary's radius of curvature. The bias goes as its square.</summary>
+    private const double Flat = 0.25;
+
     private readonly int _count = kernels.Count;
     private readonly BoundKernel _gauge = kernels.Gauge.Bind(inputs);
     private readonly BoundKernel _varianceOnBoundary = kernels.VarianceOnBoundary.Bind(inputs);
+    private readonly BoundKernel? _bends = kernels.Bends?.Bind(inputs);
     private readonly (double Enters, double Leaves)[] _spells = new (double, double)[kernels.Count];
     private readonly double[] _scratch = new double[kernels.Count];
 
@@ -50,6 +54,22 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
         for (int k = 0; k < _count && kernels.Boundary.NeedsSeveral; k++)
             open += from.Gauge[k] * to.Gauge[k] < 3 * h * MeanVariance(k, from, to) ? 1 : 0;
         return open > 1;
+    }
+
+    /// <summary>Whether a margin within reach curves too much over the step to be taken for a Brownian bridge, as that of a small disc does.</summary>
+    public bool IsAtBend(GaugedState from, GaugedState to, double h)
+    {
+        for (int k = 0; k < _count && _bends is not null; k++)
+        {
+            if (from.Gauge[k] * to.Gauge[k] >= 5 * h * MeanVariance(k, from, to))
+                continue;
+            var nearer = Math.Abs(from.Gauge[k]) < Math.Abs(to.Gauge[k]) ? from : to;
+            _bends.Run(nearer.State, [], _scratch);
+            if (h * _scratch[k] * _scratch[k] > Flat * Flat * nearer.Gauge[_count + k] && double.IsFinite(_scratch[k]))
+                return true;
+        }
+
+        return false;
     }
 
     /// <summary>The fraction of the step that had passed when the condition first held, if it did.</summary>

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Randomness;
+using Ecosim.Core.Simulation.Refinement;
 
 namespace Ecosim.Core.Simulation;
 
@@ -58,8 +59,6 @@ internal sealed class PathBatch : IDisposable
     /// <summary>The operations spent by this instance.</summary>
     public double Work => (double)_kernels.StepCost * (_laneSteps + (_refiner.IsValueCreated ? SubstepCost * _refiner.Value.Substeps : 0));
 
-    public bool HasGrazedBoundary => _refiner.IsValueCreated && _refiner.Value.HasGrazedBoundary;
-
     public PathIdentity PathIn(int lane) => new(_settings.Seed, _settings.Family, _paths[lane]);
 
     /// <summary>The steps that the path in a lane has taken.</summary>
@@ -95,10 +94,10 @@ internal sealed class PathBatch : IDisposable
         (_paths[lane], _startedAt[lane]) = (path, Clock);
         _noise.Start(lane, PathIn(lane));
         State.SetLane(lane, _settings.Start);
-        var random = _colouredScales.Length > 0 ? PathIn(lane).Start : default;
+        var random = _colouredScales.Length > 0 || _settings.Stagger > 0 ? PathIn(lane).Start : default;
         for (int c = 0; c < _colouredScales.Length / 2; c++)
             State[_settings.Start.Length + c, lane] = _colouredScales[2 * c] * random.Normal();
-        State[_kernels.Model.StateNames.Count - 1, lane] = 0;
+        State[_kernels.Model.StateNames.Count - 1, lane] = _settings.Stagger > 0 ? _settings.Stagger * random.Uniform() : 0;
     }
 
     /// <summary>Between blocks, gives a finished lane to the last path and stops using the last lane.</summary>
@@ -145,14 +144,14 @@ internal sealed class PathBatch : IDisposable
         return state;
     }
 
-    /// <summary>Whether a species at zero will stay there, whichever way the coloured noises turn.</summary>
-    public bool Rests(int species, int lane)
+    /// <summary>Whether a species at zero would gain no more than a trace in a step, whichever way the coloured noises turn.</summary>
+    public bool Rests(int species, int lane, double trace)
     {
         double[] state = StateOf(lane), mirrored = StateOf(lane);
         for (int c = _settings.Start.Length; c < state.Length - 1; c++)
             mirrored[c] = -state[c];
         var refiner = _refiner.Value;
-        return refiner.Rough.Rests(species, state, refiner.Draws) && refiner.Rough.Rests(species, mirrored, refiner.Draws);
+        return refiner.Rough.Rests(species, state, refiner.Draws, trace / _settings.Dt) && refiner.Rough.Rests(species, mirrored, refiner.Draws, trace / _settings.Dt);
     }
 
     /// <summary>Keeps decaying species above underflow, and catches those that grow without bound.</summary>

@@ -7,6 +7,9 @@ namespace Ecosim.Core.Simulation;
 /// <param name="Start">The species' initial values.</param>
 public sealed record PathSettings(double[] Inputs, double[] Start, long Seed, PathFamily Family, double Dt)
 {
+    /// <summary>Each path starts at a random time below this, so that the paths' samples together cover every phase of a forcing.</summary>
+    public double Stagger { get; init; }
+
     /// <summary>Whether each pair of steps has the noise that one step of twice the length would have had.</summary>
     public bool IsHalved { get; private init; }
 

@@ -112,11 +112,19 @@ internal sealed class Scheme
     private static Expr IsClear(Expr distance, Expr variance) => (Clearance * Clearance * Dt * variance).AtMost(distance * distance);
 
     /// <summary>Twice the share of the step that the rates at its end stand for: 1, unless a switch in time falls within it.</summary>
+    /// <remarks>A margin that bends, as a short season's does, is followed along the parabola through the middle of the step.</remarks>
     private Expr EndWeight(Expr[] rates, Dictionary<Expr, Expr> atStart, Dictionary<Expr, Expr> atEnd) =>
         Landmarks.OfTimeAlone(_model, rates).Where(node => node.Op is Op.Less or Op.LessOrEqual).Aggregate(Expr.One, (weight, node) =>
         {
             Expr before = atStart[node[0]] - atStart[node[1]], after = atEnd[node[0]] - atEnd[node[1]];
-            return Expr.If((before * after).Below(0), 2 * after / (after - before), weight);
+            Expr margin = node[0] - node[1], share = after / (after - before);
+            if (!margin.Derivative(Expr.Time.Name).Derivative(Expr.Time.Name).IsZero)
+            {
+                var bend = (2 * (before + after)) - (4 * margin.Substitute(new Dictionary<string, Expr> { [Expr.Time.Name] = Expr.Time + (0.5 * Dt) }));
+                share = Expr.Make(Op.Min, Expr.Make(Op.Max, share + (bend * share * (share - 1) / (after - before + (bend * (1 - (2 * share))))), 0), 1);
+            }
+
+            return Expr.If((before * after).Below(0), 2 * share, weight);
         });
 
     /// <summary>Every part of the functions, at a moment of the step.</summary>

@@ -22,6 +22,7 @@ internal sealed class StepKernels
         var system = new ItoSystem(model);
         var scheme = new Scheme(system);
         (System, Width, DrawsPerStep) = (system, width, scheme.Draws.Length);
+        IsLoneRoot = model.StateNames.Count == 2 && system.RootArguments.Length > 0 && !Graph.Nodes([system.Drift[0], system.SpeciesVariance(0)]).Exists(node => node.IsCondition);
         Boundary = boundary is null ? null : new BoundaryKernels(system, boundary);
         Rows = model.StateNames.Count + (Boundary is null ? 0 : Boundary.GaugeNames.Length + 1);
         ColouredScales = new Evaluator(model.Inputs, [.. model.Coloured.SelectMany(noise => new[] { noise.Variance.Sqrt(), noise.CorrelationTime })]);
@@ -48,6 +49,9 @@ internal sealed class StepKernels
     public BoundaryKernels? Boundary { get; }
 
     public int DrawsPerStep { get; }
+
+    /// <summary>Whether the state is one species with a root in its noise, and no switch.</summary>
+    public bool IsLoneRoot { get; }
 
     /// <summary>A lane holds the state; with a boundary, then its gauge and whether the last step was smooth.</summary>
     public int Rows { get; }

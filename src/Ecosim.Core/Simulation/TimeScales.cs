@@ -19,13 +19,15 @@ public sealed class TimeScales
     private readonly Evaluator _jacobian;
     private readonly Evaluator _perCapita;
     private readonly Evaluator _noise;
+    private readonly Evaluator? _varianceBend;
     private readonly Evaluator _speeds;
     private readonly Evaluator _memories;
     private readonly Forcing? _forcing;
     private readonly StateSwitch[] _switches;
 
     /// <param name="watched">What is observed along the paths, since that may depend on time too.</param>
-    internal TimeScales(ItoSystem system, IReadOnlyList<Expr> watched)
+    /// <param name="hasExactEdges">Whether steps beside a root's zero are exact for a linear variance, so that only its curvature limits them.</param>
+    internal TimeScales(ItoSystem system, IReadOnlyList<Expr> watched, bool hasExactEdges = false)
     {
         var model = system.Model;
         (_species, _coloured) = (system.Size, model.Coloured.Count);
@@ -36,6 +38,7 @@ public sealed class TimeScales
         _perCapita = new(symbols, [.. system.PerCapita.Select(rate => rate ?? 0)]);
         _noise = new(symbols, [.. species.SelectMany(i =>
             new[] { Expr.Sum(responses.Select(response => response[i]).Where(term => !term.IsZero).Select(term => term * term)), system.SpeciesVariance(i) })]);
+        _varianceBend = hasExactEdges ? new(symbols, [system.SpeciesVariance(0).Derivative(model.SpeciesNames[0]).Derivative(model.SpeciesNames[0]).Abs()]) : null;
         _speeds = new(symbols, [.. species.SelectMany(i =>
         {
             var x = Expr.Symbol(model.SpeciesNames[i]);
@@ -124,8 +127,10 @@ public sealed class TimeScales
     private double NoiseRate(double[][] points)
     {
         double[][] values = [.. points.Select(point => _noise.Evaluate(point)).Where(row => row.All(double.IsFinite))];
-        return Enumerable.Range(0, _species)
+        double rate = Enumerable.Range(0, _species)
             .Select(i => values.Sum(row => row[2 * i]) / values.Sum(row => row[(2 * i) + 1]))
             .Where(double.IsFinite).DefaultIfEmpty().Max();
+        double[] bends = [.. points.SelectMany(point => _varianceBend?.Evaluate(point) ?? []).Where(double.IsFinite)];
+        return bends.Length > 0 ? Math.Min(rate, Typical(bends) / 2) : rate;
     }
 }

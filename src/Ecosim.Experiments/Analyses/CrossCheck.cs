@@ -19,9 +19,9 @@ internal static class CrossCheck
         {
             var (method, estimate) = all[k];
             var quantity = estimate.Quantity == Quantity.Log10Mfpt ? Quantity.Mfpt : estimate.Quantity;
-            if (Find(method, estimate.Variable, quantity) is not { } own)
+            if (Find(method, estimate.Variable, quantity) is not { } own || (method == Method.Deterministic && quantity == Quantity.Variance))
                 continue;
-            double floor = 0.1 * (quantity == Quantity.Sd ? 0 : Find(method, estimate.Variable, Quantity.Sd)?.Value ?? 0);
+            double floor = 0.1 * (quantity == Quantity.Sd ? 0 : all.Select(row => row.Method).Distinct().Min(any => Find(any, estimate.Variable, Quantity.Sd)?.Value) ?? 0);
             var doubts = all.Select(row => row.Method).Distinct().Where(other => other != method && !IsApproximation(other))
                 .Select(other => (Method: other, Estimate: Find(other, estimate.Variable, quantity))).OrderBy(other => other.Estimate?.Verdict.Status)
                 .Select(other => other.Estimate is null ? null : Compare(method, own, other.Method, other.Estimate, floor, LogOf(method) - LogOf(other.Method)));
@@ -42,7 +42,9 @@ internal static class CrossCheck
     /// <param name="decades">The logarithm of their ratio, which is known even where one overflows.</param>
     private static Verdict? Compare(Method method, Estimate own, Method otherMethod, Estimate other, double floor, double decades)
     {
-        double size = Math.Max(Math.Abs(other.Value), floor), sampling = Math.Sqrt(Square(own.StdError) + Square(other.StdError)), steps = Known(own.StepError) + Known(other.StepError);
+        // Two methods of equal standing are held to one measure, so that both are flagged or neither is.
+        double size = Math.Max(IsApproximation(method) ? Math.Abs(other.Value) : Math.Min(Math.Abs(own.Value), Math.Abs(other.Value)), floor);
+        double sampling = Math.Sqrt(Square(own.StdError) + Square(other.StdError)), steps = Known(own.StepError) + Known(other.StepError);
 
         // A step that was not checked is allowed the bias that the automatic one may have.
         double bias = double.IsNaN(own.StepError + other.StepError) ? (own.Quantity == Quantity.Mfpt ? 0.01 : 0.003) * size : 1e-6 * size;

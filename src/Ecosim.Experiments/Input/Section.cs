@@ -27,7 +27,7 @@ internal sealed class Section
             if (keys is null || keys.Contains(key))
                 continue;
             if (!OtherSpellings.TryGetValue(key, out string? usual) || !keys.Contains(usual))
-                throw new InputException(value.At, $"unknown key '{key}'{Within}.{Spelling.Suggest(key, keys)}");
+                throw new InputException(value.At, $"unknown key '{key}'{Within}.{Advice(key, keys)}");
             if (!table.Entries.TryAdd(usual, value))
                 throw new InputException(value.At, $"'{usual}' is given twice, once as '{key}'.");
         }
@@ -156,6 +156,13 @@ internal sealed class Section
 
     /// <summary>Every entry of a table of named expressions.</summary>
     public OrderedDictionary<string, Formula> Formulas() => new(Keys.Select(key => KeyValuePair.Create(key, Formula(key) ?? throw Missing(key, "0"))));
+
+    private static string Advice(string key, IReadOnlyCollection<string> keys) => key switch
+    {
+        "minimize" or "minimise" when keys.Contains("maximize") => " To minimise f, write maximize = \"-(f)\".",
+        "seed" or "points" or "model" => $" In an experiment, {key} belongs at the top of the file, above every [table].",
+        _ => Spelling.Suggest(key, keys),
+    };
 
     private static TomlNumber Finite(TomlValue value, string path) => value is TomlNumber number && double.IsFinite(number.Value)
         ? number with { Value = number.Value + 0.0 }

@@ -50,7 +50,16 @@ internal sealed class StudyReader
             _warnings.Add(_grid.Places[name], $"sweeping '{name}' changes nothing: with the other parameters as they are, no result depends on it.");
         foreach (var noise in _file.Noises.Where(noise => !_scope.IsUsed(noise.Name)))
             _warnings.Add(noise.At, $"the noise '{noise.Name}' appears in no rate, so it has no effect.");
+        foreach (var (entry, species) in _file.Species.Zip(Study.Model.Species).Where(pair => IsReflectedAlone(pair.Second)))
+        {
+            _warnings.Add(entry.At, $"{species.Name} starts at zero, where its noise reflects it. That adds to it and takes nothing from the species that share the noise, "
+                + "so a total of them is not conserved. To conserve it, set signed = true here.");
+        }
     }
+
+    private bool IsReflectedAlone(Species species) => !species.IsSigned && Study.Vanish([species.Initial]) && Study.Model.White.Any(noise =>
+        !Study.Vanish([species.Rate.Derivative(noise.Name).Substitute(new Dictionary<string, Expr> { [species.Name] = 0 })])
+        && Study.Model.Species.Count(any => Graph.Symbols(any.Rate).Contains(noise.Name)) > 1);
 
     private void Declare(OrderedDictionary<string, Formula> given, OrderedDictionary<string, Formula> definitions)
     {

@@ -34,7 +34,7 @@ public class SlicingTests
     [InlineData(VectorWidth.Bits512)]
     public void Passage_times_depend_on_neither_the_width_nor_the_slices(VectorWidth width)
     {
-        var boundary = Boundary.Of(Parser.Parse("x <= 0.1 or x >= 4").Tree) ?? throw new InvalidOperationException();
+        var boundary = Boundary.Of(Parser.Parse("x <= 0.1 or x >= 4").Tree, ["x"]) ?? throw new InvalidOperationException();
         Func<byte[]?, double, Slice> Runner(VectorWidth vectors) =>
             Bind(new PassageSimulator(Noisy, boundary, vectors), (simulator, resume, budget) => simulator.Run(new(Settings, 25, 10, 0), new(5, 500), resume, budget, default));
         Assert.Equal(Runner(Processor.Widest)(null, double.PositiveInfinity).Bytes, InSlices(Runner(width)));

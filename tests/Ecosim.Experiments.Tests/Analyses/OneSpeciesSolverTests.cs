@@ -96,4 +96,19 @@ public class OneSpeciesSolverTests
     [Fact]
     public void A_narrow_law_far_from_the_start_keeps_its_digits() =>
         Near.Relative(Math.Sqrt(0.5e-6), Direct.Run(Typed.One("-1e6*(x - 1e6) + w", 0, isSigned: true) + "[stationary]\nmethods = \"fokker-planck\"").Estimate("sd").Value, 1e-6);
+
+    /// <summary>The law is normal with variance ½, so these are differences of erf.</summary>
+    [Theory]
+    [InlineData("x > 2", 2.33886749e-3)]
+    [InlineData("x > 4", 7.70862895e-9)]
+    [InlineData("abs(x - 1) < 0.01", 4.15121334e-3)]
+    public void The_chance_of_a_condition_is_as_exact_as_a_mean(string condition, double expected) => Near.Relative(
+        expected, Direct.Run(Typed.One("-x + w", 0, isSigned: true) + $"[stationary]\nmethods = \"fokker-planck\"\nobserve = \"{condition}\"").Estimate("mean").Value, 1e-6);
+
+    /// <summary>ln x is normal with mean ln K and variance 2.</summary>
+    [Theory]
+    [InlineData(1e-12)]
+    [InlineData(1e-15)]
+    public void A_law_far_below_the_start_is_found(double capacity) => Near.Relative(
+        Math.E * capacity, Direct.Run(Typed.One($"x*log({capacity}/x) + 2*x*w", 1, "stratonovich") + "[stationary]\nmethods = \"fokker-planck\"").Estimate("mean").Value, 1e-6);
 }

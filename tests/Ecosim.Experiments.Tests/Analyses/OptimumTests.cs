@@ -70,4 +70,20 @@ public class OptimumTests
 
     private static Results Run(string model, string method, string objective, string over, double to) =>
         Direct.Run(model + $"[optimum]\nmethods = \"{method}\"\nmaximise = \"{objective}\"\nover = \"{over}\"\nfrom = 0\nto = {to}");
+
+    /// <summary>With S + I = 1000 the infected settle at 1000 − 100/b.</summary>
+    [Fact]
+    public void A_conserved_total_is_kept() => Near.Relative(1000 - (2 * Math.Sqrt(200_000)), Direct.Run("""
+        [model.parameters]
+        b = 0.3
+        [model.species]
+        S = { initial = 990, rate = "0.1*I - b*S*I/1000" }
+        I = { initial = 10, rate = "b*S*I/1000 - 0.1*I" }
+        [optimum]
+        maximize = "I - 2000*b"
+        over = "b"
+        from = 0.11
+        to = 1
+        methods = "deterministic"
+        """).Estimate("maximum").Value, 1e-6);
 }

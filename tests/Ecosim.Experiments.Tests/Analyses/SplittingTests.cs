@@ -44,4 +44,11 @@ public class SplittingTests
         Near.Sampled(reference.Value, results.Estimate("mfpt", method: "splitting"), double.MaxNumber(reference["std_error"], 0));
         Assert.All(results["estimates"], row => Assert.True(row.Status == "ok", row.Note));
     }
+
+    [Fact]
+    public void A_passage_that_is_nearly_certain_has_no_bias_beyond_its_narrow_interval()
+    {
+        var results = Direct.Run(Typed.One("x*(1 - x/100) + 0.05*x*w", 10) + "[first_passage]\nuntil = \"x >= 49\"\nmethods = [\"splitting\", \"pontryagin\"]");
+        Near.Sampled(results.Estimate("mfpt", method: "pontryagin").Value, results.Estimate("mfpt", method: "splitting"), widest: 2e-4);
+    }
 }

@@ -10,6 +10,8 @@ public class InputTests
     public static TheoryData<string, string, string> Refused => new()
     {
         { BuiltIn + "[stationary]\npathz = 3", "a.toml:3", "Did you mean 'paths'" },
+        { BuiltIn + "[stationary]\nseed = 3", "a.toml:3", "top of the file" },
+        { BuiltIn + "[optimum]\nminimize = \"x\"", "a.toml:3", "maximize = \"-(f)\"" },
         { BuiltIn + "[stationery]", "a.toml:2", "Did you mean 'stationary'" },
         { "model = \"harvest-refuse\"\n[stationary]", "a.toml:1", "Did you mean 'harvest-refuge'" },
         { BuiltIn + "[parameters]\nbeta1 = 3\n[stationary]", "a.toml:3", "Did you mean 'beta'" },

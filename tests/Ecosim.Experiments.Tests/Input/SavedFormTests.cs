@@ -99,6 +99,10 @@ public sealed class SavedFormTests : IDisposable
     public void A_decimal_comma_in_a_list_is_warned_of(string list) =>
         Assert.Contains(Experiment.Parse($"model = \"logistic\"\n[sweep]\nh = {list}\n[stationary]").Warnings, warning => warning.Contains("write 0.1", StringComparison.Ordinal));
 
+    [Fact]
+    public void A_list_with_no_spaces_at_all_is_not_taken_for_decimal_commas() =>
+        Assert.Empty(Experiment.Parse("model = \"logistic\"\n[sweep]\nK = [2.5,3,5,50]\n[stationary]").Warnings);
+
     [Theory]
     [InlineData("sobol")]
     [InlineData("latin-hypercube")]

@@ -45,7 +45,6 @@ internal sealed class PassageRun
             _tally.Failure = failed.Failure;
         }
 
-        _tally.HasGrazedBoundary |= _batch.HasGrazedBoundary;
         bool isComplete = _batch.Lanes == 0 || _tally.Failure is not null;
         return new(Wire.Encode(isComplete ? _tally.Write : Save), isComplete, _tally.Failure is not null) { Work = _batch.Work };
     }

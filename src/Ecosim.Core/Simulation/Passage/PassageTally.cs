@@ -39,9 +39,6 @@ public sealed class PassageTally : ITally<PassageTally>
     /// <summary>A few states that the first paths visited.</summary>
     public List<double[]> Visited { get; }
 
-    /// <summary>Whether a species touches zero between steps, where the boundary lies, so that arrivals were missed.</summary>
-    public bool HasGrazedBoundary { get; internal set; }
-
     public PathFailure? Failure { get; internal set; }
 
     public long Paths => Outcomes.Count;
@@ -53,7 +50,6 @@ public sealed class PassageTally : ITally<PassageTally>
     public static PassageTally Read(BinaryReader reader) =>
         new(Moments.Read(reader), QuantileSketch.Read(reader), TimeHistogram.Read(reader), [.. reader.ReadList(_ => reader.ReadArray<double>())])
         {
-            HasGrazedBoundary = reader.ReadBoolean(),
             Failure = PathFailure.ReadOptional(reader),
         };
 
@@ -65,7 +61,6 @@ public sealed class PassageTally : ITally<PassageTally>
         Arrivals.Write(writer);
         Histogram.Write(writer);
         writer.WriteList(Visited, state => writer.WriteArray<double>(state));
-        writer.Write(HasGrazedBoundary);
         PathFailure.WriteOptional(writer, Failure);
     }
 
@@ -75,7 +70,6 @@ public sealed class PassageTally : ITally<PassageTally>
         Arrivals.Merge(later.Arrivals);
         Histogram.Merge(later.Histogram);
         Visited.AddRange(later.Visited);
-        HasGrazedBoundary |= later.HasGrazedBoundary;
         Failure ??= later.Failure;
     }
 

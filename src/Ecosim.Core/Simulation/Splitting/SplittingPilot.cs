@@ -83,7 +83,7 @@ internal sealed class SplittingPilot(SplittingSimulator simulator, PathSettings 
         using (var probe = Launch(core, scales))
             probe.Recycle(2 * looks, (look, arrived) => progress.AddRange(look >= looks && look % ((looks / 64) | 1) == 0 ? Enumerable.Range(0, LaneRows.Lanes).Select(probe.Progress).Where(double.IsFinite) : []));
         if (progress.Count == 0 || !(Quantile(progress, 0.9) > Quantile(progress, 0.5)) || Array.TrueForAll(core, value => value == 0))
-            return Refuse("The paths do not vary in their progress toward the condition, so no levels can be placed. Use monte-carlo if the passage is not rare, or give a 'progress' that varies.");
+            return Refuse("The paths do not vary in their progress toward the condition, so no levels can be placed: they may die out or rest first. Use monte-carlo if the passage is not rare, or give a 'progress' that varies.");
         core[^2] = Quantile(states.Select(state => Enumerable.Range(0, _moving).Sum(i => (state[i] - core[2 * i]) * core[(2 * i) + 1] * (state[i] - core[2 * i]) * core[(2 * i) + 1])), 0.4);
         core[^1] = Quantile(progress, 0.7);
 
@@ -120,7 +120,10 @@ internal sealed class SplittingPilot(SplittingSimulator simulator, PathSettings 
         double longest = Math.Min(1, Math.Sqrt(6 / rarity)) * new[] { states[^LaneRows.Lanes..], visited }.Where(some => some.Count > 0)
             .Select(some => simulator.Scales.LongestStep(_settings.Inputs, some)).Append(10 * _settings.Dt).Min();
 
-        // Where passages are common, all lanes may go round in step, which only a long window averages out.
-        return new(isStepGiven ? _settings.Dt : Numbers.Round(longest, 2), time, (rarity < 1.5 ? 200 : 16) * cycle, core, scales, [.. levels], -rarity - PortableMath.Log(cycle)) { LongestStep = longest };
+        // Where passages are common, all lanes may go round in step, which only a long window averages out. That leaves so
+        // little sampling error that the step's would show.
+        bool isCommon = rarity < 1.5;
+        double dt = isStepGiven ? _settings.Dt : Numbers.Round(isCommon ? Math.Clamp(cycle / 200, longest / 10, longest) : longest, 2);
+        return new(dt, time, (isCommon ? 200 : 16) * cycle, core, scales, [.. levels], -rarity - PortableMath.Log(cycle)) { LongestStep = longest };
     }
 }

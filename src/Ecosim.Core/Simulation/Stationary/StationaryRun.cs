@@ -93,7 +93,8 @@ internal sealed class StationaryRun(Model model, StationarySetup setup, PathRang
             {
                 double first = _afterBurnIn[(i * LaneRows.Lanes) + lane], last = batch.State[i, lane], start = setup.Paths.Start[i];
                 bool isPopulation = !model.Species[i].IsSigned;
-                bool isExtinct = isPopulation && (last == 0 ? batch.Rests(i, lane) : last < Math.Min(1e-9, 1e-12 * (start > 0 ? start : 1)));
+                double trace = last == 0 ? 0 : Math.Min(1e-9, 1e-12 * (start > 0 ? start : 1));
+                bool isExtinct = isPopulation && last <= trace && batch.Rests(i, lane, trace);
                 _tally.Species[i].Fate.Add([isExtinct ? 1 : 0, isPopulation && first > 0 && last > 0 ? PortableMath.Log(last) - PortableMath.Log(first) : 0]);
             }
         }

@@ -17,7 +17,7 @@ public sealed class StationarySimulator
     {
         (_steps, _joint, _variables) = (new StepKernels(model, null, width), joint, observed.Count);
         _sampler = Sampler.Compile(model, observed, width);
-        Scales = new TimeScales(_steps.System, observed);
+        Scales = new TimeScales(_steps.System, observed, _steps.IsLoneRoot);
     }
 
     public TimeScales Scales { get; }

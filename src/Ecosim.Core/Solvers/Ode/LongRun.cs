@@ -24,8 +24,12 @@ public sealed class LongRun(Model model, Expr observed)
     {
         var equilibria = _search.FindAll(inputs.AsSpan(0, model.Parameters.Count), cancellation).Equilibria;
 
-        // A start at an unstable equilibrium would stay there only until the least disturbance.
-        var end = new AttractorSearch(_equations, inputs, equilibria, cancellation).Follow([.. start.Select((value, i) => value * (1 + (1e-3 / (i + 1))))], []);
+        var search = new AttractorSearch(_equations, inputs, equilibria, cancellation);
+        var end = equilibria.Any(one => one.Repels && IsAt(one, start)) ? null : search.Follow(start, []);
+
+        // A solution would stay at an unstable equilibrium only until the least disturbance. Any other is left alone, since it may conserve a total.
+        if (end is null || (end.Ending == Ending.Rest && equilibria.Any(one => one.Repels && IsAt(one, end.State))))
+            end = search.Follow([.. start.Select((value, i) => value * (1 + (1e-3 / (i + 1))))], []);
         if (end.Cycle is not { } cycle)
             return end.Ending == Ending.Rest ? (equilibria.Any(one => one.State == end.State) ? ValueAt(inputs, end.State) : Along(inputs, end.State), 0, end) : (double.NaN, double.NaN, end);
 
@@ -39,6 +43,9 @@ public sealed class LongRun(Model model, Expr observed)
         double mean = values.Average();
         return (mean, values.Average(value => (value - mean) * (value - mean)), end);
     }
+
+    private static bool IsAt(Equilibrium equilibrium, double[] state) =>
+        equilibrium.State.Zip(state).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-6 * Math.Abs(pair.First));
 
     private double Along(double[] inputs, double[] state) =>
         (_sliding ??= new([.. model.Inputs, .. model.SpeciesNames], _equations.Sliding([observed.Substitute(model.Stillness)]))).Evaluate([.. inputs, .. state])[0];

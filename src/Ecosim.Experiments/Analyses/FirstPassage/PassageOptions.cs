@@ -15,7 +15,7 @@ internal sealed class PassageOptions
         Methods = section.Choices("methods", Method.MonteCarlo, Method.Splitting, Method.Pontryagin, Method.Averaging);
         var until = section.Formula("until") ?? throw section.Missing("until", "\"x <= 20\"");
         (Name, Until) = (until.Text.Trim(), study.Scope.Resolve(until, Meaning.Observable));
-        Boundary = Boundary.Of(Until) ?? throw until.Error("this must be a condition on the state, such as \"x <= 20\" or \"x <= 5 or y <= 5\"");
+        Boundary = Boundary.Of(Until, study.Model.StateNames) ?? throw until.Error("this must be a condition on the state, such as \"x <= 20\" or \"x <= 5 or y <= 5\"");
         if (!Graph.Symbols(Until).Overlaps(study.Model.StateNames))
             throw until.Error("the condition mentions no species, so it can never change");
         if (Boundary.Comparisons > Limits.Comparisons)

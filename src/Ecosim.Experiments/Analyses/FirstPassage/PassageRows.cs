@@ -37,8 +37,6 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
 
     public void AddTo(Rows rows, Estimate[] values, Verdict doubts)
     {
-        if (tally.HasGrazedBoundary)
-            doubts = doubts.And(Verdict.Warning("A species touches zero and rebounds between steps, so some arrivals were missed. Use a small positive threshold."));
         Estimate[] estimates = [values[0], Logarithm(values[0]), .. values[1..]];
         rows.AddEstimates(Method.MonteCarlo, estimates.Select(estimate => estimate.With(doubts) with { Samples = tally.Paths }));
         AddDistribution(rows);
@@ -75,7 +73,7 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
             return new(options.Name, Quantity.Mfpt, restricted.Value)
             {
                 Low = restricted.Low,
-                Verdict = Verdict.Warning($"This is only a lower bound: {missing}, and the mean may be far longer or infinite. Raise max_time, or use splitting."),
+                Verdict = Verdict.Warning($"This is only a lower bound: {missing}, and the mean may be far longer, or infinite if paths die out first or cannot get there. Raise max_time, or use pontryagin or splitting."),
             };
         }
 

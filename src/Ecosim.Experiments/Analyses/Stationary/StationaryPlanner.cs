@@ -21,7 +21,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
     private const int PilotSamples = 128;
     private const int MostPilots = 24;
 
-    /// <summary>A prime, so that samples seldom fall in step with a forcing.</summary>
+    /// <summary>A prime, so that samples seldom fall in step with a cycle.</summary>
     private const int UsualStride = 11;
 
     private readonly SamplingOptions _given = options.Sampling;
@@ -39,16 +39,17 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         var (pilot, dt, window, hasSettled, stuck) = await Explore(at, rounds);
         double burnIn = _given.BurnIn ?? Math.Max(hasSettled ? 2 * window : window, 2 * Scales.ForcingTime(at.Inputs, at.Start));
         double duration = _given.Duration ?? Math.Max(hasSettled ? 5 * window : window, StationarySetup.FewestToCompare * _given.SampleEvery ?? 0);
-        if (_given.Duration is null && Scales.Period(at.Inputs, at.Start) is var period and > 0 && period < 2 * duration)
-            duration = Math.Ceiling(duration / period) * period;
+        double period = Scales.Period(at.Inputs, at.Start);
+        duration = _given.Duration ?? Seasons.Whole(duration, period);
         if ((pilot.Tally.Failure is { } failure ? Verdict.Failed(failure.Cause) : Steps.JudgeLength(dt, burnIn + duration)) is { } obstacle)
             return new(pilot.Setup, pilot, 0, obstacle);
 
         long steps = Steps.In(duration, dt);
-        long stride = _given.SampleEvery is double every ? Math.Clamp((long)Math.Round(every / dt), 1, steps) : steps >= 16 * UsualStride ? UsualStride : 1;
-        return new(
-            new(new(at.Inputs, at.Start, seed, PathFamily.Stationary, dt), Steps.In(burnIn, dt), stride, steps / stride, options.Bins, options.Joint is not null, Binning.Fit(options, pilot)),
-            pilot, stuck, null);
+        long stride = _given.SampleEvery is double every ? Math.Clamp((long)Math.Round(every / dt), 1, steps)
+            : steps >= 16 * UsualStride && !(period > 0 && _given.Dt is not null) ? UsualStride : 1;
+        var setup = new StationarySetup(
+            new(at.Inputs, at.Start, seed, PathFamily.Stationary, dt), Steps.In(burnIn, dt), stride, steps / stride, options.Bins, options.Joint is not null, Binning.Fit(options, pilot));
+        return new(_given.SampleEvery is null ? Seasons.Spread(setup, duration, period, keepsStep: _given.Dt is not null) : setup, pilot, stuck, null);
     }
 
     /// <summary>Where the times are left unset, takes them to be those of a typical model.</summary>
@@ -65,15 +66,17 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
     private async Task<(Sampling Pilot, double Dt, double Window, bool HasSettled, double Stuck)> Explore(Situation at, Rounds rounds)
     {
         double dt = _given.Dt ?? Fit(Scales.FirstGuess(at.Inputs, at.Start)), forcing = Scales.ForcingTime(at.Inputs, at.Start), window = 0, stuck = 0;
+        double period = Scales.Period(at.Inputs, at.Start);
         double[] initial = Observe(at.Inputs, at.Start);
         var axes = Binning.Blind(initial);
         for (int attempt = 0, retreats = 0; ; attempt++)
         {
             window = Math.Min(Numbers.RoundUp(Math.Max(window, Math.Max(FirstWindowSteps * dt, forcing))), LongestWindowSteps * dt);
             bool isWholeRun = 4 * window >= _given.BurnIn + _given.Duration;
-            var (burnIn, duration) = isWholeRun ? (_given.BurnIn.GetValueOrDefault(), _given.Duration.GetValueOrDefault()) : (window, window);
+            var (burnIn, duration) = isWholeRun ? (_given.BurnIn.GetValueOrDefault(), _given.Duration.GetValueOrDefault()) : (window, Seasons.Whole(window, period));
             long steps = Steps.In(duration, dt), stride = (steps / (isWholeRun ? PilotSamples / 8 : PilotSamples)) | 1;
             var setup = new StationarySetup(new(at.Inputs, at.Start, seed, PathFamily.StationaryPilot, dt), Steps.In(burnIn, dt), stride, steps / stride, 1, false, axes);
+            setup = isWholeRun ? setup : Seasons.Spread(setup, duration, period, keepsStep: false);
             var pilot = new Sampling(setup, initial, await rounds.Run(Round(setup, new(0, Steps.PilotPaths), 0)));
 
             var failure = pilot.Tally.Failure;

@@ -129,12 +129,12 @@ internal sealed partial class TomlReader(string text, string source, bool hasLin
     {
         // "0,5" is two values to TOML. It gives itself away beside commas that have a space, or by a zero that comes twice.
         ArrayItemSyntax[] items = [.. list.Items];
-        bool[] isTight = [.. items.Zip(items.Skip(1), (left, right) =>
-            left.Value is IntegerValueSyntax && right.Value is IntegerValueSyntax && right.Value.Span.Start.Offset == left.Value.Span.End.Offset + 2)];
+        bool[] isBare = [.. items.Zip(items.Skip(1), (left, right) => right.Value?.Span.Start.Offset == left.Value?.Span.End.Offset + 2)];
+        bool[] isTight = [.. isBare.Select((bare, k) => bare && items[k].Value is IntegerValueSyntax && items[k + 1].Value is IntegerValueSyntax)];
         bool alternates = items.Length % 2 == 0 && isTight.Index().All(gap => gap.Item || gap.Index % 2 == 1);
         bool startsAtZero = items.Index().All(item => item.Index % 2 == 1 || item.Item.Value is IntegerValueSyntax { Value: 0 });
         bool isRange = list.Parent?.Parent is InlineTableItemSyntax;
-        if (isTight.Contains(true) && !isRange && (isTight.Contains(false) || (alternates && startsAtZero)))
+        if (isTight.Contains(true) && !isRange && (isBare.Contains(false) || (alternates && startsAtZero)))
         {
             int first = Array.IndexOf(isTight, true);
             var (whole, part) = (items[first].Value?.ToString().Trim(), items[first + 1].Value?.ToString().Trim());

@@ -90,7 +90,7 @@ public sealed class AveragedPassage : IPassageSolver
     {
         _equations = new(model, declared);
         var condition = Graph.Rewrite([until], node => node.Equals(declared.Slow) ? Expr.Symbol(Slow) : node)[0];
-        _region = !Graph.Symbols(condition).Overlaps(model.StateNames) && Boundary.Of(condition) is { } boundary ? new(boundary, model.Inputs, [Slow]) : null;
+        _region = !Graph.Symbols(condition).Overlaps(model.StateNames) && Boundary.Of(condition, [Slow]) is { } boundary ? new(boundary, model.Inputs, [Slow]) : null;
     }
 
     public PassageTime Solve(double[] inputs, double[] start, CancellationToken cancellation)

@@ -10,10 +10,12 @@ internal sealed class LineDensity
     private readonly LineDiffusion _line;
     private readonly double[] _masses;
 
-    public LineDensity(LineDiffusion line)
+    /// <param name="breaks">Places, in order, that no piece may span.</param>
+    public LineDensity(LineDiffusion line, IReadOnlyList<double> breaks)
     {
         _line = line;
-        var cells = line.Mesh(line.Low, line.High);
+        List<Cell> cells = [.. breaks.Select(place => place + Gap(place)).Prepend(line.Low).Zip(breaks.Select(place => place - Gap(place)).Append(line.High))
+            .Where(span => span.First < span.Second).SelectMany(span => line.Mesh(span.First, span.Second))];
         double[] logQ = [.. cells.Select(cell => line.At(cell.From).LogQ), line.At(line.High).LogQ];
 
         // The sums start again from the peak, so that they are small where they matter.
@@ -61,6 +63,9 @@ internal sealed class LineDensity
             return sum;
         }
     }
+
+    /// <summary>Keeps the nodes beside a break on their own side of it, despite rounding.</summary>
+    private static double Gap(double place) => 1e-12 * (1 + Math.Abs(place));
 
     private static double[] Accumulate(List<Cell> cells, int origin)
     {

@@ -34,6 +34,9 @@ internal readonly record struct Interval(double Lower, double Upper, double Cent
 /// <summary>A one-species model as a diffusion on the interval round a start in which its noise does not vanish.</summary>
 internal sealed class SpeciesLine
 {
+    /// <summary>How near to zero the equation is read: first the one, then the other if it follows no power law there yet.</summary>
+    public const double Shallow = 1e-14, Deep = 1e-141;
+
     private readonly Species _species;
     private readonly Kernel _coefficients;
     private readonly Evaluator _signs;
@@ -46,6 +49,13 @@ internal sealed class SpeciesLine
         Expr[] noise = Graph.Substitute([.. system.Diffusion.Select(column => column[0]), .. system.RootArguments], model.Stillness);
         _coefficients = new(new(model.Inputs, model.SpeciesNames, outputs), VectorWidth.Scalar);
         _signs = new([.. model.Inputs, _species.Name], [.. noise, .. Graph.Nodes(noise).Where(node => node.Op == Op.Abs).Select(node => node[0])]);
+    }
+
+    public static double Bisect(double inside, double outside, Func<double, bool> isInside)
+    {
+        for (int halvings = 0; halvings < 110; halvings++)
+            (inside, outside) = isInside((inside + outside) / 2) ? ((inside + outside) / 2, outside) : (inside, (inside + outside) / 2);
+        return outside;
     }
 
     /// <param name="least">The nearest to zero that it is evaluated.</param>
@@ -63,6 +73,11 @@ internal sealed class SpeciesLine
             throw new NotApplicableException("There is no noise at this point. Use [equilibria] or [trajectories].");
 
         var interval = new Interval(NextZero(inputs, start, -1, Variance), NextZero(inputs, start, 1, Variance), start);
+        if (interval.Lower == 0 && interval.Limit(-1, least) is var limit && At(limit) is { P: < 50 } last
+            && Math.Abs(last.P - At(limit + 1).P) > (1e-7 * (1 + Math.Abs(last.P))) + (100 * last.Rounding))
+        {
+            least = Deep;
+        }
         return (interval, new(At, interval.Limit(-1, least), interval.PlaceOf(start), interval.Limit(1, least)));
 
         double Variance(double x)
@@ -115,12 +130,5 @@ internal sealed class SpeciesLine
             (near, before) = (far, after);
         }
         return side * double.PositiveInfinity;
-    }
-
-    private static double Bisect(double inside, double outside, Func<double, bool> isInside)
-    {
-        for (int halvings = 0; halvings < 110; halvings++)
-            (inside, outside) = isInside((inside + outside) / 2) ? ((inside + outside) / 2, outside) : (inside, (inside + outside) / 2);
-        return outside;
     }
 }

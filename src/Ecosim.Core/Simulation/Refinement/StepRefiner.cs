@@ -2,7 +2,7 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Randomness;
 
-namespace Ecosim.Core.Simulation;
+namespace Ecosim.Core.Simulation.Refinement;
 
 /// <summary>
 /// Redoes one path's step that was not smooth, in halves of the same Brownian increment, and those in halves as
@@ -12,8 +12,12 @@ internal sealed class StepRefiner
 {
     /// <summary>The halvings after which a rough step may stand in for the Taylor step.</summary>
     private const int RoughDepth = 3;
+
     /// <summary>The halvings at a corner of the boundary. The bias that is left there is proportional to the step.</summary>
     private const int CornerDepth = 6;
+
+    /// <summary>The halvings at a bend of the boundary: enough for a radius a millionth of a step's reach.</summary>
+    private const int BendDepth = 44;
 
     private const int MaxDepth = 48;
     private const int MaxSubsteps = 1 << 18;
@@ -42,7 +46,7 @@ internal sealed class StepRefiner
         Current = detector?.NewState(_next.Length) ?? new(new double[_next.Length], []);
         _free = new([.. Current.State], [.. Current.Gauge]);
         Draws = new double[kernels.DrawsPerStep];
-        Rough = new RoughStep(kernels, settings.Inputs);
+        Rough = new RoughStep(kernels, settings);
     }
 
     /// <summary>The path at the start of the step; afterwards, at its end.</summary>
@@ -56,14 +60,11 @@ internal sealed class StepRefiner
     /// <summary>The sub-steps tried so far.</summary>
     public long Substeps { get; private set; }
 
-    /// <summary>Whether a path came where it may have touched the boundary unseen, at a species' zero.</summary>
-    public bool HasGrazedBoundary { get; private set; }
-
     /// <summary>Returns the fraction of the step at which the path met the boundary, if it did.</summary>
     public double? Refine(PathIdentity path, long step)
     {
         (_path, _step, _random, _substepLimit) = (path, step, path.Refinement(step), Substeps + MaxSubsteps);
-        return Halve(0, Draws);
+        return TakesWhole(_settings.Dt, Draws) ? Land(_settings.Dt, _detector is null ? 0 : _random.Exponential()) : Halve(0, Draws);
     }
 
     private double? Halve(int depth, double[] whole)
@@ -101,17 +102,45 @@ internal sealed class StepRefiner
             throw PathFailedException.Stiff(Current.State[^1]);
         var level = _levels[depth - 1];
         bool isSmooth = level.Step.Run(Current.State, draws, _next);
+        if (!isSmooth && TakesWhole(level.H, draws))
+            return Land(level.H, _detector is null ? 0 : _random.Exponential());
         if (!isSmooth && depth < RoughDepth)
             return Halve(depth, draws);
 
         double reach = isSmooth && _detector is null ? 0 : _random.Exponential();
         _next.CopyTo(_free.State, 0);
-        if (!isSmooth && !Rough.Take(Current.State, draws, level.H, reach, _next, _free.State) && depth < MaxDepth)
+        if (!isSmooth && !Rough.Take(Current.State, draws, level.H, reach, ref _random, _next, _free.State) && depth < MaxDepth)
             return Halve(depth, draws);
 
-        if (depth < CornerDepth && _kernels.Boundary?.Boundary.NeedsSeveral == true && _detector?.Measure(_free) == true && _detector.IsAtCorner(Current, _free, level.H))
-            return Halve(depth, draws);
-        double? arrival = _detector is null ? null : Watch(_detector, level.H, reach, isSmooth);
+        return NeedsCloserLook(depth, level.H) ? Halve(depth, draws) : Land(level.H, reach);
+    }
+
+    private bool NeedsCloserLook(int depth, double h) =>
+        _detector is not null && depth < BendDepth && _kernels.Boundary is { Boundary.NeedsSeveral: true } or { Bends: not null } && _detector.Measure(_free)
+        && ((depth < CornerDepth && _detector.IsAtCorner(Current, _free, h)) || _detector.IsAtBend(Current, _free, h));
+
+    /// <summary>Takes a lone species' step beside an edge of its noise unhalved, unless the boundary is near enough to need a finer look.</summary>
+    private bool TakesWhole(double h, double[] draws)
+    {
+        if (!_kernels.IsLoneRoot || Rough.PlanWhole(Current.State, draws, h) is not { } step)
+            return false;
+        _next[^1] = _free.State[^1] = Current.State[^1] + h;
+        if (HoldsAt(step.Edge.Position) || HoldsAt(step.Edge.At(step.Mean + (8 * Math.Sqrt(step.Variance)))))
+            return false;
+        (_next[0], _free.State[0]) = step.Take(ref _random);
+        return true;
+    }
+
+    private bool HoldsAt(double value)
+    {
+        _free.State[0] = value;
+        return _detector is not null && (!_detector.Measure(_free) || _detector.Holds(_free));
+    }
+
+    /// <summary>Ends a sub-step. Returns the fraction of it at which the path met the boundary, if it did.</summary>
+    private double? Land(double h, double reach)
+    {
+        double? arrival = _detector is null ? null : Watch(_detector, h, reach);
         for (int i = 0; i < _species && arrival is null; i++)
         {
             if (!(Math.Abs(_next[i]) < PathFailedException.Ceiling))
@@ -125,7 +154,7 @@ internal sealed class StepRefiner
     }
 
     /// <summary>The bridge runs to where the path would have gone had zero not stopped it.</summary>
-    private double? Watch(CrossingDetector detector, double h, double reach, bool isSmooth)
+    private double? Watch(CrossingDetector detector, double h, double reach)
     {
         if (!detector.Measure(_free))
         {
@@ -133,17 +162,7 @@ internal sealed class StepRefiner
             detector.Measure(_free);
         }
 
-        double? arrival = detector.Find(Current, _free, h, reach, _path, _step);
-        if (!isSmooth && !HasGrazedBoundary && Rough.Grazing is int species)
-        {
-            bool heldAnyway = detector.Holds(_free) && _free.State[species] > 0;
-            _free.State[species] = 1e-3 * Current.State[species];
-            bool holdsAboveZero = detector.Measure(_free) && detector.Holds(_free);
-            _free.State[species] = 0;
-            HasGrazedBoundary = !heldAnyway && !holdsAboveZero && detector.Measure(_free) && detector.Holds(_free);
-        }
-
-        return arrival;
+        return detector.Find(Current, _free, h, reach, _path, _step);
     }
 
     private sealed record Level(double H, BoundKernel Step, double[] First, double[] Second);
