@@ -47,7 +47,11 @@ internal sealed class ProgressDisplay
         if (_history.Count == 0 || _history.Last().Computed < now.Computed)
             _history.Enqueue(now);
         double rate = (now.Computed - _history.Peek().Computed) / (now.Seconds - _history.Peek().Seconds);
-        string left = status.IsActive() && rate > 0 ? $", about {Phrases.Duration((status.Points - status.Progress) / rate)} left" : "";
+        double remaining = (status.Points - status.Progress) / rate;
+
+        // Work that outruns its estimate shows no progress, and then the time left is not known.
+        bool isOverdue = now.Seconds - _history.Last().Seconds > Math.Max(remaining, 1);
+        string left = status.IsActive() && rate > 0 && !isOverdue ? $", about {Phrases.Duration(remaining)} left" : "";
         return $"{Numbers.Count(status.PointsDone)} of {Phrases.Count(status.Points, "point")} done ({(int)(100 * status.Progress / status.Points)}%){left}";
     }
 }

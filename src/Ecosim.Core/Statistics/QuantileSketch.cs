@@ -78,22 +78,16 @@ public sealed class QuantileSketch(double origin)
     }
 
     /// <summary>The value below which the given share lies, interpolated within its cell.</summary>
-    public double Quantile(double share)
-    {
-        double remaining = Math.Clamp(share, 0, 1) * Count;
-        foreach (short page in _used.OrderBy(page => page < Pages / 2 ? page : -page))
-        {
-            var counts = Page(page);
-            for (int k = 0; k < Cells; k++)
-            {
-                int cell = page < Pages / 2 ? k : Cells - 1 - k;
-                if (counts[cell] > 0 && remaining <= counts[cell])
-                    return Within(((long)page << CellBits) + cell, remaining / counts[cell]);
-                remaining -= counts[cell];
-            }
-        }
+    public double Quantile(double share) => Find(share) is var (page, cell, fraction) ? Within(page, cell, fraction) : Max;
 
-        return Max;
+    /// <summary>The error of that interpolation: next to none where the counts change slowly, and half the cell where values pile up in it.</summary>
+    public double Blur(double share)
+    {
+        if (Find(share) is not var (page, cell, _))
+            return 0;
+        long[] around = Page(page)[Math.Max(cell - 1, 0)..Math.Min(cell + 2, Cells)].ToArray();
+        double unevenness = 1 - ((double)around.Min() / around.Max());
+        return unevenness * unevenness * (Within(page, cell, 1) - Within(page, cell, 0)) / 2;
     }
 
     public void Write(BinaryWriter writer)
@@ -138,8 +132,27 @@ public sealed class QuantileSketch(double origin)
         static int Locate(ref int places, ulong word) => (int)(word >> (52 - CellBits)) + Unsafe.Add(ref places, (nint)(word >> 52));
     }
 
-    private double Within(long cell, double fraction)
+    private (short Page, int Cell, double Fraction)? Find(double share)
     {
+        double remaining = Math.Clamp(share, 0, 1) * Count;
+        foreach (short page in _used.OrderBy(page => page < Pages / 2 ? page : -page))
+        {
+            var counts = Page(page);
+            for (int k = 0; k < Cells; k++)
+            {
+                int cell = page < Pages / 2 ? k : Cells - 1 - k;
+                if (counts[cell] > 0 && remaining <= counts[cell])
+                    return (page, cell, remaining / counts[cell]);
+                remaining -= counts[cell];
+            }
+        }
+
+        return null;
+    }
+
+    private double Within(short page, int place, double fraction)
+    {
+        long cell = ((long)page << CellBits) + place;
         if ((cell & ((Pages * Cells / 2) - 1)) == 0)
             return origin;
         double near = origin + BitConverter.Int64BitsToDouble(cell << (52 - CellBits)), far = origin + BitConverter.Int64BitsToDouble((cell + 1) << (52 - CellBits));

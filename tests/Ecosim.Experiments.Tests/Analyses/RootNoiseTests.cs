@@ -24,8 +24,17 @@ public class RootNoiseTests
         var results = Direct.Run(Typed.One("0.25*(1 - 2*x) + sqrt(x*(1 - x))*w", 0.5) + Sampled + "duration = 200\nrange = { x = [0, 1] }");
         Near.Sampled(0.353553, results.Estimate("sd"));
         Near.Sampled(0.00615583, results.Estimate("q05"));
-        Near.Sampled(0.993844, results.Estimate("q95"), widest: 2e-4);
+        Near.Sampled(0.993844, results.Estimate("q95"), widest: 1e-3);
         Assert.Equal(0, results.Estimate("above_range").Value);
+    }
+
+    /// <summary>The law is Beta(0.2, 0.2), with about a twentieth of its mass within 1e-5 of 1.</summary>
+    [Fact]
+    public void A_quantile_in_a_pile_up_has_an_interval_that_covers_it()
+    {
+        var quantile = Direct.Run(Typed.One("0.1*(1 - 2*x) + sqrt(x*(1 - x))*w", 0.5) + Sampled + "duration = 50").Estimate("q95");
+        Assert.InRange(0.999992, quantile["low"], quantile["high"]);
+        Assert.InRange(quantile["high"] - quantile["low"], 0, 0.004);
     }
 
     [Fact]

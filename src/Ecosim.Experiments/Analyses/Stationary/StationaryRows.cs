@@ -70,8 +70,10 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sam
 
         // Where the guess was far off, each path counts as a single sample, which errs on the wide side.
         double error = ratio is > 0.25 and < 4 ? guessed.StdError * Math.Sqrt(ratio) : Math.Sqrt(share * (1 - share) / samples.Paths);
-        double low = samples.Quantile(share - (errors * error)), high = samples.Quantile(share + (errors * error));
-        return new(name, quantity, samples.Quantile(share)) { StdError = (high - low) / (2 * errors), Low = low, High = high };
+        double value = samples.Quantile(share), blur = samples.Tally.Sketch.Blur(share);
+        double low = Math.Max(Math.Min(samples.Quantile(share - (errors * error)), value - blur), samples.Tally.Sketch.Min);
+        double high = Math.Min(Math.Max(samples.Quantile(share + (errors * error)), value + blur), samples.Tally.Sketch.Max);
+        return new(name, quantity, value) { StdError = (high - low) / (2 * errors), Low = low, High = high };
     }
 
     private Verdict? JudgeAbsence(Observed variable) =>
