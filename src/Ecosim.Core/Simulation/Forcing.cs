@@ -11,6 +11,7 @@ internal sealed class Forcing
     private const double Horizon = 1e12;
 
     private readonly int _species;
+    private readonly bool _switchesNoise;
     private readonly Landmarks _landmarks;
     private readonly Evaluator _frequencies;
     private readonly Evaluator _steepness;
@@ -23,8 +24,10 @@ internal sealed class Forcing
     {
         var model = system.Model;
         string[] symbols = [.. model.Inputs, .. model.StateNames];
-        var timed = Landmarks.OfTimeAlone(model, system.Drift);
-        (_species, _landmarks, _drift) = (system.Size, new(model, system.Drift), new(symbols, system.Drift));
+        Expr[] noise = [.. system.Diffusion.SelectMany(column => column)];
+        var timed = Landmarks.OfTimeAlone(model, [.. system.Drift, .. noise]);
+        (_species, _landmarks, _drift) = (system.Size, new(model, [.. system.Drift, .. noise]), new(symbols, system.Drift));
+        _switchesNoise = Landmarks.OfTimeAlone(model, noise).Exists(node => node.IsCondition);
         _frequencies = new(symbols, [.. nodes.Where(node => node.Op is Op.Sin or Op.Cos).Select(Slope)]);
         _steepness = new(symbols, [.. timed.Where(node => node.Op == Op.Tanh).Select(Slope)]);
         _conditions = new(symbols, [.. timed.Where(node => node.Op is Op.Less or Op.LessOrEqual)]);
@@ -73,7 +76,7 @@ internal sealed class Forcing
 
         // A step takes one switch exactly, so there need only be a few steps to a spell, and one across a smoothed switch.
         double sharpness = TimeScales.Resolution * Math.Max(4 / shortestSpell, steepest);
-        return Math.Max(Largest(points.SelectMany(one => _frequencies.Evaluate(one))), Math.Max(swing, Math.Min(sharpness, 100 * swing)));
+        return Math.Max(Largest(points.SelectMany(one => _frequencies.Evaluate(one))), Math.Max(swing, _switchesNoise ? sharpness : Math.Min(sharpness, 100 * swing)));
     }
 
     private static double Largest(IEnumerable<double> values) => values.Where(double.IsFinite).Append(0).Max();

@@ -47,6 +47,9 @@ internal sealed class Scheme
         (_system, _model) = (system, system.Model);
         for (int j = 0; j < system.Sources; j++)
             _areas.UnionWith(Enumerable.Range(j + 1, system.Sources - j - 1).Where(k => !Commute(j, k)).Select(k => (j, k)));
+        NoiseHolds = Expr.All(Landmarks.OfTimeAlone(_model, [.. system.Diffusion.SelectMany(b => b)]).Where(node => node.Op is Op.Less or Op.LessOrEqual)
+            .Select(node => (Start: node, End: node.Substitute(new Dictionary<string, Expr> { [Expr.Time.Name] = Expr.Time + ((1 - Inset) * Dt) })))
+            .Select(holds => Expr.Make(Op.Or, holds.Start.And(holds.End), holds.Start.Not().And(holds.End.Not()))));
         Uniforms = [.. _model.Inputs, Dt.Name];
         Draws = [
             .. Enumerable.Range(0, system.Sources + _model.Coloured.Count).Select(source => Draw(source).Name),
@@ -60,6 +63,9 @@ internal sealed class Scheme
 
     /// <summary>The normals that a step takes: for the white noises, the coloured noises, then the areas.</summary>
     public string[] Draws { get; }
+
+    /// <summary>Whether no switch in time changes the white noise during the step.</summary>
+    public Expr NoiseHolds { get; }
 
     public static Expr Draw(int source) => Expr.Symbol($"@draw {source}");
 
@@ -100,7 +106,7 @@ internal sealed class Scheme
         })];
 
         var clearOfRoots = _system.RootArguments.Zip(_system.Variance(_system.RootArguments), IsClear);
-        var isSmooth = Expr.All(x.SelectMany((value, i) => Guards(i, change[i], doubled[i], isRelative[i] ? 1 : value)).Concat(clearOfRoots).Distinct());
+        var isSmooth = Expr.All(x.SelectMany((value, i) => Guards(i, change[i], doubled[i], isRelative[i] ? 1 : value)).Concat(clearOfRoots).Concat(NoiseHolds.Is(1) ? [] : [NoiseHolds]).Distinct());
         var next = x.Select((value, i) => isRelative[i] ? value + (value * (change[i] + (0.5 * doubled[i]))) : predicted[i] + (0.5 * doubled[i]));
         return ([.. next, .. colouredEnd, Expr.Time + Dt], isSmooth);
     }

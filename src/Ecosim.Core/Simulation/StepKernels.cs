@@ -26,6 +26,7 @@ internal sealed class StepKernels
         Boundary = boundary is null ? null : new BoundaryKernels(system, boundary);
         Rows = model.StateNames.Count + (Boundary is null ? 0 : Boundary.GaugeNames.Length + 1);
         ColouredScales = new Evaluator(model.Inputs, [.. model.Coloured.SelectMany(noise => new[] { noise.Variance.Sqrt(), noise.CorrelationTime })]);
+        NoiseHolds = scheme.NoiseHolds.Is(1) ? null : new Evaluator([.. scheme.Uniforms, Expr.Time.Name], [scheme.NoiseHolds]);
         _perCapita = new([.. model.Inputs, .. model.StateNames], [.. system.PerCapita.OfType<Expr>()]);
         _inflowInputs = [.. Graph.Symbols(system.Inflows.OfType<Expr>()).Select(name => model.Inputs.ToList().IndexOf(name)).Where(input => input >= 0)];
         (_step, _sleepyStep) = (Compile(scheme, ZeroCare.Trusting), new(() => Compile(scheme, ZeroCare.Sleeping)));
@@ -64,6 +65,9 @@ internal sealed class StepKernels
 
     /// <summary>Each coloured noise's standard deviation and correlation time.</summary>
     public Evaluator ColouredScales { get; }
+
+    /// <summary>From the inputs, a step and a time: 0 if a switch changes the noise within that step. Null if none ever does.</summary>
+    public Evaluator? NoiseHolds { get; }
 
     /// <summary>The cost of a path-step in operations.</summary>
     public int StepCost => _step.Operations + (OperationsPerDraw * DrawsPerStep) + 10;

@@ -86,4 +86,14 @@ public class OptimumTests
         to = 1
         methods = "deterministic"
         """).Estimate("maximum").Value, 1e-6);
+
+    /// <summary>The mean yield is h (0.955 − h + 3 max(0.28 − h, 0)).</summary>
+    [Fact]
+    public void The_best_effort_may_be_one_that_the_weaker_stock_does_not_survive()
+    {
+        var results = Direct.Run(Typed.Many(("x*(1 - x - h) + 0.3*x*w", 0.5), ("y*(0.3 - y - h) + 0.2*y*v", 0.5))
+            + "[model.parameters]\nh = 0.1\n[optimum]\nmaximize = \"h*(x + 3*y)\"\nover = \"h\"\nfrom = 0.2\nto = 0.9\nmethods = \"fokker-planck\"");
+        Assert.Equal(0.4775, results.Estimate("argmax").Value, results.Estimate("argmax")["step_error"]);
+        Assert.Contains("dies out", results.Estimate("argmax").Note, StringComparison.Ordinal);
+    }
 }

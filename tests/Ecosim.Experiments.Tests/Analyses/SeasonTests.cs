@@ -17,4 +17,16 @@ public class SeasonTests
         Assert.True(results.Estimate("mean", "x").Status == "ok", results.Estimate("mean", "x").Note);
         Assert.InRange(results.Setting("duration"), 50, 500);
     }
+
+    /// <summary>By t = 2.5 the noise has been on for 0.25, so the variance is 2.5, and a Brownian path from 1 has met zero with chance erfc(1/√5).</summary>
+    [Theory]
+    [InlineData("")]
+    [InlineData("dt = 0.007")]
+    public void Noise_that_is_on_for_a_season_adds_just_its_variance(string step)
+    {
+        var results = Direct.Run(Typed.One("if(cos(2*pi*t) > cos(pi*0.1), sqrt(10), 0)*w", 1, isSigned: true)
+            + $"[trajectories]\nduration = 2.5\nevery = 0.5\nobserve = \"x^2\"\npaths = 65536\n{step}\n[first_passage]\nuntil = \"x <= 0\"\nmax_time = 2.5\npaths = 65536\n{step}");
+        Near.Sampled(3.5, results.Estimate("final"), widest: 0.006);
+        Near.Sampled(0.527089, results.Estimate("hit_probability"), widest: 0.004);
+    }
 }

@@ -75,4 +75,29 @@ public class TwoSpeciesSolverTests
         Assert.Equal(1, mean.Value, mean["step_error"]);
         Assert.Equal(["ok", "warning"], [mean.Status, results.Estimate("mean", "x > 1.3").Status]);
     }
+
+    /// <summary>y is inverse Gamma, with an sd of 1.6036 that rests on a tail beyond any grid.</summary>
+    [Fact]
+    public void A_tail_that_the_grid_cuts_off_is_flagged_for_its_own_species_alone()
+    {
+        var results = Direct.Run(Typed.Many(("x*(1 - x) + 0.3*x*w", 1), ("1 - y + 1.2*y*v", 1)) + "[stationary]\nmethods = \"fokker-planck\"");
+        Assert.Equal(["ok", "warning"], [results.Estimate("sd", "x").Status, results.Estimate("sd", "y").Status]);
+    }
+
+    /// <summary>x and y are Gamma with shapes 2 and 6 and scale ½, so E ln y = ψ(6) − ln 2, and x/(x + y) is Beta(2, 6).</summary>
+    [Fact]
+    public void What_has_no_value_at_zero_still_has_a_mean()
+    {
+        var results = Direct.Run(Typed.Many(("1 - x + sqrt(x)*w", 1), ("3 - y + sqrt(y)*v", 3)) + "[stationary]\nmethods = \"fokker-planck\"\nobserve = [\"log(y)\", \"x/(x + y)\"]");
+        Near.Relative(1.0129705, results.Estimate("mean", "log(y)").Value, 1e-3);
+        Near.Relative(0.25, results.Estimate("mean", "x/(x + y)").Value, 1e-3);
+    }
+
+    /// <summary>The time is the integral of the product of the two Feller diffusions' survival curves.</summary>
+    [Fact]
+    public void A_slowly_converging_time_states_an_error_that_covers_it()
+    {
+        var time = Direct.Run(Typed.Many(("-x + sqrt(x)*w", 0.05), ("-y + sqrt(y)*v", 0.05)) + "[first_passage]\nuntil = \"x <= 0 or y <= 0\"\nmethods = \"pontryagin\"").Estimate("mfpt");
+        Assert.Equal(0.117420, time.Value, 2 * time["step_error"]);
+    }
 }

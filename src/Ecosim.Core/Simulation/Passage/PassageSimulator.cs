@@ -1,5 +1,6 @@
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Refinement;
 
 namespace Ecosim.Core.Simulation.Passage;
 
@@ -21,6 +22,22 @@ public sealed class PassageSimulator
 
     /// <summary>The cost of a path of so many steps, in operations.</summary>
     public double PathCost(double steps) => (steps * StepCost) + 50_000;
+
+    /// <summary>Whether a path rests, with no noise left, a few percent short of the boundary: the mark of a total that root noise did not quite conserve.</summary>
+    public bool RestsJustShort(double[] inputs, IEnumerable<double[]> states)
+    {
+        if (_steps is not { System: { Size: > 1, RootArguments.Length: > 0 } system, Boundary: { } boundary })
+            return false;
+        var (detector, probe, draws) = (new CrossingDetector(boundary, inputs), new CoefficientProbe(_steps, inputs), new double[_steps.DrawsPerStep]);
+        return states.Any(state => Enumerable.Range(0, system.Size).All(i => probe.With(i, state[i], state, draws) is { Drift: 0, Sd: 0 })
+            && !Holds(state, 1) && (Holds(state, 1.03) || Holds(state, 0.97)));
+
+        bool Holds(double[] state, double factor)
+        {
+            var scaled = detector.NewState(state.Length) with { State = [.. state.Select((value, i) => i < system.Size ? factor * value : value)] };
+            return detector.Measure(scaled) && detector.Holds(scaled);
+        }
+    }
 
     /// <summary>Runs paths until they are done or about <paramref name="budget"/> operations are spent. The tally does not depend on the budget.</summary>
     /// <param name="resume">The bytes of the slice before, if it was not complete.</param>

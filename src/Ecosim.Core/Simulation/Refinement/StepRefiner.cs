@@ -16,6 +16,9 @@ internal sealed class StepRefiner
     /// <summary>The halvings at a corner of the boundary. The bias that is left there is proportional to the step.</summary>
     private const int CornerDepth = 6;
 
+    /// <summary>The halvings that place a switch of the noise within a step.</summary>
+    private const int SwitchDepth = 9;
+
     /// <summary>The halvings at a bend of the boundary: enough for a radius a millionth of a step's reach.</summary>
     private const int BendDepth = 44;
 
@@ -36,6 +39,7 @@ internal sealed class StepRefiner
     private PathIdentity _path;
     private long _step;
     private long _substepLimit;
+    private bool _mayTakeWhole;
 
     public StepRefiner(StepKernels kernels, PathSettings settings, CrossingDetector? detector)
     {
@@ -64,6 +68,7 @@ internal sealed class StepRefiner
     public double? Refine(PathIdentity path, long step)
     {
         (_path, _step, _random, _substepLimit) = (path, step, path.Refinement(step), Substeps + MaxSubsteps);
+        _mayTakeWhole = _kernels.IsLoneRoot;
         return TakesWhole(_settings.Dt, Draws) ? Land(_settings.Dt, _detector is null ? 0 : _random.Exponential()) : Halve(0, Draws);
     }
 
@@ -104,7 +109,7 @@ internal sealed class StepRefiner
         bool isSmooth = level.Step.Run(Current.State, draws, _next);
         if (!isSmooth && TakesWhole(level.H, draws))
             return Land(level.H, _detector is null ? 0 : _random.Exponential());
-        if (!isSmooth && depth < RoughDepth)
+        if (!isSmooth && (depth < RoughDepth || (depth < SwitchDepth && _kernels.NoiseHolds?.Evaluate([.. _settings.Inputs, level.H, Current.State[^1]]) is [0])))
             return Halve(depth, draws);
 
         double reach = isSmooth && _detector is null ? 0 : _random.Exponential();
@@ -122,10 +127,11 @@ internal sealed class StepRefiner
     /// <summary>Takes a lone species' step beside an edge of its noise unhalved, unless the boundary is near enough to need a finer look.</summary>
     private bool TakesWhole(double h, double[] draws)
     {
-        if (!_kernels.IsLoneRoot || Rough.PlanWhole(Current.State, draws, h) is not { } step)
+        if (!_mayTakeWhole || Rough.PlanWhole(Current.State, draws, h) is not { } step)
             return false;
         _next[^1] = _free.State[^1] = Current.State[^1] + h;
-        if (HoldsAt(step.Edge.Position) || HoldsAt(step.Edge.At(step.Mean + (8 * Math.Sqrt(step.Variance)))))
+        _mayTakeWhole = !HoldsAt(step.Edge.Position) && !HoldsAt(step.Edge.At(step.Mean + (8 * Math.Sqrt(step.Variance))));
+        if (!_mayTakeWhole)
             return false;
         (_next[0], _free.State[0]) = step.Take(ref _random);
         return true;

@@ -6,8 +6,8 @@ public sealed class NotApplicableException(string reason, double[]? limit = null
 {
     public double[]? Limit => limit;
 
-    /// <summary>Whether the reason is that a species dies out.</summary>
-    public bool IsExtinction { get; init; }
+    /// <summary>The one of two species that dies out, if that is the reason.</summary>
+    public int? Extinct { get; init; }
 }
 
 /// <summary>A solver's value, with its estimated error of discretisation.</summary>

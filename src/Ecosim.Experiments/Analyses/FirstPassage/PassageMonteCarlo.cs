@@ -62,6 +62,8 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
                 part => new PassageRows(options, setup, part).Values());
         }
         result.AddTo(rows, estimates, Verdict.Ok.And(Steps.JudgePaths(tally.Paths)).And(shortfall)
+            .And(_simulator.RestsJustShort(at.Inputs, tally.Visited) ? Verdict.Warning(
+                "Some paths came to rest just short of the condition. Steps beside zero do not quite conserve a total, so write the condition on the species that is lost, as in y <= 0.") : null)
             .And(options.Accuracy.ChecksStep ? null : Steps.Judge(dt, StepLimitsAt(at, tally, StepsPerPassage / 20).Needed)));
         return null;
     }

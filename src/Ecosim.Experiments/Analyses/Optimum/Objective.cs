@@ -66,7 +66,12 @@ internal sealed class Objective
             int first = Array.FindIndex(trials, IsAlive), last = Array.FindLastIndex(trials, IsAlive);
             if (first < 0 || last - first > 1 || trials.Max(trial => trial.Mean) > trials[first..(last + 1)].Max(trial => trial.Mean + Math.Abs(trial.Mean)) + 1e-6)
                 break;
-            trials = await evaluate(SweepAxis.Evenly(trials[Math.Max(first - 1, 0)].At, trials[Math.Min(last + 1, count - 1)].At, count));
+            var closer = await evaluate(SweepAxis.Evenly(trials[Math.Max(first - 1, 0)].At, trials[Math.Min(last + 1, count - 1)].At, count));
+
+            // What is left after one species has died out may still give the most.
+            if (trials.Any(trial => (trial.At < closer[0].At || trial.At > closer[^1].At) && trial.Mean > closer.Max(other => other.Mean) + 1e-6))
+                break;
+            trials = closer;
         }
 
         int best = Enumerable.Range(0, count).MaxBy(k => trials[k].Mean);
@@ -84,6 +89,10 @@ internal sealed class Objective
 
     public Verdict? JudgeEdge(double argmax, double tolerance) => Math.Min(argmax - Varied.From, Varied.To - argmax) > tolerance ? null : Verdict.Warning(
         $"The best {Varied.Name} is at the {(argmax - Varied.From < Varied.To - argmax ? "lower" : "upper")} edge of its range, so the true optimum may lie beyond it. Widen 'from' and 'to'.");
+
+    /// <summary>The doubt if over a fifth of a scan has no value, though nothing died out there.</summary>
+    public Verdict? JudgeGaps(Trial[] scan) => Array.FindAll(scan, trial => !double.IsFinite(trial.Mean) && !trial.DiesOut) is var gaps && 5 * gaps.Length > scan.Length ? Verdict.Warning(
+        $"{Variable.Name} has no mean at {gaps.Length} of the {scan.Length} values tried, so a better {Varied.Name} may be missed. At {Numbers.Brief(gaps[0].At)}: {gaps[0].Note}") : null;
 
     public void AddCurve(Rows rows, Method method, IEnumerable<Trial> trials)
     {

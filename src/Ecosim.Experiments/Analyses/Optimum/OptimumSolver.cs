@@ -12,6 +12,8 @@ internal sealed class OptimumSolver(Objective objective, Method method)
 {
     private readonly LongRun _longRun = new(objective.Varied.Model, objective.Variable.Value);
     private readonly Lazy<ILawSolver> _law = new(() => Applicability.FokkerPlanck(objective.Varied.Model, [objective.Variable.Value]));
+    private readonly Lazy<ILawSolver>[] _survivors = [.. Enumerable.Range(0, 2).Select(extinct =>
+        new Lazy<ILawSolver>(() => new SurvivorLaw(objective.Varied.Model, [objective.Variable.Value], extinct)))];
 
     /// <summary>A grid solve is worth a work unit of its own.</summary>
     private bool IsSlow => method == Method.FokkerPlanck && objective.Varied.Model.Species.Count > 1;
@@ -30,7 +32,7 @@ internal sealed class OptimumSolver(Objective objective, Method method)
 
         Trial top = Find(peak.Best.X), left = Find(peak.Left.X), right = Find(peak.Right.X);
         bool isCliff = Math.Min(left.Mean, right.Mean) < top.Mean - (0.05 * Math.Abs(top.Mean));
-        var verdict = Verdict.Ok.And(objective.JudgeEdge(top.At, 0)).And(top.Note.Length > 0 ? Verdict.Warning(top.Note) : null)
+        var verdict = Verdict.Ok.And(objective.JudgeEdge(top.At, 0)).And(objective.JudgeGaps(scan)).And(top.Note.Length > 0 ? Verdict.Warning(top.Note) : null)
             .And(top.DiesOut ? Verdict.Warning($"At this {objective.Varied.Name} a species dies out (goes extinct).") : null)
             .And(isCliff ? Verdict.Warning($"The optimum is on the brink: just beyond it {(left.DiesOut || right.DiesOut ? "the stock dies out" : "the mean collapses, or has no value")}.") : null);
 
@@ -64,16 +66,23 @@ internal sealed class OptimumSolver(Objective objective, Method method)
             return double.IsFinite(mean) ? new(value, mean, variance, _longRun.Roughness * Math.Abs(mean), HasLoss(end.Cycle?.Max ?? end.State))
                 : new(value, double.NegativeInfinity, Note: "The solution settles on neither an equilibrium nor a cycle.");
         }
-        try
+        return Solve(_law.Value, hasLoss: false);
+
+        Trial Solve(ILawSolver solver, bool hasLoss)
         {
-            var law = _law.Value.Solve(at.Inputs, at.Start, cancellation);
-            var (mean, sd) = (law.Summaries[0][0], law.Summaries[0][1]);
-            return double.IsFinite(mean.Value) ? new(value, mean.Value, sd.Value * sd.Value, mean.Error, Note: law.DoubtOf(0) ?? "") : new(value, double.NegativeInfinity, Note: "Its mean is not finite.");
-        }
-        catch (NotApplicableException refusal)
-        {
-            return refusal.Limit is { } limit && _longRun.ValueAt(at.Inputs, limit) is var there && double.IsFinite(there) ? new(value, there, 0, 0, HasLoss(limit))
-                : new(value, double.NegativeInfinity, DiesOut: refusal.IsExtinction, Note: refusal.Message);
+            try
+            {
+                var law = solver.Solve(at.Inputs, at.Start, cancellation);
+                var (mean, sd) = (law.Summaries[0][0], law.Summaries[0][1]);
+                return double.IsFinite(mean.Value) ? new(value, mean.Value, sd.Value * sd.Value, mean.Error, hasLoss, law.DoubtOf(0) ?? "")
+                    : new(value, double.NegativeInfinity, DiesOut: hasLoss, Note: "Its mean is not finite.");
+            }
+            catch (NotApplicableException refusal)
+            {
+                return refusal.Extinct is int extinct ? Solve(_survivors[extinct].Value, hasLoss: true)
+                    : refusal.Limit is { } limit && _longRun.ValueAt(at.Inputs, limit) is var there && double.IsFinite(there) ? new(value, there, 0, 0, HasLoss(limit))
+                    : new(value, double.NegativeInfinity, DiesOut: hasLoss, Note: refusal.Message);
+            }
         }
 
         bool HasLoss(double[] end) => objective.Varied.Model.Species.Index().Any(one => !one.Item.IsSigned && at.Start[one.Index] > 0 && end[one.Index] <= 1e-9 * at.Start[one.Index]);

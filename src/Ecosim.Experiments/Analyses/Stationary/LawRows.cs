@@ -20,7 +20,7 @@ internal static class LawRows
             double[] own = edges[v] = rows.Histograms.Find(earlier => earlier.Variable == variable.Name)?.Edges ?? Choose(variable, marginal, options.Bins), masses = marginal.Bin(own);
             var solved = StationaryAnalysis.Quantities.Zip(summary, (quantity, value) => double.IsFinite(value.Value)
                 ? new Estimate(variable.Name, quantity, value.Value) { StepError = value.Error }
-                : new(variable.Name, quantity) { Verdict = Verdict.Unavailable($"The density of {variable.Name} has so heavy a tail that its {quantity.Spelt()} is infinite. Use the quantiles.") });
+                : new(variable.Name, quantity) { Verdict = Verdict.Unavailable($"The density of {variable.Name} has so heavy a tail that its {quantity.Spelt()} is infinite, or on the brink of it. Use the quantiles.") });
             rows.AddEstimates(method, solved.Concat(StationaryRows.Outside(variable.Name, masses[0], masses[^1])).Select(estimate => estimate.With(doubt)));
             rows.AddHistogram(new(method, variable.Name, own, masses), counts: []);
         }

@@ -25,12 +25,8 @@ internal sealed class GridLaw(Model model, IReadOnlyList<Expr> observed)
     /// <param name="masses">They add up to 1. A few may be slightly negative.</param>
     public Marginal[] Of(double[] inputs, GridAxis x, GridAxis y, double[] masses)
     {
-        var (observe, xs, ys) = (_observe.Bind(inputs), x.Values(), y.Values());
+        double[] values = Observe(inputs, x, y);
         int count = observed.Count;
-        var values = new double[masses.Length * count];
-        for (int k = 0; k < masses.Length; k++)
-            observe.Run([xs[k / ys.Length], ys[k % ys.Length]], [], values.AsSpan(k * count, count));
-
         int[] kept = [.. Enumerable.Range(0, masses.Length).Where(k => masses[k] > 1e-14)];
         double total = kept.Sum(k => masses[k]);
         double[] shared = Array.ConvertAll(kept, k => masses[k] / total);
@@ -41,7 +37,7 @@ internal sealed class GridLaw(Model model, IReadOnlyList<Expr> observed)
             for (int n = 0; n < kept.Length; n++)
             {
                 // Across a cell the variable is nearly linear. Its spread there is taken as even, with the same variance.
-                var (i, j) = Math.DivRem(kept[n], ys.Length);
+                var (i, j) = Math.DivRem(kept[n], y.Count);
                 double here = At(i, j), west = At(i - 1, j), east = At(i + 1, j), south = At(i, j - 1), north = At(i, j + 1);
                 double centre = here + ((west + east + south + north - (4 * here)) / 4), half = Math.Sqrt(((east - west) * (east - west)) + ((north - south) * (north - south))) / 4;
                 double least = Math.Min(Math.Min(Math.Min(west, east), Math.Min(south, north)), here), most = Math.Max(Math.Max(Math.Max(west, east), Math.Max(south, north)), here);
@@ -49,7 +45,7 @@ internal sealed class GridLaw(Model model, IReadOnlyList<Expr> observed)
             }
             return new Marginal(mean, Math.Sqrt(Math.Max(Sum(value => (value - mean) * (value - mean)), 0)), shared, lows, highs);
 
-            double At(int i, int j) => values[(((Math.Clamp(i, 0, xs.Length - 1) * ys.Length) + Math.Clamp(j, 0, ys.Length - 1)) * count) + v];
+            double At(int i, int j) => values[(((Math.Clamp(i, 0, x.Count - 1) * y.Count) + Math.Clamp(j, 0, y.Count - 1)) * count) + v];
 
             double Sum(Func<double, double> of)
             {
@@ -59,5 +55,45 @@ internal sealed class GridLaw(Model model, IReadOnlyList<Expr> observed)
                 return sum;
             }
         })];
+    }
+
+    /// <summary>The share of each variable's variance that lies beyond the grid, if it goes on falling as over the last two tenths.</summary>
+    /// <param name="isOpen">For the low and high x and the low and high y, whether the species goes on beyond that side.</param>
+    public double[] Beyond(double[] inputs, GridAxis x, GridAxis y, double[] masses, Marginal[] variables, bool[] isOpen)
+    {
+        double[] values = Observe(inputs, x, y);
+        return [.. variables.Select((variable, v) => Enumerable.Range(0, 4).Where(side => isOpen[side] && variable.Sd > 1e-9 * Math.Abs(variable.Mean)).Sum(side =>
+        {
+            int count = side < 2 ? x.Count : y.Count, width = 2 * ((count / 20) + 1);
+            var tenths = new double[2];
+            for (int k = 0; k < masses.Length; k++)
+            {
+                int index = side < 2 ? k / y.Count : k % y.Count, tenth = (side % 2 == 0 ? index : count - 1 - index) / width;
+                double deviation = (values[(k * variables.Length) + v] - variable.Mean) / variable.Sd;
+                if (tenth < 2 && Math.Abs(masses[k]) > 1e-14)
+                    tenths[tenth] += masses[k] * deviation * deviation;
+            }
+            double fall = Math.Abs(tenths[0] / tenths[1]) is var ratio and < 0.95 ? ratio : 0.95;
+            return Math.Abs(tenths[0]) * fall / (1 - fall);
+        }))];
+    }
+
+    /// <summary>Where a variable has no value at a species' zero, as ln x and x/(x + y) have none, it is read a little way into the cell.</summary>
+    private double[] Observe(double[] inputs, GridAxis x, GridAxis y)
+    {
+        var (observe, xs, ys, inside) = (_observe.Bind(inputs), x.Values(), y.Values(), new double[observed.Count]);
+        var values = new double[xs.Length * ys.Length * inside.Length];
+        for (int k = 0; k < xs.Length * ys.Length; k++)
+        {
+            var (first, second) = (xs[k / ys.Length], ys[k % ys.Length]);
+            var row = values.AsSpan(k * inside.Length, inside.Length);
+            observe.Run([first, second], [], row);
+            if (first != 0 && second != 0)
+                continue;
+            observe.Run([first == 0 ? x.Step / 6 : first, second == 0 ? y.Step / 6 : second], [], inside);
+            for (int v = 0; v < row.Length; v++)
+                row[v] = double.IsFinite(row[v]) ? row[v] : inside[v];
+        }
+        return values;
     }
 }

@@ -33,9 +33,9 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
         return law with
         {
             OwnDoubts = [.. errors.Select((error, v) =>
-                error > Tolerated ? $"The grid solver has not converged: its error may be {Numbers.Brief(100 * error, 2)}% of an sd. Check it with monte-carlo."
+                error > Tolerated ? $"The grid solver has not converged: its error may be {Numbers.Brief(100 * error, 2)}% of an sd, or more. Check it with monte-carlo."
                 : Graph.Nodes(observed[v]).Exists(node => node.IsCondition) ? "This jumps between the grid's nodes, so it may be out by 1% or 2% of an sd. Check it with monte-carlo."
-                : null)],
+                : law.OwnDoubts[v])],
             Doubt = stable.Exists(one => one.State.Index().Any(value => value.Item == 0 && !box.IsSigned[value.Index]))
                 ? "The model also has a stable equilibrium with a species absent. This is the distribution before the noise carries it there."
                 : null,
@@ -46,7 +46,7 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
     private static double[] EdgeMasses(Box box, GridChain chain, double[] masses) => [.. Enumerable.Range(0, 4).Select(side =>
     {
         int count = side < 2 ? chain.X.Count : chain.Y.Count, strip = 2 * ((count / 40) + 1);
-        return box.Move(side, 1).Sides[side] == box.Sides[side] && !box.IsLogarithmic[side / 2] ? 0 : Math.Abs(masses.Where((_, node) =>
+        return !box.IsOpen(side) ? 0 : Math.Abs(masses.Where((_, node) =>
             (side < 2 ? node / chain.Y.Count : node % chain.Y.Count) is var index && (side % 2 == 0 ? index : count - 1 - index) < strip).Sum());
     })];
 
@@ -64,7 +64,7 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
             double[] values = samples[axis];
             double Beyond(double share) => sign * (values[(int)((sign < 0 ? share : 1 - share) * values.Length)] - box.Anchor[axis]);
             if (!box.IsSigned[axis] && (box.IsLogarithmic[axis] ? box.Anchor[axis] < -40 || (sign < 0 && Beyond(0.1) > 40) : box.Anchor[axis] <= 0))
-                throw new NotApplicableException($"There is no stationary density: {model.SpeciesNames[axis]} dies out (goes extinct). Use [first_passage] for the time that takes.") { IsExtinction = true };
+                throw new NotApplicableException($"There is no stationary density: {model.SpeciesNames[axis]} dies out (goes extinct). Use [first_passage] for the time that takes.") { Extinct = axis };
             if (!(Beyond(0.005) > 1e-9 * Math.Abs(box.Anchor[axis])))
                 throw new NotApplicableException($"There is no stationary density: no noise keeps {model.SpeciesNames[axis]} from settling on one value.");
 
@@ -88,11 +88,13 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
     private (Law Law, double[] Errors) Refine(double[] inputs, Box box, Differencing differencing, CancellationToken cancellation)
     {
         var (history, law, errors) = (new List<double[][]>(), new Law([], []), Array.Empty<double>());
+        Func<double[]> beyond = () => [];
         foreach (int parts in Refinements)
         {
             var chain = _plane.Chain(inputs, box, StepsOf(box), parts, null, differencing);
             double[] masses = new Dissection(chain, cancellation).Stationary();
             var variables = _law.Of(inputs, chain.X, chain.Y, masses);
+            beyond = () => _law.Beyond(inputs, chain.X, chain.Y, masses, variables, [.. Enumerable.Range(0, 4).Select(box.IsOpen)]);
             history.Add(Array.ConvertAll(variables, variable => variable.Summary()));
             law = new(variables, [.. variables.Select((_, v) => history[0][v].Select((_, k) => PlaneModel.Extrapolate(history.ConvertAll(summaries => summaries[v][k]))).ToArray())]);
 
@@ -105,6 +107,13 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
             if (worst < Aim && parts >= 8)
                 break;
         }
-        return (law, errors);
+
+        // A power law has about twice as much left as the geometric series, and an sd takes half of a variance's error.
+        double[] tails = beyond();
+        return (law with
+        {
+            Summaries = [.. law.Summaries.Select((summary, v) => summary.Select((value, k) => k == 1 ? value with { Error = value.Error + (tails[v] * value.Value) } : value).ToArray())],
+            OwnDoubts = [.. tails.Select(tail => tail > Tolerated ? "This has a heavy tail that the grid cuts off, so its sd and its mean may be far too small, or infinite. Use the quantiles." : null)],
+        }, errors);
     }
 }

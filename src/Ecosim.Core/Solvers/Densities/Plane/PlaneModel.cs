@@ -11,6 +11,9 @@ internal sealed record Box(double[] Sides, double[] Anchor, bool[] IsLogarithmic
 {
     public double Width(int axis) => Sides[(2 * axis) + 1] - Sides[2 * axis];
 
+    /// <summary>Whether a species goes on beyond a side, which is so unless that is its zero.</summary>
+    public bool IsOpen(int side) => IsLogarithmic[side / 2] || IsSigned[side / 2] || side % 2 == 1 || Sides[side] > 0;
+
     /// <summary>Moves one side outward by a distance, but no species below zero or beyond what numbers can hold.</summary>
     public Box Move(int side, double distance)
     {
@@ -61,6 +64,13 @@ internal sealed class PlaneModel
         // Two extrapolations can agree by chance, so the one before and the size of the correction count too.
         double error = limits.Length < 2 ? double.PositiveInfinity
             : Math.Max(Math.Max(Math.Abs(limits[^1] - limits[^2]), Math.Abs(limits[^1] - values[^1]) / 30), limits.Length > 2 ? Math.Abs(limits[^2] - limits[^3]) / 8 : 0);
+
+        // Beside a root's zero the error falls steadily but more slowly than that, and is then as great as all the changes still to come.
+        if (values.Count >= 5 && values.TakeLast(4).Zip(values.TakeLast(5), (next, last) => next > last).Distinct().Count() == 1
+            && (values[^3] - values[^5]) / (values[^1] - values[^3]) is var gain and < 3)
+        {
+            error = Math.Max(error, Math.Abs(values[^1] - values[^3]) * ((1 / Math.Max(gain - 1, 0.1)) - (1.0 / 3)));
+        }
         return new(limits.Length > 0 && double.IsFinite(limits[^1]) ? limits[^1] : values[^1], double.IsNaN(error) ? double.PositiveInfinity : error);
     }
 
