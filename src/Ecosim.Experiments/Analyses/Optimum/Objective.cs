@@ -92,7 +92,7 @@ internal sealed class Objective
 
     /// <summary>The doubt if over a fifth of a scan has no value, though nothing died out there.</summary>
     public Verdict? JudgeGaps(Trial[] scan) => Array.FindAll(scan, trial => !double.IsFinite(trial.Mean) && !trial.DiesOut) is var gaps && 5 * gaps.Length > scan.Length ? Verdict.Warning(
-        $"{Variable.Name} has no mean at {gaps.Length} of the {scan.Length} values tried, so a better {Varied.Name} may be missed. At {Numbers.Brief(gaps[0].At)}: {gaps[0].Note}") : null;
+        $"No mean of {Variable.Name} was found at {gaps.Length} of the {scan.Length} values tried, so a better {Varied.Name} may be missed. At {Numbers.Brief(gaps[0].At)}: {gaps[0].Note}") : null;
 
     public void AddCurve(Rows rows, Method method, IEnumerable<Trial> trials)
     {
