@@ -9,6 +9,8 @@ internal readonly record struct Token(TokenKind Kind, string Text, int Position)
 /// <summary>Cuts an expression into tokens, taking the typographic forms of signs as the plain ones.</summary>
 internal sealed class Lexer(string text)
 {
+    public const string SeasonAdvice = "For a season that lasts a share L of each year, write cos(2*pi*t) > cos(pi*L)";
+
     private static readonly (string Typed, string Meant)[] Signs =
     [
         ("**", "^"), ("<=", "<="), (">=", ">="), ("==", "=="), ("!=", "!="),
@@ -52,7 +54,7 @@ internal sealed class Lexer(string text)
     private static string Unexpected(char c) => c switch
     {
         '=' => "'=' is not a comparison: write <=, >= or ==, or of an equation give the right-hand side alone",
-        '%' => "there is no '%'. For a season that lasts a share L of each year, write cos(2*pi*t) > cos(pi*L)",
+        '%' => $"there is no '%'. {SeasonAdvice}",
         '&' => "write 'and' for '&'",
         '|' => "write 'or' for '|', or abs(x) for |x|",
         '!' => "write 'not' for '!'",

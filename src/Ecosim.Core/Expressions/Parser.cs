@@ -166,7 +166,7 @@ public sealed class Parser
             string hint = name.Text.Length > 2 ? Spelling.Suggest(name.Text, [.. Functions.Keys, "equilibrium"]) : "";
             throw new ExpressionException(
                 name.Text is "pow" or "power" ? $"'{name.Text}' is not a function: write x^2 for a power."
-                : name.Text is "floor" or "ceil" or "ceiling" or "round" or "mod" or "frac" ? $"'{name.Text}' is not a function here. For a season that lasts a share L of each year, write cos(2*pi*t) > cos(pi*L)."
+                : name.Text is "floor" or "ceil" or "ceiling" or "round" or "mod" or "frac" ? $"'{name.Text}' is not a function here. {Lexer.SeasonAdvice}."
                 : _token.Text == "t" && hint.Length == 0 ? $"'{name.Text}' is not a function. Write {name.Text} alone for its value now: delays are not supported. To multiply, write {name.Text}*(...)."
                 : $"'{name.Text}' is not a function (to multiply, write {name.Text}*(...)).{hint}", name.Position);
         }

@@ -26,15 +26,6 @@ internal readonly record struct Edge(double Position, int Inward, bool Holds = f
 
     public double At(double distance) => Position + (Inward * distance);
 
-    private static Edge Between(double noisy, double quiet, Func<double, double> sd)
-    {
-        int inward = Math.Sign(noisy - quiet);
-        for (int halving = 0; halving < 64; halving++)
-        {
-            double middle = (noisy + quiet) / 2;
-            (noisy, quiet) = sd(middle) > 0 ? (middle, quiet) : (noisy, middle);
-        }
-
-        return new(quiet, inward);
-    }
+    private static Edge Between(double noisy, double quiet, Func<double, double> sd) =>
+        new(Bisection.Narrow(noisy, quiet, 64, value => sd(value) > 0).Outside, Math.Sign(noisy - quiet));
 }

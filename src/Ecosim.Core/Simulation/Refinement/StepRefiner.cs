@@ -69,7 +69,7 @@ internal sealed class StepRefiner
     {
         (_path, _step, _random, _substepLimit) = (path, step, path.Refinement(step), Substeps + MaxSubsteps);
         _mayTakeWhole = _kernels.IsLoneRoot;
-        return TakesWhole(_settings.Dt, Draws) ? Land(_settings.Dt, _detector is null ? 0 : _random.Exponential()) : Halve(0, Draws);
+        return TakesWhole(_settings.Dt, Draws) ? Land(_settings.Dt) : Halve(0, Draws);
     }
 
     private double? Halve(int depth, double[] whole)
@@ -108,7 +108,7 @@ internal sealed class StepRefiner
         var level = _levels[depth - 1];
         bool isSmooth = level.Step.Run(Current.State, draws, _next);
         if (!isSmooth && TakesWhole(level.H, draws))
-            return Land(level.H, _detector is null ? 0 : _random.Exponential());
+            return Land(level.H);
         if (!isSmooth && (depth < RoughDepth || (depth < SwitchDepth && _kernels.NoiseHolds?.Evaluate([.. _settings.Inputs, level.H, Current.State[^1]]) is [0])))
             return Halve(depth, draws);
 
@@ -144,9 +144,10 @@ internal sealed class StepRefiner
     }
 
     /// <summary>Ends a sub-step. Returns the fraction of it at which the path met the boundary, if it did.</summary>
-    private double? Land(double h, double reach)
+    /// <param name="reach">The bridge's exponential, if the step has drawn it already.</param>
+    private double? Land(double h, double? reach = null)
     {
-        double? arrival = _detector is null ? null : Watch(_detector, h, reach);
+        double? arrival = _detector is null ? null : Watch(_detector, h, reach ?? _random.Exponential());
         for (int i = 0; i < _species && arrival is null; i++)
         {
             if (!(Math.Abs(_next[i]) < PathFailedException.Ceiling))

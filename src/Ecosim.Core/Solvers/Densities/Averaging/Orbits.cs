@@ -125,8 +125,7 @@ internal sealed class Orbits
                 return null;
             (near, far) = (far, 1.2 * far);
         }
-        for (int halvings = 0; halvings < 52; halvings++)
-            (near, far) = LevelOf(_centre[0] + ((near + far) / 2), _centre[1]) < level ? ((near + far) / 2, far) : (near, (near + far) / 2);
+        far = Bisection.Narrow(near, far, 52, distance => LevelOf(_centre[0] + distance, _centre[1]) < level).Outside;
         try
         {
             return Follow(_centre[0] + far, level);

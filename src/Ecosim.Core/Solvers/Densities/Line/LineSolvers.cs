@@ -64,7 +64,7 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
             double[] scan = [.. places.Concat(breaks).Distinct().Order()];
             bool[] signs = Array.ConvertAll(scan, IsPositive);
             breaks.AddRange(Enumerable.Range(1, scan.Length - 1).Where(k => signs[k] != signs[k - 1])
-                .Select(k => SpeciesLine.Bisect(scan[k - 1], scan[k], place => IsPositive(place) == signs[k - 1])));
+                .Select(k => Bisection.Narrow(scan[k - 1], scan[k], 110, place => IsPositive(place) == signs[k - 1]).Outside));
 
             bool IsPositive(double place) => turn.Evaluate([.. inputs, interval.At(place).X])[0] > 0;
         }
@@ -98,7 +98,7 @@ public sealed class LinePontryagin(Model model, Boundary boundary) : IPassageSol
         var region = _region.At(inputs);
         if (region.Holds(region.Measure(start)))
             return new(double.NegativeInfinity, 0);
-        bool liesDeep = start[0] is > 0 and < 1e-8 || (region.Holds(region.Measure(1e-140)) && !region.Holds(region.Measure(1e-14)));
+        bool liesDeep = start[0] is > 0 and < 1e-8 || (region.Holds(region.Measure(1e-140)) && !region.Holds(region.Measure(SpeciesLine.Shallow)));
         var (interval, line) = _species.Around(inputs, start[0], liesDeep ? SpeciesLine.Deep : SpeciesLine.Shallow);
         var time = LinePassage.Solve(line, region, place => region.Measure(interval.At(place).X), side => _species.Fate(interval, side));
         return double.IsPositiveInfinity(time.Log) && (_species.FlowsThrough(inputs, interval, -1) || _species.FlowsThrough(inputs, interval, 1))

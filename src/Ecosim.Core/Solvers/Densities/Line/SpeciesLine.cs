@@ -51,13 +51,6 @@ internal sealed class SpeciesLine
         _signs = new([.. model.Inputs, _species.Name], [.. noise, .. Graph.Nodes(noise).Where(node => node.Op == Op.Abs).Select(node => node[0])]);
     }
 
-    public static double Bisect(double inside, double outside, Func<double, bool> isInside)
-    {
-        for (int halvings = 0; halvings < 110; halvings++)
-            (inside, outside) = isInside((inside + outside) / 2) ? ((inside + outside) / 2, outside) : (inside, (inside + outside) / 2);
-        return outside;
-    }
-
     /// <param name="least">The nearest to zero that it is evaluated.</param>
     public (Interval Interval, LineDiffusion Line) Around(double[] inputs, double start, double least)
     {
@@ -123,7 +116,7 @@ internal sealed class SpeciesLine
                 return 0;
             double[] after = _signs.Evaluate([.. inputs, far]);
             double[] zeros = [.. Enumerable.Range(0, after.Length).Where(k => Math.Sign(before[k] is var a && double.IsNaN(a) ? 0 : a) != Math.Sign(after[k] is var b && double.IsNaN(b) ? 0 : b))
-                .Select(k => Bisect(near, far, x => _signs.Evaluate([.. inputs, x])[k] * Math.CopySign(1, before[k]) > 0))
+                .Select(k => Bisection.Narrow(near, far, 110, x => _signs.Evaluate([.. inputs, x])[k] * Math.CopySign(1, before[k]) > 0).Outside)
                 .Where(x => variance(x) <= 1e-12 * variance(x - (side * 0.01 * (Math.Abs(x) + 1e-9))))];
             if (zeros.Length > 0)
                 return zeros.MinBy(x => side * x) is var zero && Math.Abs(zero) < 1e-30 ? 0 : zero;

@@ -65,6 +65,16 @@ internal sealed class GridChain
 
     public int Neighbour(int node, int direction) => node + (Arms[direction].I * Y.Count) + Arms[direction].J;
 
+    /// <summary>The nodes from one side of the box to the opposite one.</summary>
+    public int Across(int side) => side < 2 ? X.Count : Y.Count;
+
+    /// <summary>How many cells a node lies in from one side of the box.</summary>
+    public int Depth(int node, int side)
+    {
+        int index = side < 2 ? node / Y.Count : node % Y.Count;
+        return side % 2 == 0 ? index : Across(side) - 1 - index;
+    }
+
     /// <summary>The diffusion d that makes a central difference exact for an exponential: (c/2) coth(c/2d).</summary>
     private static double Fit(double d, double c) => d <= 0 ? Math.Abs(c) / 2 : Math.Abs(c) < 1e-6 * d ? d : c / 2 / PortableMath.Tanh(c / 2 / d);
 

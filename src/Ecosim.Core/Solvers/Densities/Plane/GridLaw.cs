@@ -58,17 +58,16 @@ internal sealed class GridLaw(Model model, IReadOnlyList<Expr> observed)
     }
 
     /// <summary>The share of each variable's variance that lies beyond the grid, if it goes on falling as over the last two tenths.</summary>
-    /// <param name="isOpen">For the low and high x and the low and high y, whether the species goes on beyond that side.</param>
-    public double[] Beyond(double[] inputs, GridAxis x, GridAxis y, double[] masses, Marginal[] variables, bool[] isOpen)
+    public double[] Beyond(double[] inputs, Box box, GridChain chain, double[] masses, Marginal[] variables)
     {
-        double[] values = Observe(inputs, x, y);
-        return [.. variables.Select((variable, v) => Enumerable.Range(0, 4).Where(side => isOpen[side] && variable.Sd > 1e-9 * Math.Abs(variable.Mean)).Sum(side =>
+        double[] values = Observe(inputs, chain.X, chain.Y);
+        return [.. variables.Select((variable, v) => Enumerable.Range(0, 4).Where(side => box.IsOpen(side) && variable.Sd > 1e-9 * Math.Abs(variable.Mean)).Sum(side =>
         {
-            int count = side < 2 ? x.Count : y.Count, width = 2 * ((count / 20) + 1);
+            int width = 2 * ((chain.Across(side) / 20) + 1);
             var tenths = new double[2];
             for (int k = 0; k < masses.Length; k++)
             {
-                int index = side < 2 ? k / y.Count : k % y.Count, tenth = (side % 2 == 0 ? index : count - 1 - index) / width;
+                int tenth = chain.Depth(k, side) / width;
                 double deviation = (values[(k * variables.Length) + v] - variable.Mean) / variable.Sd;
                 if (tenth < 2 && Math.Abs(masses[k]) > 1e-14)
                     tenths[tenth] += masses[k] * deviation * deviation;

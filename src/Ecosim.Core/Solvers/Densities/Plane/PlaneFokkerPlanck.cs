@@ -45,9 +45,8 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
     /// <summary>The mass in the outermost twentieth of the box, on each side that is not a true boundary.</summary>
     private static double[] EdgeMasses(Box box, GridChain chain, double[] masses) => [.. Enumerable.Range(0, 4).Select(side =>
     {
-        int count = side < 2 ? chain.X.Count : chain.Y.Count, strip = 2 * ((count / 40) + 1);
-        return !box.IsOpen(side) ? 0 : Math.Abs(masses.Where((_, node) =>
-            (side < 2 ? node / chain.Y.Count : node % chain.Y.Count) is var index && (side % 2 == 0 ? index : count - 1 - index) < strip).Sum());
+        int strip = 2 * ((chain.Across(side) / 40) + 1);
+        return box.IsOpen(side) ? Math.Abs(masses.Where((_, node) => chain.Depth(node, side) < strip).Sum()) : 0;
     })];
 
     private static double[] StepsOf(Box box) => [box.Width(0) / PlaneModel.BaseCells, box.Width(1) / PlaneModel.BaseCells];
@@ -87,33 +86,31 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
     /// <returns>With each variable's error, in sd's.</returns>
     private (Law Law, double[] Errors) Refine(double[] inputs, Box box, Differencing differencing, CancellationToken cancellation)
     {
-        var (history, law, errors) = (new List<double[][]>(), new Law([], []), Array.Empty<double>());
-        Func<double[]> beyond = () => [];
-        foreach (int parts in Refinements)
+        var history = new List<double[][]>();
+        while (true)
         {
+            int parts = Refinements[history.Count];
             var chain = _plane.Chain(inputs, box, StepsOf(box), parts, null, differencing);
             double[] masses = new Dissection(chain, cancellation).Stationary();
             var variables = _law.Of(inputs, chain.X, chain.Y, masses);
-            beyond = () => _law.Beyond(inputs, chain.X, chain.Y, masses, variables, [.. Enumerable.Range(0, 4).Select(box.IsOpen)]);
             history.Add(Array.ConvertAll(variables, variable => variable.Summary()));
-            law = new(variables, [.. variables.Select((_, v) => history[0][v].Select((_, k) => PlaneModel.Extrapolate(history.ConvertAll(summaries => summaries[v][k]))).ToArray())]);
+            var law = new Law(variables, [.. variables.Select((_, v) => history[0][v].Select((_, k) => PlaneModel.Extrapolate(history.ConvertAll(summaries => summaries[v][k]))).ToArray())]);
 
             // Negative masses, and mass at the walls, are errors that extrapolation does not see.
             double strays = ((masses.Sum(Math.Abs) - 1) / 10) + (30 * EdgeMasses(box, chain, masses).Sum());
             double[] own = Array.ConvertAll(law.Summaries, summary => summary[1].Value > 1e-9 * Math.Abs(summary[0].Value) ? Math.Max(summary[0].Error, summary[1].Error) / summary[1].Value : double.NaN);
             double worst = own.Where(error => error >= 0).DefaultIfEmpty(history.Count < 4 ? 1 : 0).Max();
-            errors = Array.ConvertAll(own, error => (error >= 0 ? error : worst) + strays is var sum and >= 0 ? sum : double.PositiveInfinity);
+            double[] errors = Array.ConvertAll(own, error => (error >= 0 ? error : worst) + strays is var sum and >= 0 ? sum : double.PositiveInfinity);
             law = law with { Summaries = Array.ConvertAll(law.Summaries, summary => Array.ConvertAll(summary, value => value with { Error = value.Error + (Math.Max(strays, Clipped) * summary[1].Value) })) };
-            if (worst < Aim && parts >= 8)
-                break;
+            if ((worst < Aim && parts >= 8) || history.Count == Refinements.Length)
+                return (WithTails(law, _law.Beyond(inputs, box, chain, masses, variables)), errors);
         }
-
-        // A power law has about twice as much left as the geometric series, and an sd takes half of a variance's error.
-        double[] tails = beyond();
-        return (law with
-        {
-            Summaries = [.. law.Summaries.Select((summary, v) => summary.Select((value, k) => k == 1 ? value with { Error = value.Error + (tails[v] * value.Value) } : value).ToArray())],
-            OwnDoubts = [.. tails.Select(tail => tail > Tolerated ? "This has a heavy tail that the grid cuts off, so its sd and its mean may be far too small, or infinite. Use the quantiles." : null)],
-        }, errors);
     }
+
+    /// <summary>A power law has about twice as much left as the geometric series, and an sd takes half of a variance's error.</summary>
+    private static Law WithTails(Law law, double[] tails) => law with
+    {
+        Summaries = [.. law.Summaries.Select((summary, v) => summary.Select((value, k) => k == 1 ? value with { Error = value.Error + (tails[v] * value.Value) } : value).ToArray())],
+        OwnDoubts = [.. tails.Select(tail => tail > Tolerated ? "This has a heavy tail that the grid cuts off, so its sd and its mean may be far too small, or infinite. Use the quantiles." : null)],
+    };
 }
