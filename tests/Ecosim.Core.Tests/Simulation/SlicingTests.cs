@@ -16,6 +16,21 @@ public class SlicingTests
 
     private static readonly PathSettings Settings = new([double.NaN], [1], 7, PathFamily.Stationary, 0.1);
 
+    [Fact]
+    public void Steps_beside_the_edge_of_a_root_count_toward_the_budget()
+    {
+        var kernels = new StepKernels(new([], [new("x", Parser.Parse("1 - x + sqrt(x)*w").Tree, 1)], [new("w", 1)], [], Calculus.Ito), null, Processor.Widest);
+        double WorkFrom(double start)
+        {
+            using var batch = new PathBatch(kernels, Settings with { Start = [start], Dt = 0.01 }, 4, default);
+            batch.Fill(0, LaneRows.Lanes);
+            batch.Advance(1);
+            return batch.Work;
+        }
+
+        Assert.True(WorkFrom(0.001) > 10 * WorkFrom(100));
+    }
+
     [Theory]
     [InlineData(VectorWidth.Bits128)]
     [InlineData(VectorWidth.Bits256)]

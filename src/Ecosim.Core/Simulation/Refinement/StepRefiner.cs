@@ -69,7 +69,12 @@ internal sealed class StepRefiner
     {
         (_path, _step, _random, _substepLimit) = (path, step, path.Refinement(step), Substeps + MaxSubsteps);
         _mayTakeWhole = _kernels.IsLoneRoot;
-        return TakesWhole(_settings.Dt, Draws) ? Land(_settings.Dt) : Halve(0, Draws);
+        if (!TakesWhole(_settings.Dt, Draws))
+            return Halve(0, Draws);
+
+        // It is as slow as any sub-step, and a slice's budget must see that.
+        Substeps++;
+        return Land(_settings.Dt);
     }
 
     private double? Halve(int depth, double[] whole)
