@@ -18,7 +18,7 @@ public sealed partial class SameBytesTests : IDisposable
     [Fact]
     public void The_tables_depend_on_neither_threads_nor_vector_width_nor_locale()
     {
-        string experiment = Repository.PathOf("tests/fixtures/everything.toml");
+        string experiment = Repository.PathOf("tests/fixtures/golden/everything.toml");
         string[] expected = _here.Hashes(Direct.Write(Experiments.Experiment.Load(experiment), _here.PathOf("direct")));
         (string Threads, string Variable, string Value)[] ways =
             [("1", "LC_ALL", "de_DE.UTF-8"), ("2", "DOTNET_EnableAVX512", "0"), ("3", "DOTNET_PreferredVectorBitWidth", "128")];

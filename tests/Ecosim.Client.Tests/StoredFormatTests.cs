@@ -28,17 +28,6 @@ public sealed class StoredFormatTests
         Assert.Equal(Rows($"{Fixture}/results"), Rows(cluster.Here.PathOf("out")));
     }
 
-    /// <summary>If this fails, the computed bits have changed: raise <see cref="Experiments.Engine.Version"/>, and give the new version's hashes.</summary>
-    [Theory]
-    [InlineData("everything", 1, "ca2c148e9736ed2a")]
-    [InlineData("every-noise", 1, "d1dc90c4fe34ad5e")]
-    public void An_engine_version_always_computes_the_same_bits(string experiment, int version, string expected)
-    {
-        var plan = Experiments.Experiment.Load(Repository.PathOf($"tests/fixtures/{experiment}.toml")).Plan;
-        byte[] hash = System.Security.Cryptography.SHA256.HashData([.. Enumerable.Range(0, plan.Points * plan.JobsPerPoint).SelectMany(job => Direct.Complete(plan, job).Rows)]);
-        Assert.Equal((version, expected), (Experiments.Engine.Version, Convert.ToHexStringLower(hash, 0, 8)));
-    }
-
     private static string[] Rows(string folder) => Results.Read(folder) is var results
         ? [.. Directory.GetFiles(folder, "*.arrow").Order(StringComparer.Ordinal).SelectMany(file => results[Path.GetFileNameWithoutExtension(file)]).Select(row => $"{row}")] : [];
 }

@@ -28,11 +28,13 @@ public static class Direct
         return path;
     }
 
-    public static JobResult Complete(IPlan plan, int job)
+    /// <param name="onRound">Sees each round that a cluster would share out.</param>
+    public static JobResult Complete(IPlan plan, int job, Action<OpenRound>? onRound = null)
     {
         var step = plan.Advance(job, [], default);
-        while (step is OpenRound(var journal, var round))
+        while (step is OpenRound(var journal, var round) open)
         {
+            onRound?.Invoke(open);
             byte[][] parts = [.. ParallelEnumerable.Range(0, round.Units).AsOrdered().Select(unit =>
             {
                 var output = round.Run(unit, null, default);
