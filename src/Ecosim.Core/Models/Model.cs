@@ -28,7 +28,8 @@ public sealed class Model
         (Parameters, Species, White, Coloured, Calculus) = (parameters, species, white, coloured, calculus);
         SpeciesNames = [.. species.Select(one => one.Name)];
         Inputs = [.. parameters, .. SpeciesNames.Select(Parser.EquilibriumOf)];
-        StateNames = [.. SpeciesNames, .. coloured.Select(noise => noise.Name), Expr.Time.Name];
+        Layout = new StateLayout(SpeciesNames, [.. coloured.Select(noise => noise.Name)]);
+        Symbols = [.. Inputs, .. Layout.Names];
         var silence = white.Select(noise => noise.Name).Concat(coloured.Select(noise => noise.Name)).ToDictionary(name => name, _ => Expr.Zero);
         NoiseFreeRates = Graph.Substitute([.. species.Select(one => one.Rate)], silence);
         SteadyRates = Graph.Substitute(NoiseFreeRates, new Dictionary<string, Expr> { [Expr.Time.Name] = 0 });
@@ -48,7 +49,7 @@ public sealed class Model
     public IReadOnlyList<string> Inputs { get; }
 
     /// <summary>What changes along a path: the species, the coloured noises, and time last.</summary>
-    public IReadOnlyList<string> StateNames { get; }
+    public IReadOnlyList<string> StateNames => Layout.Names;
 
     /// <summary>The rates with every noise symbol at zero.</summary>
     public IReadOnlyList<Expr> NoiseFreeRates { get; }
@@ -71,6 +72,11 @@ public sealed class Model
     public IEnumerable<Expr> ColouredTerms => Coloured.SelectMany(noise => Terms(noise.Name, noise.Variance));
 
     internal IReadOnlyList<string> SpeciesNames { get; }
+
+    internal StateLayout Layout { get; }
+
+    /// <summary>The inputs, then the state: all that a function along a path can depend on.</summary>
+    internal IReadOnlyList<string> Symbols { get; }
 
     /// <summary>Zero for time and for each coloured noise.</summary>
     internal Dictionary<string, Expr> Stillness => StateNames.Skip(Species.Count).ToDictionary(name => name, _ => Expr.Zero);

@@ -75,7 +75,7 @@ internal abstract class Analysis(Section section, Study study)
             }
             catch (NotApplicableException refusal)
             {
-                Refuse(method, Verdict.Unavailable(refusal.Message), rows);
+                Refuse(method, Verdict.Unavailable(Remedies.Explain(refusal)), rows);
             }
         }
         if (Methods.Length > 1)

@@ -49,7 +49,7 @@ internal sealed class PassageAnalysis : Analysis
             var obstacle = Applicability.Of(method, Study, [_options.Until]);
             if (obstacle is null && (method == Method.Averaging ? _averaging.Value : _pontryagin.Value)?.Solve(at.Inputs, at.Start, rounds.Cancellation) is { } time)
             {
-                var logarithm = new Estimate(_options.Name, Quantity.Log10Mfpt, time.Log) { StepError = time.Error, Verdict = Applicability.Judge(time.Doubt, method, Methods) };
+                var logarithm = new Estimate(_options.Name, Quantity.Log10Mfpt, time.Log) { StepError = time.Error, Verdict = Applicability.Judge(Remedies.DoubtOf(time), method, Methods) };
                 rows.AddEstimates(method, PassageRows.FromLogarithm(logarithm));
             }
             return obstacle;

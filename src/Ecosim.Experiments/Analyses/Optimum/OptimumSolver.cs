@@ -74,14 +74,14 @@ internal sealed class OptimumSolver(Objective objective, Method method)
             {
                 var law = solver.Solve(at.Inputs, at.Start, cancellation);
                 var (mean, sd) = (law.Summaries[0][0], law.Summaries[0][1]);
-                return double.IsFinite(mean.Value) ? new(value, mean.Value, sd.Value * sd.Value, mean.Error, hasLoss, law.DoubtOf(0) ?? "")
+                return double.IsFinite(mean.Value) ? new(value, mean.Value, sd.Value * sd.Value, mean.Error, hasLoss, Remedies.DoubtOf(law, 0) ?? "")
                     : new(value, double.NegativeInfinity, DiesOut: hasLoss, Note: "Its mean is not finite.");
             }
             catch (NotApplicableException refusal)
             {
                 return refusal.Extinct is int extinct ? Solve(_survivors[extinct].Value, hasLoss: true)
                     : refusal.Limit is { } limit && _longRun.ValueAt(at.Inputs, limit) is var there && double.IsFinite(there) ? new(value, there, 0, 0, HasLoss(limit))
-                    : new(value, double.NegativeInfinity, DiesOut: hasLoss, Note: refusal.Message);
+                    : new(value, double.NegativeInfinity, DiesOut: hasLoss, Note: Remedies.Explain(refusal));
             }
         }
 

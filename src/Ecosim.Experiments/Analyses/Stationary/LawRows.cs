@@ -11,7 +11,7 @@ internal static class LawRows
         var edges = new double[]?[options.Variables.Length];
         foreach (var (v, variable) in options.Variables.Index())
         {
-            var (marginal, summary, doubt) = (law.Variables[v], law.Summaries[v], Applicability.Judge(law.DoubtOf(v), method, options.Methods));
+            var (marginal, summary, doubt) = (law.Variables[v], law.Summaries[v], Applicability.Judge(Remedies.DoubtOf(law, v), method, options.Methods));
             if (double.IsNaN(marginal.Mean) || !double.IsFinite(summary[2].Value + summary[4].Value))
             {
                 rows.AddEstimates(method, StationaryAnalysis.Refusal(variable, Verdict.Unavailable($"{variable.Name} is not a finite number everywhere that the population goes.")));

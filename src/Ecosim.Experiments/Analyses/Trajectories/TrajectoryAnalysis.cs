@@ -63,7 +63,7 @@ internal sealed class TrajectoryAnalysis : Analysis
         }
         catch (FlowException error)
         {
-            failure = Verdict.Failed(error.Message);
+            failure = Verdict.Failed(Remedies.Explain(error));
         }
 
         foreach (var (v, variable) in _options.Variables.Index())
