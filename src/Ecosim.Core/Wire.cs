@@ -19,19 +19,23 @@ public static class Wire
         return read(reader);
     }
 
-    public static void WriteArray<T>(this BinaryWriter writer, ReadOnlySpan<T> values) where T : unmanaged
+    /// <summary>The length, then the values as they lie in memory.</summary>
+    public static void WriteArray<T>(this BinaryWriter writer, ReadOnlySpan<T> values)
+        where T : unmanaged
     {
         writer.Write(values.Length);
         writer.Write(MemoryMarshal.AsBytes(values));
     }
 
-    public static T[] ReadArray<T>(this BinaryReader reader) where T : unmanaged
+    public static T[] ReadArray<T>(this BinaryReader reader)
+        where T : unmanaged
     {
         var values = new T[reader.ReadInt32()];
         reader.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
         return values;
     }
 
+    /// <summary>The length, then whatever <paramref name="write"/> writes for each item.</summary>
     public static void WriteList<T>(this BinaryWriter writer, IReadOnlyCollection<T> items, Action<T> write)
     {
         writer.Write(items.Count);
@@ -55,5 +59,6 @@ public static class Wire
             writer.Write7BitEncodedInt64(count);
     }
 
-    public static long[] ReadCounts(this BinaryReader reader) => reader.ReadList(source => source.Read7BitEncodedInt64());
+    public static long[] ReadCounts(this BinaryReader reader) =>
+        reader.ReadList(source => source.Read7BitEncodedInt64());
 }

@@ -10,15 +10,16 @@ namespace Ecosim.Core.Expressions;
 /// </summary>
 public sealed class Expr : IEquatable<Expr>, IArithmetic<Expr>
 {
+    private const int MostOperands = 3;
+    private const int IdBytes = 16;
+
     private Expr(Op op, double value, string name, Expr[] operands)
     {
-        (Op, Value, Name, Operands) = (op, value, name, operands);
-        Span<byte> bytes = stackalloc byte[9 + (3 * 16)];
-        bytes[0] = (byte)op;
-        BinaryPrimitives.WriteDoubleLittleEndian(bytes[1..], double.IsNaN(value) ? double.NaN : value);
-        for (int i = 0; i < operands.Length; i++)
-            BinaryPrimitives.WriteUInt128LittleEndian(bytes[(9 + (16 * i))..], operands[i].Id);
-        Id = op == Op.Symbol ? XxHash128.HashToUInt128(Encoding.UTF8.GetBytes(name), seed: 1) : XxHash128.HashToUInt128(bytes);
+        Op = op;
+        Value = value;
+        Name = name;
+        Operands = operands;
+        Id = op == Op.Symbol ? HashOfSymbol(name) : HashOfNode(op, value, operands);
     }
 
     public static Expr Zero { get; } = Number(0);
@@ -36,8 +37,10 @@ public sealed class Expr : IEquatable<Expr>, IArithmetic<Expr>
 
     internal Op Op { get; }
 
+    /// <summary>The number of a constant; otherwise zero.</summary>
     internal double Value { get; }
 
+    /// <summary>The name of a symbol; otherwise empty.</summary>
     internal string Name { get; }
 
     internal Expr[] Operands { get; }
@@ -76,19 +79,23 @@ public sealed class Expr : IEquatable<Expr>, IArithmetic<Expr>
 
     public override string ToString() => Printer.Print(this);
 
+    /// <summary>An operation on operands, or something simpler that is equal to it.</summary>
     internal static Expr Make(Op op, params Expr[] operands)
     {
-        if (!Array.TrueForAll(operands, operand => operand.Op == Op.Constant))
-            return Identity(op, operands) ?? new Expr(op, 0, "", operands);
-        return Evaluator.Apply(op, operands[0].Value, operands.Length > 1 ? operands[1].Value : 0, operands.Length > 2 ? operands[2].Value : 0);
+        if (Array.TrueForAll(operands, operand => operand.Op == Op.Constant))
+            return FoldConstants(op, operands);
+        return Simplify(op, operands) ?? new Expr(op, 0, "", operands);
     }
 
     internal static Expr Sum(IEnumerable<Expr> terms) => terms.Aggregate(Zero, (sum, term) => sum + term);
 
-    internal static Expr All(IEnumerable<Expr> conditions) => conditions.DefaultIfEmpty(One).Aggregate((all, next) => all.And(next));
+    /// <summary>The condition that all of these hold, which is true of none.</summary>
+    internal static Expr All(IEnumerable<Expr> conditions) =>
+        conditions.DefaultIfEmpty(One).Aggregate((all, next) => all.And(next));
 
     internal static Expr If(Expr condition, Expr then, Expr otherwise) => Make(Op.If, condition, then, otherwise);
 
+    /// <summary>Whether this is the constant with that value.</summary>
     internal bool Is(double value) => Op == Op.Constant && Value == value;
 
     internal Expr Sqrt() => Make(Op.Sqrt, this);
@@ -101,24 +108,56 @@ public sealed class Expr : IEquatable<Expr>, IArithmetic<Expr>
 
     internal Expr And(Expr other) => Make(Op.And, this, other);
 
-    internal Expr Not() => Op == Op.Not && this[0].IsCondition ? this[0] : Make(Op.Not, this);
-
-    private static Expr? Identity(Op op, Expr[] x) => op switch
+    internal Expr Not()
     {
-        Op.Add when x[0].IsZero => x[1],
-        Op.Add or Op.Subtract when x[1].IsZero => x[0],
-        Op.Subtract when x[0].IsZero => -x[1],
-        Op.Multiply when x[0].IsZero || x[1].IsZero => Zero,
-        Op.Multiply when x[0].Is(1) => x[1],
-        Op.Multiply when x[0].Is(-1) => -x[1],
-        Op.Multiply or Op.Divide when x[1].Is(-1) => -x[0],
-        Op.Multiply or Op.Divide or Op.Power when x[1].Is(1) => x[0],
-        Op.Divide when x[0].IsZero => Zero,
-        Op.Power when x[1].IsZero => One,
-        Op.Power when x[1].Is(0.5) => x[0].Sqrt(),
-        Op.Negate when x[0].Op == Op.Negate => x[0][0],
-        Op.If when x[0].Op == Op.Constant => x[0].IsZero ? x[2] : x[1],
-        Op.If when x[1].Equals(x[2]) => x[1],
-        _ => null,
-    };
+        // Only a condition is its own double negation: "not not 5" is 1.
+        bool negatesCondition = Op == Op.Not && this[0].IsCondition;
+        return negatesCondition ? this[0] : Make(Op.Not, this);
+    }
+
+    /// <summary>A seed of its own keeps a name from hashing like the bytes of another node.</summary>
+    private static UInt128 HashOfSymbol(string name) => XxHash128.HashToUInt128(Encoding.UTF8.GetBytes(name), seed: 1);
+
+    /// <summary>Hashes the operation, the value and the operands' ids, padded with zeros to a fixed length.</summary>
+    private static UInt128 HashOfNode(Op op, double value, Expr[] operands)
+    {
+        const int HeadBytes = sizeof(Op) + sizeof(double);
+        Span<byte> bytes = stackalloc byte[HeadBytes + (MostOperands * IdBytes)];
+        bytes[0] = (byte)op;
+
+        // NaN has many bit patterns, and processors differ in the one that they make.
+        BinaryPrimitives.WriteDoubleLittleEndian(bytes[sizeof(Op)..], double.IsNaN(value) ? double.NaN : value);
+        for (int i = 0; i < operands.Length; i++)
+            BinaryPrimitives.WriteUInt128LittleEndian(bytes[(HeadBytes + (IdBytes * i))..], operands[i].Id);
+        return XxHash128.HashToUInt128(bytes);
+    }
+
+    private static Expr FoldConstants(Op op, Expr[] operands)
+    {
+        double a = operands[0].Value;
+        double b = operands.Length > 1 ? operands[1].Value : 0;
+        double c = operands.Length > 2 ? operands[2].Value : 0;
+        return Number(Evaluator.Apply(op, a, b, c));
+    }
+
+    /// <summary>What an identity such as x + 0 = x makes of an operation on x; null if none applies.</summary>
+    private static Expr? Simplify(Op op, Expr[] x) =>
+        op switch
+        {
+            Op.Add when x[0].IsZero => x[1],
+            Op.Add or Op.Subtract when x[1].IsZero => x[0],
+            Op.Subtract when x[0].IsZero => -x[1],
+            Op.Multiply when x[0].IsZero || x[1].IsZero => Zero,
+            Op.Multiply when x[0].Is(1) => x[1],
+            Op.Multiply when x[0].Is(-1) => -x[1],
+            Op.Multiply or Op.Divide when x[1].Is(-1) => -x[0],
+            Op.Multiply or Op.Divide or Op.Power when x[1].Is(1) => x[0],
+            Op.Divide when x[0].IsZero => Zero,
+            Op.Power when x[1].IsZero => One,
+            Op.Power when x[1].Is(0.5) => x[0].Sqrt(),
+            Op.Negate when x[0].Op == Op.Negate => x[0][0],
+            Op.If when x[0].Op == Op.Constant => x[0].IsZero ? x[2] : x[1],
+            Op.If when x[1].Equals(x[2]) => x[1],
+            _ => null,
+        };
 }

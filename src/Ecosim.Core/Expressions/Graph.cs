@@ -14,28 +14,31 @@ public static class Graph
     public static Expr[] Substitute(IReadOnlyList<Expr> roots, IReadOnlyDictionary<string, Expr> values) =>
         Rewrite(roots, node => node.Op == Op.Symbol ? values.GetValueOrDefault(node.Name, node) : node);
 
-    public static Expr Substitute(this Expr root, IReadOnlyDictionary<string, Expr> values) => Substitute([root], values)[0];
+    public static Expr Substitute(this Expr root, IReadOnlyDictionary<string, Expr> values) =>
+        Substitute([root], values)[0];
 
     /// <summary>The distinct nodes, each after its operands.</summary>
     internal static List<Expr> Nodes(params IEnumerable<Expr> roots)
     {
         var order = new List<Expr>();
         var seen = new HashSet<Expr>();
-        var stack = new Stack<(Expr Node, int Next)>();
-        foreach (var root in roots.Where(seen.Add))
+        var path = new Stack<(Expr Node, int NextOperand)>();
+        foreach (var root in roots)
         {
-            stack.Push((root, 0));
-            while (stack.TryPop(out var top))
+            if (seen.Add(root))
+                path.Push((root, 0));
+            while (path.Count > 0)
             {
-                if (top.Next == top.Node.Operands.Length)
+                var (node, next) = path.Pop();
+                if (next == node.Operands.Length)
                 {
-                    order.Add(top.Node);
+                    order.Add(node);
                     continue;
                 }
 
-                stack.Push((top.Node, top.Next + 1));
-                if (seen.Add(top.Node[top.Next]))
-                    stack.Push((top.Node[top.Next], 0));
+                path.Push((node, next + 1));
+                if (seen.Add(node[next]))
+                    path.Push((node[next], 0));
             }
         }
 
@@ -51,15 +54,33 @@ public static class Graph
         return values;
     }
 
-    /// <summary>Rebuilds from the leaves up; <paramref name="rule"/> sees each node with its operands already rewritten.</summary>
+    /// <summary>Like <see cref="Fold"/>, but gives only the values of the roots, in their order.</summary>
+    internal static T[] FoldRoots<T>(IReadOnlyList<Expr> roots, Func<Expr, T[], T> combine)
+    {
+        var values = Fold(roots, combine);
+        return [.. roots.Select(root => values[root])];
+    }
+
+    /// <summary>Rebuilds from the leaves up. The rule sees each node with its operands already rewritten.</summary>
     internal static Expr[] Rewrite(IReadOnlyList<Expr> roots, Func<Expr, Expr> rule)
     {
-        var rewritten = Fold<Expr>(roots, (node, operands) =>
-            rule(operands.AsSpan().SequenceEqual(node.Operands) ? node : Expr.Make(node.Op, operands)));
-        return [.. roots.Select(root => rewritten[root])];
+        return FoldRoots<Expr>(roots, Rebuild);
+
+        Expr Rebuild(Expr node, Expr[] operands)
+        {
+            bool isUnchanged = operands.AsSpan().SequenceEqual(node.Operands);
+            return rule(isUnchanged ? node : Expr.Make(node.Op, operands));
+        }
     }
 
     /// <summary>For every node, whether it contains a symbol that <paramref name="matches"/>.</summary>
     internal static Dictionary<Expr, bool> Contains(IEnumerable<Expr> roots, Func<string, bool> matches) =>
         Fold<bool>(roots, (node, operands) => node.Op == Op.Symbol ? matches(node.Name) : operands.Contains(true));
+
+    /// <summary>For every node, how often it is an operand or a root.</summary>
+    internal static Dictionary<Expr, int> CountUses(IReadOnlyList<Expr> roots)
+    {
+        var operands = Nodes(roots).SelectMany(node => node.Operands);
+        return operands.Concat(roots).CountBy(node => node).ToDictionary();
+    }
 }

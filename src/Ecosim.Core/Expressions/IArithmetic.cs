@@ -4,7 +4,8 @@ namespace Ecosim.Core.Expressions;
 /// Exactly rounded operations, either carried out (<see cref="Real"/>) or recorded for a kernel (<see cref="Expr"/>).
 /// A formula written once against this gives the same bits both ways.
 /// </summary>
-internal interface IArithmetic<T> where T : IArithmetic<T>
+internal interface IArithmetic<T>
+    where T : IArithmetic<T>
 {
     static abstract implicit operator T(double value);
 

@@ -2,72 +2,75 @@ using System.Globalization;
 
 namespace Ecosim.Core.Expressions;
 
-internal enum TokenKind { End, Number, Name, Sign }
-
-internal readonly record struct Token(TokenKind Kind, string Text, int Position);
-
 /// <summary>Cuts an expression into tokens, taking the typographic forms of signs as the plain ones.</summary>
 internal sealed class Lexer(string text)
 {
-    public const string SeasonAdvice = "For a season that lasts a share L of each year, write cos(2*pi*t) > cos(pi*L)";
-
-    private static readonly (string Typed, string Meant)[] Signs =
+    /// <summary>The longer come first, so that "&lt;=" is not read as "&lt;".</summary>
+    private static readonly string[] PlainSigns =
     [
-        ("**", "^"), ("<=", "<="), (">=", ">="), ("==", "=="), ("!=", "!="),
-        ("+", "+"), ("-", "-"), ("*", "*"), ("/", "/"), ("^", "^"), ("(", "("), (")", ")"), (",", ","), ("<", "<"), (">", ">"),
-        ("−", "-"), ("–", "-"), ("×", "*"), ("·", "*"), ("⋅", "*"), ("÷", "/"), ("≤", "<="), ("≥", ">="), ("≠", "!="),
+        "<=",
+        ">=",
+        "==",
+        "!=",
+        "+",
+        "-",
+        "*",
+        "/",
+        "^",
+        "(",
+        ")",
+        ",",
+        "<",
+        ">",
+    ];
+
+    private static readonly (string Typed, string Meant)[] OtherSpellings =
+    [
+        ("**", "^"),
+        ("−", "-"),
+        ("–", "-"),
+        ("×", "*"),
+        ("·", "*"),
+        ("⋅", "*"),
+        ("÷", "/"),
+        ("≤", "<="),
+        ("≥", ">="),
+        ("≠", "!="),
     ];
 
     private int _position;
 
     public static bool StartsName(char c) => char.IsLetter(c) || c == '_';
 
-    public static bool ContinuesName(char c) =>
-        StartsName(c) || char.IsAsciiDigit(c) || c is >= '₀' and <= '₉' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+    public static bool ContinuesName(char c)
+    {
+        bool isSubscript = c is >= '₀' and <= '₉';
+        bool isAccent = char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+        return StartsName(c) || char.IsAsciiDigit(c) || isSubscript || isAccent;
+    }
 
     public Token Next()
     {
         SkipWhile(char.IsWhiteSpace);
-        int start = _position;
-        if (start == text.Length)
-            return new(TokenKind.End, "", start);
-        if (StartsName(text[start]))
-        {
-            SkipWhile(ContinuesName);
-            return new(TokenKind.Name, text[start.._position], start);
-        }
-
-        if (IsDigitAt(start) || (text[start] == '.' && IsDigitAt(start + 1)))
-            return ReadNumber(start);
-        foreach (var (typed, meant) in Signs)
-        {
-            if (text.AsSpan(start).StartsWith(typed))
-            {
-                _position += typed.Length;
-                return new(TokenKind.Sign, meant, start);
-            }
-        }
-
-        throw new ExpressionException(Unexpected(text[start]), start);
+        if (_position == text.Length)
+            return new Token(TokenKind.End, "", _position);
+        if (StartsName(text[_position]))
+            return ReadName();
+        if (IsDigitAt(_position) || (text[_position] == '.' && IsDigitAt(_position + 1)))
+            return ReadNumber();
+        return ReadSign();
     }
 
-    private static string Unexpected(char c) => c switch
+    private Token ReadName()
     {
-        '=' => "'=' is not a comparison: write <=, >= or ==, or of an equation give the right-hand side alone",
-        '%' => $"there is no '%'. {SeasonAdvice}",
-        '&' => "write 'and' for '&'",
-        '|' => "write 'or' for '|', or abs(x) for |x|",
-        '!' => "write 'not' for '!'",
-        '[' or ']' or '{' or '}' => $"'{c}' is not a bracket here: use ( and )",
-        '“' or '”' or '‘' or '’' => "take the curly quotes away: an expression stands between straight ones (\")",
-        '（' or '）' or '，' or '＋' or '－' or '＊' or '／' => $"write the plain '{(char)(c - 0xFEE0)}' for the full-width '{c}'",
-        '²' or '³' => "write a power with ^, as in x^2",
-        _ when char.IsControl(c) || char.IsSurrogate(c) || char.GetUnicodeCategory(c) == UnicodeCategory.Format => $"unexpected character U+{(int)c:X4}",
-        _ => $"unexpected character '{c}'",
-    };
+        int start = _position;
+        SkipWhile(ContinuesName);
+        return new Token(TokenKind.Name, text[start.._position], start);
+    }
 
-    private Token ReadNumber(int start)
+    private Token ReadNumber()
     {
+        int start = _position;
         SkipWhile(char.IsAsciiDigit);
         if (At(_position) == '.')
         {
@@ -75,14 +78,47 @@ internal sealed class Lexer(string text)
             SkipWhile(char.IsAsciiDigit);
         }
 
-        int exponent = _position + (At(_position + 1) is '+' or '-' or '−' ? 2 : 1);
-        if (At(_position) is 'e' or 'E' && IsDigitAt(exponent))
+        SkipExponent();
+        return new Token(TokenKind.Number, text[start.._position].Replace('−', '-'), start);
+    }
+
+    /// <summary>An "e" belongs to the number only if digits follow it. Otherwise it starts a name.</summary>
+    private void SkipExponent()
+    {
+        if (At(_position) is not ('e' or 'E'))
+            return;
+        bool isSigned = At(_position + 1) is '+' or '-' or '−';
+        int firstDigit = _position + (isSigned ? 2 : 1);
+        if (!IsDigitAt(firstDigit))
+            return;
+        _position = firstDigit;
+        SkipWhile(char.IsAsciiDigit);
+    }
+
+    private Token ReadSign()
+    {
+        int start = _position;
+        foreach (var (typed, meant) in OtherSpellings)
         {
-            _position = exponent;
-            SkipWhile(char.IsAsciiDigit);
+            if (Accept(typed))
+                return new Token(TokenKind.Sign, meant, start);
         }
 
-        return new(TokenKind.Number, text[start.._position].Replace('−', '-'), start);
+        foreach (string sign in PlainSigns)
+        {
+            if (Accept(sign))
+                return new Token(TokenKind.Sign, sign, start);
+        }
+
+        throw new ExpressionException(SyntaxAdvice.ForCharacter(text[start]), start);
+    }
+
+    private bool Accept(string sign)
+    {
+        if (!text.AsSpan(_position).StartsWith(sign))
+            return false;
+        _position += sign.Length;
+        return true;
     }
 
     private char At(int position) => position < text.Length ? text[position] : '\0';

@@ -1,6 +1,8 @@
 namespace Ecosim.Core.Expressions;
 
-/// <summary>What a node of an expression computes. Conditions are 1 or 0. Append only: the numbers enter stored keys.</summary>
+/// <summary>
+/// What a node of an expression computes. Conditions are 1 or 0. Append only: the numbers enter stored keys.
+/// </summary>
 internal enum Op : byte
 {
     Constant,
@@ -21,17 +23,25 @@ internal enum Op : byte
     Sin,
     Cos,
     Tanh,
+
+    // The conditions, which Expr.IsCondition knows by this range.
     Less,
     LessOrEqual,
     Equal,
     And,
     Or,
     Not,
+
+    /// <summary>The second operand if the first is not zero; otherwise the third.</summary>
     If,
 
     // Machine operations, which users cannot type.
+
+    /// <summary>The fused multiply-add a b + c, rounded once.</summary>
     Fma,
     Floor,
+
+    // These take the bits of doubles as 64-bit integers. The shifts are by the length of the fraction.
     AddBits,
     AndBits,
     OrBits,

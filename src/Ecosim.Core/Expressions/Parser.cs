@@ -8,26 +8,16 @@ public sealed record NameUse(string Name, int Position, bool IsEquilibrium);
 /// <summary>An expression with every name its text mentions, even those that simplifying removed.</summary>
 public sealed record ParsedExpression(Expr Tree, IReadOnlyList<NameUse> Names);
 
-/// <summary>Reads the model language. From loosest to tightest: or, and, not, comparisons, + −, * /, sign, ^.</summary>
+/// <summary>
+/// Reads the model language by recursive descent, with a method for each level of binding. From loosest to tightest
+/// they are: or, and, not, comparisons, + −, * /, sign, ^.
+/// </summary>
 public sealed class Parser
 {
+    /// <summary>Bounds the recursion, so that no text can overflow the stack.</summary>
     public const int MaxNesting = 200;
 
-    private static readonly Dictionary<string, Op> Functions = new()
-    {
-        ["exp"] = Op.Exp,
-        ["log"] = Op.Log,
-        ["ln"] = Op.Log,
-        ["log10"] = Op.Log10,
-        ["sqrt"] = Op.Sqrt,
-        ["abs"] = Op.Abs,
-        ["min"] = Op.Min,
-        ["max"] = Op.Max,
-        ["sin"] = Op.Sin,
-        ["cos"] = Op.Cos,
-        ["tanh"] = Op.Tanh,
-        ["if"] = Op.If,
-    };
+    internal const string EquilibriumWord = "equilibrium";
 
     private readonly Lexer _lexer;
     private readonly List<NameUse> _names = [];
@@ -46,15 +36,32 @@ public sealed class Parser
     {
         var parser = new Parser(text);
         var tree = parser.Disjunction();
-        return parser._token.Kind == TokenKind.End ? new(tree, parser._names) : throw parser.Unexpected("an operator");
+        if (parser._token.Kind != TokenKind.End)
+            throw parser.Unexpected("an operator");
+        return new ParsedExpression(tree, parser._names);
     }
 
     /// <summary>Whether a parameter, species, noise or definition may be called this.</summary>
-    public static bool IsFreeName(string name) =>
-        name.Length > 0 && Lexer.StartsName(name[0]) && name.All(Lexer.ContinuesName) && name is not ("t" or "pi" or "and" or "or" or "not");
+    public static bool IsFreeName(string name)
+    {
+        bool isWellFormed = name.Length > 0 && Lexer.StartsName(name[0]) && name.All(Lexer.ContinuesName);
+        bool isReserved = name is "t" or "pi" || Token.IsOperatorWord(name);
+        return isWellFormed && !isReserved;
+    }
 
     /// <summary>The name of the symbol that stands for <c>equilibrium(species)</c>.</summary>
-    public static string EquilibriumOf(string species) => $"equilibrium({species})";
+    public static string EquilibriumOf(string species) => $"{EquilibriumWord}({species})";
+
+    private static Expr Compare(Expr left, string sign, Expr right) =>
+        sign switch
+        {
+            "<" => left.Below(right),
+            "<=" => left.AtMost(right),
+            ">" => right.Below(left),
+            ">=" => right.AtMost(left),
+            "==" => Expr.Make(Op.Equal, left, right),
+            _ => Expr.Make(Op.Equal, left, right).Not(),
+        };
 
     private Expr Disjunction()
     {
@@ -83,15 +90,7 @@ public sealed class Parser
         {
             string sign = Advance().Text;
             var right = Sum();
-            links.Add(sign switch
-            {
-                "<" => left.Below(right),
-                "<=" => left.AtMost(right),
-                ">" => right.Below(left),
-                ">=" => right.AtMost(left),
-                "==" => Expr.Make(Op.Equal, left, right),
-                _ => Expr.Make(Op.Equal, left, right).Not(),
-            });
+            links.Add(Compare(left, sign, right));
             left = right;
         }
 
@@ -100,22 +99,42 @@ public sealed class Parser
 
     private Expr Sum()
     {
-        var left = Product();
-        while (_token.Text is "+" or "-")
-            left = Advance().Text == "+" ? left + Product() : left - Product();
-        return left;
+        var sum = Product();
+        while (true)
+        {
+            if (Accept("+"))
+                sum += Product();
+            else if (Accept("-"))
+                sum -= Product();
+            else
+                return sum;
+        }
     }
 
     private Expr Product()
     {
-        var left = Signed();
-        while (_token.Text is "*" or "/")
-            left = Advance().Text == "*" ? left * Signed() : left / Signed();
-        return left;
+        var product = Signed();
+        while (true)
+        {
+            if (Accept("*"))
+                product *= Signed();
+            else if (Accept("/"))
+                product /= Signed();
+            else
+                return product;
+        }
     }
 
-    private Expr Signed() => Accept("-") ? -Nested(Signed) : Accept("+") ? Nested(Signed) : Power();
+    private Expr Signed()
+    {
+        if (Accept("-"))
+            return -Nested(Signed);
+        if (Accept("+"))
+            return Nested(Signed);
+        return Power();
+    }
 
+    /// <summary>The exponent may have a sign and a power of its own, so powers bind to the right.</summary>
     private Expr Power()
     {
         var left = Atom();
@@ -127,101 +146,103 @@ public sealed class Parser
         if (Accept("("))
         {
             var inner = Nested(Disjunction);
-            Close();
+            CloseBracket();
             return inner;
         }
 
         if (_token.Kind == TokenKind.Number)
-        {
-            var number = Advance();
-            double value = double.Parse(number.Text, CultureInfo.InvariantCulture);
-            return double.IsFinite(value) ? value : throw new ExpressionException("this number is too large", number.Position);
-        }
-
-        if (_token.Kind != TokenKind.Name || _token.Text is "and" or "or" or "not")
+            return Number();
+        if (!_token.IsName)
             throw Unexpected("a number, a name or '('");
+
         var name = Advance();
         if (Accept("("))
-            return name.Text == "equilibrium" ? Equilibrium() : Call(name);
+            return name.Text == EquilibriumWord ? Equilibrium() : Call(name);
         if (name.Text == "pi")
             return Math.PI;
-        _names.Add(new(name.Text, name.Position, IsEquilibrium: false));
+        _names.Add(new NameUse(name.Text, name.Position, IsEquilibrium: false));
         return Expr.Symbol(name.Text);
     }
 
+    private Expr Number()
+    {
+        var number = Advance();
+        double value = double.Parse(number.Text, CultureInfo.InvariantCulture);
+        if (!double.IsFinite(value))
+            throw new ExpressionException("this number is too large", number.Position);
+        return value;
+    }
+
+    /// <summary>What follows <c>equilibrium(</c>.</summary>
     private Expr Equilibrium()
     {
         if (_token.Kind != TokenKind.Name)
             throw new ExpressionException("equilibrium( ) takes the name of a species", _token.Position);
         var species = Advance();
-        Close();
-        _names.Add(new(species.Text, species.Position, IsEquilibrium: true));
+        CloseBracket();
+        _names.Add(new NameUse(species.Text, species.Position, IsEquilibrium: true));
         return Expr.Symbol(EquilibriumOf(species.Text));
     }
 
+    /// <summary>What follows a function's name and its opening bracket.</summary>
     private Expr Call(Token name)
     {
-        if (!Functions.TryGetValue(name.Text, out var op))
-        {
-            string hint = name.Text.Length > 2 ? Spelling.Suggest(name.Text, [.. Functions.Keys, "equilibrium"]) : "";
-            throw new ExpressionException(
-                name.Text is "pow" or "power" ? $"'{name.Text}' is not a function: write x^2 for a power."
-                : name.Text is "floor" or "ceil" or "ceiling" or "round" or "mod" or "frac" ? $"'{name.Text}' is not a function here. {Lexer.SeasonAdvice}."
-                : _token.Text == "t" && hint.Length == 0 ? $"'{name.Text}' is not a function. Write {name.Text} alone for its value now: delays are not supported. To multiply, write {name.Text}*(...)."
-                : $"'{name.Text}' is not a function (to multiply, write {name.Text}*(...)).{hint}", name.Position);
-        }
+        var function = Function.Find(name.Text);
+        if (function is null)
+            throw new ExpressionException(SyntaxAdvice.ForUnknownFunction(name.Text, inside: _token), name.Position);
 
         List<Expr> arguments = [Nested(Disjunction)];
         while (Accept(","))
             arguments.Add(Nested(Disjunction));
-        Close();
-        if (op is Op.Min or Op.Max && arguments.Count >= 2)
-            return arguments.Aggregate((left, right) => Expr.Make(op, left, right));
-        int wanted = op switch { Op.If => 3, Op.Min or Op.Max => 2, _ => 1 };
-        return arguments.Count == wanted
-            ? Expr.Make(op, [.. arguments])
-            : throw new ExpressionException($"{name.Text} takes {wanted} argument{(wanted == 1 ? "" : "s")}, not {arguments.Count}", name.Position);
+        CloseBracket();
+
+        if (!function.Accepts(arguments.Count))
+        {
+            string message = SyntaxAdvice.ForArgumentCount(name.Text, function.Arguments, arguments.Count);
+            throw new ExpressionException(message, name.Position);
+        }
+
+        return function.Build([.. arguments]);
     }
 
+    /// <summary>Every recursive call goes through here, to be counted.</summary>
     private Expr Nested(Func<Expr> parse)
     {
-        if (++_nesting > MaxNesting)
-            throw new ExpressionException($"the expression is nested too deeply: the limit on nesting is {MaxNesting}", _token.Position);
+        if (_nesting == MaxNesting)
+        {
+            string message = $"the expression is nested too deeply: the limit on nesting is {MaxNesting}";
+            throw new ExpressionException(message, _token.Position);
+        }
+
+        _nesting++;
         var inner = parse();
         _nesting--;
         return inner;
     }
 
-    private void Close()
+    private void CloseBracket()
     {
         if (!Accept(")"))
             throw Unexpected("')'");
     }
 
+    /// <summary>Passes the present token if it has this text; returns whether it had.</summary>
     private bool Accept(string text)
     {
-        bool matches = _token.Text == text;
-        if (matches)
-            Advance();
-        return matches;
+        if (_token.Text != text)
+            return false;
+        Advance();
+        return true;
     }
 
+    /// <summary>Passes the present token, and returns it.</summary>
     private Token Advance()
     {
-        (_previous, _token) = (_token, _lexer.Next());
+        _previous = _token;
+        _token = _lexer.Next();
         return _previous;
     }
 
-    private ExpressionException Unexpected(string wanted)
-    {
-        bool followsValue = _previous.Kind == TokenKind.Number || _previous.Text == ")" || (_previous.Kind == TokenKind.Name && IsValueName(_previous.Text));
-        bool startsValue = _token.Kind == TokenKind.Number || _token.Text == "(" || (_token.Kind == TokenKind.Name && IsValueName(_token.Text));
-        string message = _token.Kind == TokenKind.End ? $"the expression ends where {wanted} is needed"
-            : followsValue && startsValue ? $"an operator is missing: to multiply, write {_previous.Text}*{_token.Text}"
-            : _token.Text == "," && _previous.Kind == TokenKind.Number ? "unexpected ',': decimals are written with a point, as in 0.5"
-            : $"unexpected '{_token.Text}' where {wanted} is needed";
-        return new(message, _token.Position);
-
-        static bool IsValueName(string name) => name is not ("and" or "or" or "not");
-    }
+    private ExpressionException Unexpected(string wanted) =>
+        new(SyntaxAdvice.ForToken(_token, _previous, wanted), _token.Position);
 }

@@ -3,6 +3,9 @@ namespace Ecosim.Core.Expressions;
 /// <summary>Stands in for <see cref="Math"/> wherever a result must have the same bits on every machine.</summary>
 public static class PortableMath
 {
+    /// <summary>Bounds the whole powers that are products: each squaring doubles the rounding error.</summary>
+    private const int GreatestMultipliedPower = 64;
+
     public static double Exp(double x) => Elementary<Real>.Exp(x).Value;
 
     public static double Log(double x) => Elementary<Real>.Log(x).Value;
@@ -15,8 +18,14 @@ public static class PortableMath
 
     public static double Tanh(double x) => Elementary<Real>.Tanh(x).Value;
 
-    public static double Pow(double x, double p) => (IsMultipliedOut(p) ? Elementary<Real>.IntegerPow(x, (int)p) : Elementary<Real>.Pow(x, p)).Value;
+    public static double Pow(double x, double p)
+    {
+        if (IsMultipliedOut(p))
+            return Elementary<Real>.IntegerPow(x, (int)p).Value;
+        return Elementary<Real>.Pow(x, p).Value;
+    }
 
     /// <summary>Small whole powers are products, so that 10^3 is exactly 1000.</summary>
-    internal static bool IsMultipliedOut(double power) => double.IsInteger(power) && Math.Abs(power) <= 64;
+    internal static bool IsMultipliedOut(double power) =>
+        double.IsInteger(power) && Math.Abs(power) <= GreatestMultipliedPower;
 }

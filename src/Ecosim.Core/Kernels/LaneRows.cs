@@ -2,18 +2,25 @@ using System.Runtime.InteropServices;
 
 namespace Ecosim.Core.Kernels;
 
-/// <summary>A table with a row for each quantity and a lane for each path in flight, aligned for the widest vectors.</summary>
+/// <summary>
+/// A table with a row for each quantity and a lane for each path in flight, aligned for the widest vectors. Its memory
+/// is not the garbage collector's, and its indices are not checked.
+/// </summary>
 internal sealed unsafe class LaneRows : IDisposable
 {
     /// <summary>Paths in flight: enough to hide the latency of a step, and one bit each in a 64-bit mask.</summary>
     public const int Lanes = 64;
+
+    /// <summary>Also the size of the widest vector.</summary>
+    public const int CacheLineBytes = 64;
 
     private double* _values;
 
     public LaneRows(int rows)
     {
         Rows = rows;
-        _values = (double*)NativeMemory.AlignedAlloc((nuint)Math.Max(rows, 1) * Lanes * sizeof(double), 64);
+        nuint bytes = (nuint)Math.Max(rows, 1) * Lanes * sizeof(double);
+        _values = (double*)NativeMemory.AlignedAlloc(bytes, alignment: CacheLineBytes);
         All.Clear();
     }
 

@@ -9,47 +9,74 @@ internal sealed class Schedule
 
     public Schedule(Expr[] roots, Dictionary<Expr, bool> varies)
     {
-        var nodes = Graph.Nodes(roots).Where(node => varies[node] && node.Op != Op.Symbol).ToList();
-        var users = nodes.SelectMany(node => node.Operands, (node, operand) => (node, operand)).ToLookup(use => use.operand, use => use.node);
-        _folded = [.. nodes.Where(node => node.Op is Op.Less or Op.LessOrEqual or Op.Equal && users[node].Count() == 1 && !node.Operands.Any(operand => operand.IsCondition)).Except(roots)];
-        nodes.RemoveAll(_folded.Contains);
-        Order(nodes);
+        var nodes = Graph.Nodes(roots).FindAll(node => varies[node] && node.Op != Op.Symbol);
+        var uses = Graph.CountUses(roots);
+        _folded = [.. nodes.Where(node => ComparesNumbers(node) && uses[node] == 1).Except(roots)];
+        nodes.RemoveAll(IsFolded);
+        Operations = Order(nodes);
     }
 
-    public List<Expr> Operations { get; } = [];
+    public IReadOnlyList<Expr> Operations { get; }
 
     /// <summary>Whether this is a comparison that is made as part of its one user, and so needs no register.</summary>
     public bool IsFolded(Expr node) => _folded.Contains(node);
 
     /// <summary>The distinct values that an operation takes, itself or through its folded comparisons.</summary>
-    public IEnumerable<Expr> Reads(Expr node) => node.Operands.SelectMany(operand => IsFolded(operand) ? operand.Operands : [operand]).Distinct();
+    public IEnumerable<Expr> Reads(Expr node) =>
+        node.Operands.SelectMany(operand => IsFolded(operand) ? operand.Operands : [operand]).Distinct();
 
-    /// <summary>Depth first, but an operation that is the last to read a value goes as soon as it can, since it frees a register.</summary>
-    private void Order(List<Expr> nodes)
+    private static bool ComparesNumbers(Expr node) =>
+        node.Op is Op.Less or Op.LessOrEqual or Op.Equal && !node.Operands.Any(operand => operand.IsCondition);
+
+    /// <summary>
+    /// Depth first, as the nodes come. But an operation that is the last to read a value goes as soon as it can, since
+    /// it frees a register.
+    /// </summary>
+    private List<Expr> Order(List<Expr> nodes)
+    {
+        var order = new List<Expr>();
+        HashSet<Expr> waiting = [.. nodes];
+        var waitingReaders = ReadersOf(nodes);
+        var candidates = new Stack<Expr>();
+        foreach (var nextInDepth in nodes)
+        {
+            candidates.Push(nextInDepth);
+            while (candidates.TryPop(out var node))
+            {
+                bool isReady = waiting.Contains(node) && !Reads(node).Any(waiting.Contains);
+                if (isReady)
+                    Take(node);
+            }
+        }
+
+        return order;
+
+        void Take(Expr node)
+        {
+            waiting.Remove(node);
+            order.Add(node);
+            foreach (var value in Reads(node).Append(node))
+            {
+                // Inputs and hoisted values lie in memory, and have no register to free.
+                if (!waitingReaders.TryGetValue(value, out var readers))
+                    continue;
+                readers.Remove(node);
+                if (readers.Count == 1)
+                    candidates.Push(readers.Single());
+            }
+        }
+    }
+
+    /// <summary>For each operation, those that read its result.</summary>
+    private Dictionary<Expr, HashSet<Expr>> ReadersOf(List<Expr> nodes)
     {
         var readers = nodes.ToDictionary(node => node, _ => new HashSet<Expr>());
         foreach (var node in nodes)
         {
-            foreach (var value in Reads(node))
-                readers.GetValueOrDefault(value)?.Add(node);
+            foreach (var value in Reads(node).Where(readers.ContainsKey))
+                readers[value].Add(node);
         }
 
-        HashSet<Expr> waiting = [.. nodes];
-        var next = new Stack<Expr>();
-        foreach (var first in nodes)
-        {
-            for (next.Push(first); next.TryPop(out var node);)
-            {
-                if (!waiting.Contains(node) || Reads(node).Any(waiting.Contains))
-                    continue;
-                waiting.Remove(node);
-                Operations.Add(node);
-                foreach (var value in Reads(node).Append(node))
-                {
-                    if (readers.TryGetValue(value, out var left) && (left.Remove(node) || value.Equals(node)) && left.Count == 1)
-                        next.Push(left.First());
-                }
-            }
-        }
+        return readers;
     }
 }

@@ -11,9 +11,17 @@ public enum VectorWidth
     Bits512 = 8,
 }
 
+/// <summary>What this machine offers.</summary>
 public static class Processor
 {
     /// <summary>The widest vectors that the runtime accelerates on this machine.</summary>
-    public static VectorWidth Widest =>
-        Vector512.IsHardwareAccelerated ? VectorWidth.Bits512 : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256 : VectorWidth.Bits128;
+    public static VectorWidth Widest
+    {
+        get
+        {
+            if (Vector512.IsHardwareAccelerated)
+                return VectorWidth.Bits512;
+            return Vector256.IsHardwareAccelerated ? VectorWidth.Bits256 : VectorWidth.Bits128;
+        }
+    }
 }

@@ -2,8 +2,12 @@ using System.Diagnostics.CodeAnalysis;
 
 namespace Ecosim.Core.Randomness;
 
-/// <summary>One vector register, read as each operation needs: the operators +, −, * and / take it as floats.</summary>
-internal interface ILanes<T> where T : struct, ILanes<T>
+/// <summary>
+/// One vector register, read as each operation needs. The operators +, −, * and / take it as floats, and a method that
+/// ends in 32 or 64 takes it as integers of that many bits. Left and Right are shifts.
+/// </summary>
+internal interface ILanes<T>
+    where T : struct, ILanes<T>
 {
     /// <summary>The 64-bit lanes in a register.</summary>
     static abstract int Count { get; }
@@ -20,7 +24,7 @@ internal interface ILanes<T> where T : struct, ILanes<T>
 
     static abstract T operator ^(T a, T b);
 
-    /// <summary>Like <see cref="AndXor"/>, one instruction on some processors.</summary>
+    /// <summary>a ^ b ^ c. Like <see cref="AndXor"/>, it is one instruction on some processors.</summary>
     static abstract T Xor(T a, T b, T c);
 
     /// <summary>(a &amp; mask) ^ c, in each 32 bits.</summary>
@@ -42,6 +46,7 @@ internal interface ILanes<T> where T : struct, ILanes<T>
 
     static abstract T Rotate64(T a, [ConstantExpected] byte bits);
 
+    /// <summary>The same bits in every 32.</summary>
     static abstract T Integer(int value);
 
     static abstract T Add32(T a, T b);
@@ -57,6 +62,7 @@ internal interface ILanes<T> where T : struct, ILanes<T>
     /// <summary>Converts signed 32-bit integers to floats.</summary>
     static abstract T ToFloat(T a);
 
+    /// <summary>a b + c in floats, rounded once.</summary>
     static abstract T Fma(T a, T b, T c);
 
     static abstract T Sqrt(T a);

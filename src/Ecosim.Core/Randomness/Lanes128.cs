@@ -5,7 +5,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Ecosim.Core.Randomness;
 
-/// <summary>A 128-bit register. The runtime's vector types share no public interface, so each width is spelt out.</summary>
+/// <summary>
+/// A 128-bit register. The runtime's vector types share no public interface, so each width is spelt out.
+/// </summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly struct Lanes128(Vector128<float> bits) : ILanes<Lanes128>
 {
@@ -35,7 +37,8 @@ internal readonly struct Lanes128(Vector128<float> bits) : ILanes<Lanes128>
     public static Lanes128 Xor(Lanes128 a, Lanes128 b, Lanes128 c) => new(a._bits ^ b._bits ^ c._bits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 AndXor(Lanes128 a, int mask, Lanes128 c) => new(((a._bits.AsInt32() & Vector128.Create(mask)) ^ c._bits.AsInt32()).AsSingle());
+    public static Lanes128 AndXor(Lanes128 a, int mask, Lanes128 c) =>
+        new(((a._bits.AsInt32() & Vector128.Create(mask)) ^ c._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Load(ref double source) => new(Vector128.LoadUnsafe(ref source).AsSingle());
@@ -51,8 +54,12 @@ internal readonly struct Lanes128(Vector128<float> bits) : ILanes<Lanes128>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (Lanes128 Low, Lanes128 High) Halves(Lanes128 a, Lanes128 b) =>
-        (new(Vector128.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64()).AsSingle()), new(Vector128.Narrow(a._bits.AsUInt64() >>> 32, b._bits.AsUInt64() >>> 32).AsSingle()));
+    public static (Lanes128 Low, Lanes128 High) Halves(Lanes128 a, Lanes128 b)
+    {
+        var low = Vector128.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64());
+        var high = Vector128.Narrow(a._bits.AsUInt64() >>> 32, b._bits.AsUInt64() >>> 32);
+        return (new(low.AsSingle()), new(high.AsSingle()));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Add64(Lanes128 a, Lanes128 b) => new((a._bits.AsUInt64() + b._bits.AsUInt64()).AsSingle());
@@ -61,8 +68,13 @@ internal readonly struct Lanes128(Vector128<float> bits) : ILanes<Lanes128>
     public static Lanes128 Left64(Lanes128 a, int bits) => new((a._bits.AsUInt64() << bits).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Rotate64(Lanes128 a, [ConstantExpected] byte bits) =>
-        Avx512F.VL.IsSupported ? new(Avx512F.VL.RotateLeft(a._bits.AsUInt64(), bits).AsSingle()) : new(((a._bits.AsUInt64() << bits) | (a._bits.AsUInt64() >>> (64 - bits))).AsSingle());
+    public static Lanes128 Rotate64(Lanes128 a, [ConstantExpected] byte bits)
+    {
+        var words = a._bits.AsUInt64();
+        if (Avx512F.VL.IsSupported)
+            return new(Avx512F.VL.RotateLeft(words, bits).AsSingle());
+        return new(((words << bits) | (words >>> (64 - bits))).AsSingle());
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Integer(int value) => new(Vector128.Create(value).AsSingle());
@@ -71,7 +83,8 @@ internal readonly struct Lanes128(Vector128<float> bits) : ILanes<Lanes128>
     public static Lanes128 Add32(Lanes128 a, Lanes128 b) => new((a._bits.AsInt32() + b._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Subtract32(Lanes128 a, Lanes128 b) => new((a._bits.AsInt32() - b._bits.AsInt32()).AsSingle());
+    public static Lanes128 Subtract32(Lanes128 a, Lanes128 b) =>
+        new((a._bits.AsInt32() - b._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Left32(Lanes128 a, int bits) => new((a._bits.AsInt32() << bits).AsSingle());
@@ -86,7 +99,8 @@ internal readonly struct Lanes128(Vector128<float> bits) : ILanes<Lanes128>
     public static Lanes128 ToFloat(Lanes128 a) => new(Vector128.ConvertToSingle(a._bits.AsInt32()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Fma(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.FusedMultiplyAdd(a._bits, b._bits, c._bits));
+    public static Lanes128 Fma(Lanes128 a, Lanes128 b, Lanes128 c) =>
+        new(Vector128.FusedMultiplyAdd(a._bits, b._bits, c._bits));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Sqrt(Lanes128 a) => new(Vector128.Sqrt(a._bits));

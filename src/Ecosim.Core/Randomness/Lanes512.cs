@@ -5,7 +5,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Ecosim.Core.Randomness;
 
-/// <summary>A 512-bit register. The runtime's vector types share no public interface, so each width is spelt out.</summary>
+/// <summary>
+/// A 512-bit register. The runtime's vector types share no public interface, so each width is spelt out.
+/// </summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
 {
@@ -35,7 +37,8 @@ internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
     public static Lanes512 Xor(Lanes512 a, Lanes512 b, Lanes512 c) => new(a._bits ^ b._bits ^ c._bits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 AndXor(Lanes512 a, int mask, Lanes512 c) => new(((a._bits.AsInt32() & Vector512.Create(mask)) ^ c._bits.AsInt32()).AsSingle());
+    public static Lanes512 AndXor(Lanes512 a, int mask, Lanes512 c) =>
+        new(((a._bits.AsInt32() & Vector512.Create(mask)) ^ c._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Load(ref double source) => new(Vector512.LoadUnsafe(ref source).AsSingle());
@@ -51,10 +54,21 @@ internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (Lanes512 Low, Lanes512 High) Halves(Lanes512 a, Lanes512 b) => Avx512F.IsSupported
-        ? (new(Avx512F.PermuteVar16x32x2(a._bits, Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30), b._bits)),
-            new(Avx512F.PermuteVar16x32x2(a._bits, Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31), b._bits)))
-        : (new(Vector512.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64()).AsSingle()), new(Vector512.Narrow(a._bits.AsUInt64() >>> 32, b._bits.AsUInt64() >>> 32).AsSingle()));
+    public static (Lanes512 Low, Lanes512 High) Halves(Lanes512 a, Lanes512 b)
+    {
+        if (Avx512F.IsSupported)
+        {
+            var evenFloats = Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+            var oddFloats = Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31);
+            var even = Avx512F.PermuteVar16x32x2(a._bits, evenFloats, b._bits);
+            var odd = Avx512F.PermuteVar16x32x2(a._bits, oddFloats, b._bits);
+            return (new(even), new(odd));
+        }
+
+        var low = Vector512.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64());
+        var high = Vector512.Narrow(a._bits.AsUInt64() >>> 32, b._bits.AsUInt64() >>> 32);
+        return (new(low.AsSingle()), new(high.AsSingle()));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Add64(Lanes512 a, Lanes512 b) => new((a._bits.AsUInt64() + b._bits.AsUInt64()).AsSingle());
@@ -63,8 +77,13 @@ internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
     public static Lanes512 Left64(Lanes512 a, int bits) => new((a._bits.AsUInt64() << bits).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Rotate64(Lanes512 a, [ConstantExpected] byte bits) =>
-        Avx512F.IsSupported ? new(Avx512F.RotateLeft(a._bits.AsUInt64(), bits).AsSingle()) : new(((a._bits.AsUInt64() << bits) | (a._bits.AsUInt64() >>> (64 - bits))).AsSingle());
+    public static Lanes512 Rotate64(Lanes512 a, [ConstantExpected] byte bits)
+    {
+        var words = a._bits.AsUInt64();
+        if (Avx512F.IsSupported)
+            return new(Avx512F.RotateLeft(words, bits).AsSingle());
+        return new(((words << bits) | (words >>> (64 - bits))).AsSingle());
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Integer(int value) => new(Vector512.Create(value).AsSingle());
@@ -73,7 +92,8 @@ internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
     public static Lanes512 Add32(Lanes512 a, Lanes512 b) => new((a._bits.AsInt32() + b._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Subtract32(Lanes512 a, Lanes512 b) => new((a._bits.AsInt32() - b._bits.AsInt32()).AsSingle());
+    public static Lanes512 Subtract32(Lanes512 a, Lanes512 b) =>
+        new((a._bits.AsInt32() - b._bits.AsInt32()).AsSingle());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Left32(Lanes512 a, int bits) => new((a._bits.AsInt32() << bits).AsSingle());
@@ -88,7 +108,8 @@ internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
     public static Lanes512 ToFloat(Lanes512 a) => new(Vector512.ConvertToSingle(a._bits.AsInt32()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Fma(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.FusedMultiplyAdd(a._bits, b._bits, c._bits));
+    public static Lanes512 Fma(Lanes512 a, Lanes512 b, Lanes512 c) =>
+        new(Vector512.FusedMultiplyAdd(a._bits, b._bits, c._bits));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Sqrt(Lanes512 a) => new(Vector512.Sqrt(a._bits));

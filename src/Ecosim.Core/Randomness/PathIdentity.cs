@@ -16,19 +16,37 @@ public enum PathFamily : byte
     Designs = 10,
 }
 
-/// <summary>All that a path's random numbers depend on. The point is no part of it, so points share their noise.</summary>
+/// <summary>
+/// All that a path's random numbers depend on. The point is no part of it, so points share their noise. Each use of
+/// randomness has a stream of its own, so that none shifts another's numbers.
+/// </summary>
 internal readonly record struct PathIdentity(long Seed, PathFamily Family, int Index)
 {
-    private enum Purpose : byte { Steps = 0, Start = 2, Refinement = 4, CrossingTime = 6, Crossing = 8, Halves = 10 }
+    // Where the family and the purpose stand in Philox's counter, above the path's index.
+    private const int FamilyShift = 32;
+    private const int PurposeShift = 40;
+
+    /// <summary>These are even, because a stream is seeded from its purpose's block and the next.</summary>
+    private enum Purpose : byte
+    {
+        Steps = 0,
+        Start = 2,
+        Refinement = 4,
+        CrossingTime = 6,
+        Crossing = 8,
+        Halves = 10,
+    }
 
     /// <summary>The source of the normals that drive the path.</summary>
-    public Xoshiro Steps => Stream(Purpose.Steps, 0);
+    public Xoshiro Steps => Stream(Purpose.Steps, step: 0);
 
-    /// <summary>The source of the normals that split each step in two, where the same path is run at half the step.</summary>
-    public Xoshiro Halves => Stream(Purpose.Halves, 0);
+    /// <summary>
+    /// The source of the normals that split each step in two, where the path is run at half the step.
+    /// </summary>
+    public Xoshiro Halves => Stream(Purpose.Halves, step: 0);
 
     /// <summary>The source of the coloured noises' initial values, and of a staggered start's time.</summary>
-    public Xoshiro Start => Stream(Purpose.Start, 0);
+    public Xoshiro Start => Stream(Purpose.Start, step: 0);
 
     /// <summary>The source of the noise's detail within one step.</summary>
     public Xoshiro Refinement(long step) => Stream(Purpose.Refinement, step);
@@ -41,10 +59,14 @@ internal readonly record struct PathIdentity(long Seed, PathFamily Family, int I
 
     private Xoshiro Stream(Purpose purpose, long step)
     {
-        var (first, second) = (Block(purpose, step), Block(purpose + 1, step));
-        return new(first.Low, first.High, second.Low, second.High);
+        var first = Block(purpose, step);
+        var second = Block(purpose + 1, step);
+        return new Xoshiro(first.Low, first.High, second.Low, second.High);
     }
 
-    private (ulong Low, ulong High) Block(Purpose purpose, long step) =>
-        Philox.Block((ulong)Seed, (uint)Index | ((ulong)Family << 32) | ((ulong)purpose << 40), (ulong)step);
+    private (ulong Low, ulong High) Block(Purpose purpose, long step)
+    {
+        ulong pathAndPurpose = (uint)Index | ((ulong)Family << FamilyShift) | ((ulong)purpose << PurposeShift);
+        return Philox.Block(key: (ulong)Seed, counterLow: pathAndPurpose, counterHigh: (ulong)step);
+    }
 }

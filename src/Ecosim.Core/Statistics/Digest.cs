@@ -1,17 +1,25 @@
 namespace Ecosim.Core.Statistics;
 
 /// <summary>
-/// A distribution as at most about a hundred weighted means, finest in the tails (Dunning's merging t-digest). It
-/// needs no range, and is exact for up to that many values. The same values in the same order give the same bits.
+/// A distribution as at most about a hundred centroids, finest in the tails (Dunning's merging t-digest). A centroid is
+/// the mean of some neighbouring values, and its weight is their number. The digest needs no range, and is exact for up
+/// to a hundred values. The same values in the same order give the same bits.
 /// </summary>
 public sealed class Digest
 {
     public const int Capacity = 100;
 
+    /// <summary>
+    /// A centroid at the quantile q holds at most the share √(q (1 − q)) / Compression of the weight. Full centroids
+    /// would number π times this, which leaves room within the capacity for those that are not full.
+    /// </summary>
+    private const double Compression = Capacity / 4.4;
+
     private double[] _means = [];
     private int[] _weights = [];
 
-    public static Digest Read(BinaryReader reader) => new() { _means = reader.ReadArray<double>(), _weights = reader.ReadArray<int>() };
+    public static Digest Read(BinaryReader reader) =>
+        new() { _means = reader.ReadArray<double>(), _weights = reader.ReadArray<int>() };
 
     /// <param name="values">Finite. They are sorted in place.</param>
     public void Add(Span<double> values)
@@ -24,16 +32,28 @@ public sealed class Digest
 
     public void Merge(Digest other) => Absorb(other._means, other._weights);
 
+    /// <summary>Interpolates between the centroids, each of which stands at the middle of its weight.</summary>
     public double Quantile(double share)
     {
-        double rank = share * _weights.Sum(), before = 0;
-        for (int k = 0; k < _means.Length - 1; before += _weights[k++])
+        if (_means.Length == 0)
+            return double.NaN;
+
+        double rank = share * _weights.Sum();
+        double weightBefore = 0;
+        for (int k = 0; k < _means.Length - 1; k++)
         {
-            double here = before + (_weights[k] / 2.0), next = before + _weights[k] + (_weights[k + 1] / 2.0);
-            if (rank <= next)
-                return _means[k] + (Math.Max(rank - here, 0) / (next - here) * (_means[k + 1] - _means[k]));
+            double rankHere = weightBefore + (_weights[k] / 2.0);
+            double rankOfNext = weightBefore + _weights[k] + (_weights[k + 1] / 2.0);
+            if (rank <= rankOfNext)
+            {
+                double fraction = Math.Max(rank - rankHere, 0) / (rankOfNext - rankHere);
+                return _means[k] + (fraction * (_means[k + 1] - _means[k]));
+            }
+
+            weightBefore += _weights[k];
         }
-        return _means.Length > 0 ? _means[^1] : double.NaN;
+
+        return _means[^1];
     }
 
     public void Write(BinaryWriter writer)
@@ -42,24 +62,72 @@ public sealed class Digest
         writer.WriteArray<int>(_weights);
     }
 
+    /// <summary>Merges sorted centroids with this digest's own, in ascending order.</summary>
     private void Absorb(ReadOnlySpan<double> means, ReadOnlySpan<int> weights)
     {
-        int count = 0, all = _means.Length + means.Length;
-        double total = _weights.Sum(), before = 0;
+        double total = _weights.Sum();
         foreach (int weight in weights)
             total += weight;
-        Span<double> merged = stackalloc double[all];
-        Span<int> sizes = stackalloc int[all];
-        for (int mine = 0, theirs = 0; mine + theirs < all;)
+
+        int count = _means.Length + means.Length;
+        var merged = new Compressor(stackalloc double[count], stackalloc int[count], total);
+        int mine = 0;
+        int theirs = 0;
+        while (mine + theirs < count)
         {
-            var (mean, weight) = theirs == means.Length || (mine < _means.Length && _means[mine] <= means[theirs]) ? (_means[mine], _weights[mine++]) : (means[theirs], weights[theirs++]);
-            double joined = count > 0 ? sizes[count - 1] + weight : 0, middle = (before + weight - (joined / 2)) / total, width = joined / total * (Capacity / 4.4);
-            before += weight;
-            if (count > 0 && total > Capacity && width * width <= middle * (1 - middle))
-                (merged[count - 1], sizes[count - 1]) = (merged[count - 1] + (weight / joined * (mean - merged[count - 1])), (int)joined);
+            bool isMineNext = theirs == means.Length || (mine < _means.Length && _means[mine] <= means[theirs]);
+            if (isMineNext)
+            {
+                merged.Append(_means[mine], _weights[mine]);
+                mine++;
+            }
             else
-                (merged[count], sizes[count++]) = (mean, weight);
+            {
+                merged.Append(means[theirs], weights[theirs]);
+                theirs++;
+            }
         }
-        (_means, _weights) = (merged[..count].ToArray(), sizes[..count].ToArray());
+
+        _means = merged.Means;
+        _weights = merged.Weights;
+    }
+
+    /// <summary>
+    /// Takes centroids in ascending order, and joins each to the last where the two are light enough.
+    /// </summary>
+    private ref struct Compressor(Span<double> means, Span<int> weights, double total)
+    {
+        private readonly Span<double> _means = means;
+        private readonly Span<int> _weights = weights;
+        private int _count;
+        private double _weightSoFar;
+
+        public readonly double[] Means => _means[.._count].ToArray();
+
+        public readonly int[] Weights => _weights[.._count].ToArray();
+
+        public void Append(double mean, int weight)
+        {
+            _weightSoFar += weight;
+            int last = _count - 1;
+            if (last >= 0 && total > Capacity && MayEndWith(_weights[last] + weight))
+            {
+                _weights[last] += weight;
+                _means[last] += (double)weight / _weights[last] * (mean - _means[last]);
+                return;
+            }
+
+            _means[_count] = mean;
+            _weights[_count] = weight;
+            _count++;
+        }
+
+        /// <summary>Whether one centroid may hold this much of the weight that came last.</summary>
+        private readonly bool MayEndWith(double weight)
+        {
+            double q = (_weightSoFar - (weight / 2)) / total;
+            double width = weight / total * Compression;
+            return width * width <= q * (1 - q);
+        }
     }
 }

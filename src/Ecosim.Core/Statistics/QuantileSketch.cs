@@ -1,27 +1,43 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core.Statistics;
 
 /// <summary>
-/// Counts values by the leading bits of their distance from an origin, in cells under 0.8% of that distance wide.
+/// Counts values by the leading bits of their offset from an origin, in cells under 0.8% of that offset wide.
 /// It needs no range, drops nothing, and merges exactly.
 /// </summary>
+/// <remarks>
+/// An offset's sign and exponent name its page, and the first bits of its fraction name a cell of that page. A page is
+/// given room only when a value falls in it. Page and cell together, the leading bits, are the cell's number.
+/// </remarks>
 public sealed class QuantileSketch(double origin)
 {
     private const int CellBits = 7;
-    private const int Cells = 1 << CellBits;
+    private const int CellsPerPage = 1 << CellBits;
 
-    /// <summary>A page for each sign and exponent; the last of each sign holds infinity and NaN.</summary>
-    private const int Pages = 4096;
-    private const int NotFinite = (Pages / 2) - 1;
+    // An offset's bits, shifted right by these, are its page and its cell's number.
+    private const int PageShift = DoubleBits.FractionBits;
+    private const int CellShift = PageShift - CellBits;
 
+    /// <summary>
+    /// The pages of positive offsets come first, then those of negative ones, each going away from zero.
+    /// </summary>
+    private const int PagesPerSign = 2048;
+
+    /// <summary>The last page of each sign holds infinity and NaN.</summary>
+    private const int NotFinitePage = PagesPerSign - 1;
+
+    private const int PagesAtFirst = 8;
+
+    /// <summary>Stands for the displacement of a page without room. Any cell's number plus this is negative.</summary>
     private const int Unused = int.MinValue;
 
     /// <summary>For each page, what to add to a cell's number to find it in the counts.</summary>
-    private readonly int[] _places = Enumerable.Repeat(Unused, Pages).ToArray();
-    private readonly List<short> _used = [];
-    private long[] _counts = new long[8 * Cells];
+    private readonly int[] _displacements = Enumerable.Repeat(Unused, 2 * PagesPerSign).ToArray();
+    private readonly List<short> _usedPages = [];
+    private long[] _counts = new long[PagesAtFirst * CellsPerPage];
 
     /// <summary>The values added, finite or not.</summary>
     public long Count { get; private set; }
@@ -30,18 +46,23 @@ public sealed class QuantileSketch(double origin)
 
     public double Max { get; private set; } = double.NegativeInfinity;
 
-    public long NotFiniteCount => Total(NotFinite) + Total(NotFinite + (Pages / 2));
+    public long NotFiniteCount => TotalOf(NotFinitePage) + TotalOf(PagesPerSign + NotFinitePage);
 
-    /// <summary>The origin that resolves values between these best: zero, unless they lie close together away from it.</summary>
+    /// <summary>The origin that resolves such values best: zero, unless they lie close together away from it.</summary>
     public static double OriginFor(double low, double median, double high) =>
         high - low < Math.Min(Math.Abs(low), Math.Abs(high)) ? median : 0;
 
     public static QuantileSketch Read(BinaryReader reader)
     {
-        var sketch = new QuantileSketch(reader.ReadDouble()) { Count = reader.ReadInt64(), Min = reader.ReadDouble(), Max = reader.ReadDouble() };
+        var sketch = new QuantileSketch(origin: reader.ReadDouble())
+        {
+            Count = reader.ReadInt64(),
+            Min = reader.ReadDouble(),
+            Max = reader.ReadDouble(),
+        };
         foreach (short page in reader.ReadArray<short>())
         {
-            foreach (ref long count in sketch.Page(page))
+            foreach (ref long count in sketch.CountsOf(page))
                 count = reader.Read7BitEncodedInt64();
         }
 
@@ -54,40 +75,61 @@ public sealed class QuantileSketch(double origin)
         Include(value, value);
     }
 
-    /// <summary>Counts values less the origin. Their extremes are given apart, to <see cref="Include"/>, since vector code finds both faster.</summary>
+    /// <summary>
+    /// Counts values from which the origin has been subtracted. Their extremes are given apart, to
+    /// <see cref="Include"/>, since vector code finds both faster.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddOffsets(ReadOnlySpan<double> offsets)
     {
         var words = MemoryMarshal.Cast<double, ulong>(offsets);
         Count += words.Length;
-        for (words = words[AddByFours(words)..]; words.Length > 0; words = words[AddByFours(words)..])
+        while (true)
         {
-            Page((int)(words[0] >> 52))[(int)(words[0] >> (52 - CellBits)) & (Cells - 1)]++;
+            words = words[AddByFours(words)..];
+            if (words.IsEmpty)
+                return;
+
+            // The slow way, for one value, which makes room for its page.
+            int page = (int)(words[0] >> PageShift);
+            int cell = (int)(words[0] >> CellShift) & (CellsPerPage - 1);
+            CountsOf(page)[cell]++;
             words = words[1..];
         }
     }
 
-    public void Include(double min, double max) => (Min, Max) = (Math.Min(Min, min), Math.Max(Max, max));
+    /// <summary>Widens the known range of the values.</summary>
+    public void Include(double min, double max)
+    {
+        Min = Math.Min(Min, min);
+        Max = Math.Max(Max, max);
+    }
 
     public void Merge(QuantileSketch other)
     {
-        foreach (short page in other._used)
-            Counting.Add(Page(page), other.Page(page));
+        foreach (short page in other._usedPages)
+            Counting.Add(CountsOf(page), other.CountsOf(page));
         Count += other.Count;
         Include(other.Min, other.Max);
     }
 
     /// <summary>The value below which the given share lies, interpolated within its cell.</summary>
-    public double Quantile(double share) => Find(share) is var (page, cell, fraction) ? Within(page, cell, fraction) : Max;
+    public double Quantile(double share) => Find(share) is { } position ? ValueAt(position) : Max;
 
-    /// <summary>The error of that interpolation: next to none where the counts change slowly, and half the cell where values pile up in it.</summary>
+    /// <summary>
+    /// The error of that interpolation: next to none where the counts change slowly, and half the cell where values
+    /// pile up in it.
+    /// </summary>
     public double Blur(double share)
     {
-        if (Find(share) is not var (page, cell, _))
+        if (Find(share) is not { } position)
             return 0;
-        long[] around = Page(page)[Math.Max(cell - 1, 0)..Math.Min(cell + 2, Cells)].ToArray();
-        double unevenness = 1 - ((double)around.Min() / around.Max());
-        return unevenness * unevenness * (Within(page, cell, 1) - Within(page, cell, 0)) / 2;
+        int from = Math.Max(position.Cell - 1, 0);
+        int to = Math.Min(position.Cell + 2, CellsPerPage);
+        long[] neighbourhood = CountsOf(position.Page)[from..to].ToArray();
+        double unevenness = 1 - ((double)neighbourhood.Min() / neighbourhood.Max());
+        double cellWidth = ValueAt(position with { Fraction = 1 }) - ValueAt(position with { Fraction = 0 });
+        return unevenness * unevenness * cellWidth / 2;
     }
 
     public void Write(BinaryWriter writer)
@@ -96,28 +138,38 @@ public sealed class QuantileSketch(double origin)
         writer.Write(Count);
         writer.Write(Min);
         writer.Write(Max);
-        short[] pages = [.. _used.Order()];
+        short[] pages = [.. _usedPages.Order()];
         writer.WriteArray<short>(pages);
         foreach (short page in pages)
         {
-            foreach (long count in Page(page))
+            foreach (long count in CountsOf(page))
                 writer.Write7BitEncodedInt64(count);
         }
     }
 
-    /// <summary>Counts until a page is missing or fewer than four are left; returns how many it counted.</summary>
+    private static bool IsNegative(int page) => page >= PagesPerSign;
+
+    /// <summary>Where a value's cell is in the counts; negative if its page has no room yet.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Locate(ref int displacements, ulong word) =>
+        (int)(word >> CellShift) + Unsafe.Add(ref displacements, (nint)(word >> PageShift));
+
+    /// <summary>Counts until a page has no room or fewer than four are left; returns how many it counted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int AddByFours(ReadOnlySpan<ulong> words)
     {
-        // Every page has a place, and every place its cells, so the indices need no checks.
-        ref int places = ref MemoryMarshal.GetArrayDataReference(_places);
+        // Every page has a displacement, and every used page its cells, so the indices need no checks.
+        ref int displacements = ref MemoryMarshal.GetArrayDataReference(_displacements);
         ref long counts = ref MemoryMarshal.GetArrayDataReference(_counts);
         ref ulong first = ref MemoryMarshal.GetReference(words);
-        nint k = 0;
-        for (nint last = words.Length - 4; k <= last; k += 4)
+        nint counted = 0;
+        for (nint last = words.Length - 4; counted <= last; counted += 4)
         {
-            ref ulong word = ref Unsafe.Add(ref first, k);
-            int a = Locate(ref places, word), b = Locate(ref places, Unsafe.Add(ref word, 1)), c = Locate(ref places, Unsafe.Add(ref word, 2)), d = Locate(ref places, Unsafe.Add(ref word, 3));
+            ref ulong word = ref Unsafe.Add(ref first, counted);
+            int a = Locate(ref displacements, word);
+            int b = Locate(ref displacements, Unsafe.Add(ref word, 1));
+            int c = Locate(ref displacements, Unsafe.Add(ref word, 2));
+            int d = Locate(ref displacements, Unsafe.Add(ref word, 3));
             if ((a | b | c | d) < 0)
                 break;
             Unsafe.Add(ref counts, (uint)a)++;
@@ -126,23 +178,21 @@ public sealed class QuantileSketch(double origin)
             Unsafe.Add(ref counts, (uint)d)++;
         }
 
-        return (int)k;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static int Locate(ref int places, ulong word) => (int)(word >> (52 - CellBits)) + Unsafe.Add(ref places, (nint)(word >> 52));
+        return (int)counted;
     }
 
-    private (short Page, int Cell, double Fraction)? Find(double share)
+    /// <summary>Walks through the cells in ascending order of value until it has passed this share.</summary>
+    private Position? Find(double share)
     {
         double remaining = Math.Clamp(share, 0, 1) * Count;
-        foreach (short page in _used.OrderBy(page => page < Pages / 2 ? page : -page))
+        foreach (short page in _usedPages.OrderBy(page => IsNegative(page) ? -page : page))
         {
-            var counts = Page(page);
-            for (int k = 0; k < Cells; k++)
+            var counts = CountsOf(page);
+            for (int k = 0; k < CellsPerPage; k++)
             {
-                int cell = page < Pages / 2 ? k : Cells - 1 - k;
+                int cell = IsNegative(page) ? CellsPerPage - 1 - k : k;
                 if (counts[cell] > 0 && remaining <= counts[cell])
-                    return (page, cell, remaining / counts[cell]);
+                    return new Position(page, cell, remaining / counts[cell]);
                 remaining -= counts[cell];
             }
         }
@@ -150,28 +200,36 @@ public sealed class QuantileSketch(double origin)
         return null;
     }
 
-    private double Within(short page, int place, double fraction)
+    private double ValueAt(Position position)
     {
-        long cell = ((long)page << CellBits) + place;
-        if ((cell & ((Pages * Cells / 2) - 1)) == 0)
+        // The first cell of each sign holds the offsets of exactly zero.
+        if (position.Page % PagesPerSign == 0 && position.Cell == 0)
             return origin;
-        double near = origin + BitConverter.Int64BitsToDouble(cell << (52 - CellBits)), far = origin + BitConverter.Int64BitsToDouble((cell + 1) << (52 - CellBits));
-        double left = Math.Max(Math.Min(near, far), Min), right = Math.Min(Math.Max(near, far), Max);
-        return left + (fraction * (right - left));
+
+        long number = ((long)position.Page << CellBits) + position.Cell;
+        double nearEdge = origin + BitConverter.Int64BitsToDouble(number << CellShift);
+        double farEdge = origin + BitConverter.Int64BitsToDouble((number + 1) << CellShift);
+        double left = Math.Max(Math.Min(nearEdge, farEdge), Min);
+        double right = Math.Min(Math.Max(nearEdge, farEdge), Max);
+        return left + (position.Fraction * (right - left));
     }
 
-    private long Total(int page) => _places[page] == Unused ? 0 : Page(page).ToArray().Sum();
+    private long TotalOf(int page) => _displacements[page] == Unused ? 0 : CountsOf(page).ToArray().Sum();
 
-    private Span<long> Page(int page)
+    /// <summary>A page's counts, for which room is made if it has none.</summary>
+    private Span<long> CountsOf(int page)
     {
-        if (_places[page] == Unused)
+        if (_displacements[page] == Unused)
         {
-            _places[page] = (_used.Count - page) * Cells;
-            _used.Add((short)page);
-            if (_used.Count * Cells > _counts.Length)
+            _displacements[page] = (_usedPages.Count - page) * CellsPerPage;
+            _usedPages.Add((short)page);
+            if (_usedPages.Count * CellsPerPage > _counts.Length)
                 Array.Resize(ref _counts, 2 * _counts.Length);
         }
 
-        return _counts.AsSpan(_places[page] + (page * Cells), Cells);
+        return _counts.AsSpan(_displacements[page] + (page * CellsPerPage), CellsPerPage);
     }
+
+    /// <summary>A place within a cell, as a fraction of the way from its lowest value to its highest.</summary>
+    private readonly record struct Position(short Page, int Cell, double Fraction);
 }
