@@ -11,4 +11,23 @@ internal enum Remedy : byte
     Simulate,
     SimulateOrVaryProgress,
     ImproveProgress,
+    SplitOrSimulate,
+    CheckBySimulating,
+    CheckBySplittingOrSimulating,
+
+    /// <summary>There is no noise, so ask for the equilibria or for the solution over time.</summary>
+    FindEquilibriaOrFollowSolution,
+
+    /// <summary>There is no noise, so ask for the solution over time.</summary>
+    FollowSolution,
+
+    /// <summary>A species dies out, so ask how long that takes.</summary>
+    AskForPassageTime,
+
+    /// <summary>Averaging was given a slow variable that its base system does not conserve.</summary>
+    CorrectBase,
+
+    /// <summary>Averaging was given a condition on something other than its slow variable.</summary>
+    AskForLevelOfSlowVariable,
+    ShortenRun,
 }

@@ -1,12 +1,29 @@
 namespace Ecosim.Core.Solvers;
 
-/// <summary>Narrows down a maximum by parabolas, or by the golden section where they make no headway. The caller evaluates the function.</summary>
-public sealed class Peak((double X, double Y) left, (double X, double Y) best, (double X, double Y) right, double tolerance)
+/// <summary>
+/// Narrows down a maximum by parabolas, or by the golden section where they make no headway, much as Brent (1973) does.
+/// The caller evaluates the function at each <see cref="Next"/> and hands the value to <see cref="Add"/>.
+/// </summary>
+/// <param name="best">The highest of the three points, between the other two.</param>
+/// <param name="tolerance">The least distance from the best point that is worth trying.</param>
+public sealed class Peak(
+    (double X, double Y) left,
+    (double X, double Y) best,
+    (double X, double Y) right,
+    double tolerance
+)
 {
+    /// <summary>(3 − √5)/2, the smaller part of the golden section.</summary>
     private const double Golden = 0.381966;
 
-    private double _widthBefore = double.PositiveInfinity;
-    private double _widthEarlier = double.PositiveInfinity;
+    /// <summary>The search ends when both neighbours are within this many tolerances of the best point.</summary>
+    private const double NarrowEnough = 1.5;
+
+    /// <summary>Parabolas make no headway if two trials leave more than this share of the bracket.</summary>
+    private const double SlowShrinking = 0.6;
+
+    private double _widthOneTrialAgo = double.PositiveInfinity;
+    private double _widthTwoTrialsAgo = double.PositiveInfinity;
 
     public (double X, double Y) Best => best;
 
@@ -17,17 +34,53 @@ public sealed class Peak((double X, double Y) left, (double X, double Y) best, (
     /// <summary>Where to evaluate next; null when the bracket is narrow enough.</summary>
     public double? Next()
     {
-        double below = best.X - left.X, above = right.X - best.X, width = below + above;
-        if (Math.Max(below, above) <= 1.5 * tolerance)
+        double below = best.X - left.X;
+        double above = right.X - best.X;
+        if (Math.Max(below, above) <= NarrowEnough * tolerance)
             return null;
-        double rise = (best.Y - left.Y) * above, fall = (best.Y - right.Y) * below, shift = ((rise * above) - (fall * below)) / (2 * (rise + fall));
-        if (!(shift > -below && shift < above) || width > 0.6 * _widthEarlier)
-            shift = Golden * (above > below ? above : -below);
-        (_widthEarlier, _widthBefore) = (_widthBefore, width);
-        return best.X + (Math.Abs(shift) >= tolerance ? shift : above > below ? tolerance : -tolerance);
+
+        double width = below + above;
+        bool isSlow = width > SlowShrinking * _widthTwoTrialsAgo;
+        _widthTwoTrialsAgo = _widthOneTrialAgo;
+        _widthOneTrialAgo = width;
+
+        double shift = ShiftToVertex(below, above);
+        bool isInside = shift > -below && shift < above;
+        bool isWiderAbove = above > below;
+        if (!isInside || isSlow)
+            shift = Golden * (isWiderAbove ? above : -below);
+        if (Math.Abs(shift) >= tolerance)
+            return best.X + shift;
+        return isWiderAbove ? best.X + tolerance : best.X - tolerance;
     }
 
     /// <param name="y">Minus infinity where the function has no value.</param>
-    public void Add(double x, double y) =>
-        (left, best, right) = y > best.Y ? (x < best.X ? (left, (x, y), best) : (best, (x, y), right)) : x < best.X ? ((x, y), best, right) : (left, best, (x, y));
+    public void Add(double x, double y)
+    {
+        bool isOnLeft = x < best.X;
+        if (y > best.Y)
+        {
+            if (isOnLeft)
+                right = best;
+            else
+                left = best;
+            best = (x, y);
+        }
+        else if (isOnLeft)
+        {
+            left = (x, y);
+        }
+        else
+        {
+            right = (x, y);
+        }
+    }
+
+    /// <summary>From the best point to the vertex of the parabola through all three.</summary>
+    private double ShiftToVertex(double below, double above)
+    {
+        double rise = (best.Y - left.Y) * above;
+        double fall = (best.Y - right.Y) * below;
+        return ((rise * above) - (fall * below)) / (2 * (rise + fall));
+    }
 }

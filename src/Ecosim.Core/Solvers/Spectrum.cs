@@ -8,16 +8,20 @@ namespace Ecosim.Core.Solvers;
 /// <summary>The eigenvalues of a matrix, by falling real part, and then by falling imaginary part.</summary>
 internal readonly record struct Spectrum(Complex[] Values)
 {
+    private const int MostBalancingPasses = 20;
+
     // A native provider, if one were found, would round differently from machine to machine.
     static Spectrum() => Control.UseManaged();
 
+    /// <summary>The largest modulus.</summary>
     public double Radius => Values.Max(Modulus);
 
     /// <summary>The eigenvalue that turns fastest.</summary>
     public Complex Fastest => Values.MaxBy(value => value.Imaginary);
 
-    /// <summary>The system's own differs in its last bit between machines.</summary>
-    public static double Modulus(Complex value) => Math.Sqrt((value.Real * value.Real) + (value.Imaginary * value.Imaginary));
+    /// <summary>Stands in for <see cref="Complex.Abs"/>, whose last bit differs between machines.</summary>
+    public static double Modulus(Complex value) =>
+        Math.Sqrt((value.Real * value.Real) + (value.Imaginary * value.Imaginary));
 
     /// <summary>Null if the matrix, given row by row, is not finite or its eigenvalues cannot be found.</summary>
     public static Spectrum? Of(ReadOnlySpan<double> matrix, int size)
@@ -25,55 +29,101 @@ internal readonly record struct Spectrum(Complex[] Values)
         double[] entries = matrix[..(size * size)].ToArray();
         if (!Array.TrueForAll(entries, double.IsFinite))
             return null;
-        var values = new List<Complex>();
-        var coupled = Isolate(entries, size, values);
-        double[] rest = [.. coupled.SelectMany(i => coupled.Select(j => entries[(i * size) + j]))];
+
+        List<int> coupled = [.. Enumerable.Range(0, size)];
+        var values = TakeOutIsolated(entries, size, coupled);
         try
         {
             if (coupled.Count > 0)
-            {
-                double scale = Balance(rest, coupled.Count);
-
-                // Read by columns this is the transpose, which has the same eigenvalues.
-                var solved = new DenseMatrix(coupled.Count, coupled.Count, Array.ConvertAll(rest, entry => entry / scale)).Evd(Symmetricity.Asymmetric);
-                values.AddRange(solved.EigenValues.Select(value => new Complex(scale * value.Real, scale * value.Imaginary)));
-            }
-            return new([.. values.OrderByDescending(value => value.Real).ThenByDescending(value => value.Imaginary)]);
+                values.AddRange(Eigenvalues(Submatrix(entries, size, coupled), coupled.Count));
         }
         catch (NonConvergenceException)
         {
             return null;
         }
+
+        return new([.. values.OrderByDescending(value => value.Real).ThenByDescending(value => value.Imaginary)]);
     }
 
-    /// <summary>A row or column with only its diagonal entry gives that as an exact eigenvalue, as an absent species does.</summary>
-    private static List<int> Isolate(double[] a, int n, List<Complex> values)
+    /// <summary>
+    /// A row or column with only its diagonal entry, as an absent species has, gives that as an exact eigenvalue.
+    /// This returns those, and removes their indices from <paramref name="coupled"/>.
+    /// </summary>
+    private static List<Complex> TakeOutIsolated(double[] matrix, int n, List<int> coupled)
     {
-        List<int> coupled = [.. Enumerable.Range(0, n)];
-        while (coupled.FindIndex(i => coupled.TrueForAll(j => j == i || a[(i * n) + j] == 0) || coupled.TrueForAll(j => j == i || a[(j * n) + i] == 0)) is int alone and >= 0)
+        List<Complex> values = [];
+        while (coupled.Exists(IsIsolated))
         {
-            values.Add(a[coupled[alone] * (n + 1)]);
-            coupled.RemoveAt(alone);
+            int i = coupled.Find(IsIsolated);
+            values.Add(matrix[(i * n) + i]);
+            coupled.Remove(i);
         }
-        return coupled;
+
+        return values;
+
+        bool IsIsolated(int i)
+        {
+            bool hasEmptyRow = coupled.TrueForAll(j => j == i || matrix[(i * n) + j] == 0);
+            bool hasEmptyColumn = coupled.TrueForAll(j => j == i || matrix[(j * n) + i] == 0);
+            return hasEmptyRow || hasEmptyColumn;
+        }
     }
 
-    /// <summary>Evens out rows and columns by powers of two, since species' units may differ by many decades. Returns the largest entry.</summary>
-    private static double Balance(double[] a, int n)
+    private static double[] Submatrix(double[] matrix, int n, List<int> kept) =>
+        [.. kept.SelectMany(i => kept.Select(j => matrix[(i * n) + j]))];
+
+    private static IEnumerable<Complex> Eigenvalues(double[] matrix, int n)
     {
-        for (int pass = 0, changes = 1; pass < 20 && changes > 0; pass++)
+        Balance(matrix, n);
+        double scale = matrix.Max(Math.Abs);
+
+        // The library reads by columns and so sees the transpose, which has the same eigenvalues.
+        var scaled = new DenseMatrix(n, n, Array.ConvertAll(matrix, entry => entry / scale));
+        var values = scaled.Evd(Symmetricity.Asymmetric).EigenValues;
+        return values.Select(value => new Complex(scale * value.Real, scale * value.Imaginary));
+    }
+
+    /// <summary>
+    /// Evens out each row with its column by a power of two, which is exact and leaves the eigenvalues as they are
+    /// (Parlett and Reinsch, 1969). Species' units may differ by many decades.
+    /// </summary>
+    private static void Balance(double[] matrix, int n)
+    {
+        for (int pass = 0; pass < MostBalancingPasses; pass++)
         {
-            changes = 0;
+            bool hasChanged = false;
             for (int i = 0; i < n; i++)
-            {
-                double row = 0, column = 0;
-                for (int j = 0; j < n; j++)
-                    (row, column) = j == i ? (row, column) : (row + Math.Abs(a[(i * n) + j]), column + Math.Abs(a[(j * n) + i]));
-                int shift = row > 0 && column > 0 ? (Math.ILogB(row) - Math.ILogB(column)) / 2 : 0;
-                for (int j = 0; j < n && shift != 0; j++, changes++)
-                    (a[(i * n) + j], a[(j * n) + i]) = j == i ? (a[(i * n) + j], a[(j * n) + i]) : (Math.ScaleB(a[(i * n) + j], -shift), Math.ScaleB(a[(j * n) + i], shift));
-            }
+                hasChanged |= BalanceOne(matrix, n, i);
+            if (!hasChanged)
+                return;
         }
-        return a.Max(Math.Abs);
+    }
+
+    /// <returns>Whether row and column i were changed.</returns>
+    private static bool BalanceOne(double[] matrix, int n, int i)
+    {
+        double row = 0;
+        double column = 0;
+        for (int j = 0; j < n; j++)
+        {
+            if (j == i)
+                continue;
+            row += Math.Abs(matrix[(i * n) + j]);
+            column += Math.Abs(matrix[(j * n) + i]);
+        }
+
+        int shift = row > 0 && column > 0 ? (Math.ILogB(row) - Math.ILogB(column)) / 2 : 0;
+        if (shift == 0)
+            return false;
+
+        for (int j = 0; j < n; j++)
+        {
+            if (j == i)
+                continue;
+            matrix[(i * n) + j] = Math.ScaleB(matrix[(i * n) + j], -shift);
+            matrix[(j * n) + i] = Math.ScaleB(matrix[(j * n) + i], shift);
+        }
+
+        return true;
     }
 }

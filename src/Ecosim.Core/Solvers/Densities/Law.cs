@@ -1,43 +1,46 @@
 namespace Ecosim.Core.Solvers.Densities;
 
-/// <summary>A method has no answer here. The message says why.</summary>
-/// <param name="limit">The state in which the population ends for certain, if that is the reason.</param>
-public sealed class NotApplicableException(string reason, double[]? limit = null) : Exception(reason)
+/// <summary>Finds a stationary distribution. Compiled once; safe to share between threads.</summary>
+public interface ILawSolver
 {
-    public double[]? Limit => limit;
-
-    /// <summary>The one of two species that dies out, if that is the reason.</summary>
-    public int? Extinct { get; init; }
+    /// <exception cref="NotApplicableException">There is no stationary density, or this cannot find it.</exception>
+    Law Solve(double[] inputs, double[] start, CancellationToken cancellation);
 }
 
 /// <summary>A solver's value, with its estimated error of discretisation.</summary>
-public readonly record struct Solved(double Value, double Error);
+public readonly record struct Solved(double Value, double Error)
+{
+    internal Solved WithMoreError(double error) => this with { Error = Error + error };
+}
 
 /// <summary>A stationary distribution.</summary>
-/// <param name="Summaries">For each variable: its mean, sd, and 5%, 50% and 95% quantiles. A moment that does not exist is infinite.</param>
+/// <param name="Summaries">
+/// For each variable: its mean, sd, and 5%, 50% and 95% quantiles. A moment that does not exist is infinite.
+/// </param>
 /// <param name="Doubt">Why it should not be trusted, if so.</param>
 public sealed record Law(Marginal[] Variables, Solved[][] Summaries, string? Doubt = null)
 {
     /// <summary>For each variable, a doubt that concerns it alone.</summary>
     public string?[] OwnDoubts { get; init; } = [];
 
+    /// <summary>What to do about the <see cref="Doubt"/>.</summary>
+    internal Remedy Remedy { get; init; }
+
+    /// <summary>What to do about each of the <see cref="OwnDoubts"/>.</summary>
+    internal Remedy[] OwnRemedies { get; init; } = [];
+
     public string? DoubtOf(int variable) => OwnDoubts.ElementAtOrDefault(variable) ?? Doubt;
+
+    internal Remedy RemedyOf(int variable) =>
+        OwnDoubts.ElementAtOrDefault(variable) is null ? Remedy : OwnRemedies.ElementAtOrDefault(variable);
 }
 
-/// <summary>A mean first-passage time, as its natural logarithm.</summary>
-/// <param name="Error">Of the logarithm.</param>
-public sealed record PassageTime(double Log, double Error, string? Doubt = null);
-
-/// <summary>Compiled once; safe to share between threads.</summary>
-public interface ILawSolver
+/// <summary>Where the moments stand in a variable's summary. The quantiles follow them.</summary>
+internal static class SummaryIndex
 {
-    /// <exception cref="NotApplicableException">There is no stationary density, or the method cannot find it.</exception>
-    Law Solve(double[] inputs, double[] start, CancellationToken cancellation);
+    public const int Mean = 0;
+    public const int Sd = 1;
 }
 
-/// <summary>Compiled once; safe to share between threads.</summary>
-public interface IPassageSolver
-{
-    /// <exception cref="NotApplicableException">The method cannot find the time.</exception>
-    PassageTime Solve(double[] inputs, double[] start, CancellationToken cancellation);
-}
+/// <summary>Why an answer should not be trusted, and what to do about it.</summary>
+internal sealed record Doubt(string Cause, Remedy Remedy = Remedy.None);

@@ -4,51 +4,85 @@ using Ecosim.Core.Simulation;
 
 namespace Ecosim.Core.Solvers.Densities;
 
-/// <summary>A stopping condition as a set of states, compiled once.</summary>
-/// <param name="coordinates">The symbols that a state gives values to.</param>
-internal sealed class Region(Boundary boundary, IReadOnlyList<string> inputs, IReadOnlyList<string> coordinates)
+/// <summary>
+/// A stopping condition as a set of states, compiled once. Each comparison in it has a margin, which is at most zero
+/// where the comparison holds.
+/// </summary>
+internal sealed class Region
 {
-    private readonly Kernel _margins = new(new(inputs, coordinates, boundary.Margins), VectorWidth.Scalar);
-    private readonly Kernel _formula = new(new([], Truths(boundary), []) { Check = boundary.Combine(Truths(boundary).Select(name => Expr.Symbol(name).AtMost(0))) }, VectorWidth.Scalar);
+    private readonly int _count;
+    private readonly Kernel _margins;
 
-    public BoundRegion At(double[] values) => new(_margins.Bind(values), _formula.Bind([]), boundary.Margins.Length);
+    /// <summary>Takes the margins, and checks the whole condition.</summary>
+    private readonly Kernel _condition;
 
-    private static string[] Truths(Boundary boundary) => [.. boundary.Margins.Select((_, k) => $"@margin {k}")];
+    /// <param name="coordinates">The symbols that a state gives values to.</param>
+    public Region(Boundary boundary, IReadOnlyList<string> inputs, IReadOnlyList<string> coordinates)
+    {
+        _count = boundary.Margins.Length;
+        _margins = new Kernel(new KernelSource(inputs, coordinates, boundary.Margins), VectorWidth.Scalar);
+
+        string[] names = [.. Enumerable.Range(0, _count).Select(k => $"@margin {k}")];
+        Expr condition = boundary.Combine(names.Select(name => Expr.Symbol(name).AtMost(0)));
+        _condition = new Kernel(new KernelSource([], names, []) { Check = condition }, VectorWidth.Scalar);
+    }
+
+    public BoundRegion At(double[] inputs) => new(_margins.Bind(inputs), _condition.Bind([]), _count);
 }
 
-/// <summary>A region at one point. For one thread at a time.</summary>
-internal sealed class BoundRegion(BoundKernel margins, BoundKernel formula, int count)
+/// <summary>Where a segment enters a region.</summary>
+/// <param name="Fraction">Of the way along the segment.</param>
+/// <param name="Margin">The margin that changes sign there.</param>
+internal readonly record struct RegionEntry(double Fraction, int Margin);
+
+/// <summary>A <see cref="Region"/> at one point. For one thread at a time.</summary>
+internal sealed class BoundRegion(BoundKernel margins, BoundKernel condition, int count)
 {
-    public int Count => count;
+    private const int Halvings = 44;
 
-    public void Measure(ReadOnlySpan<double> state, Span<double> into) => margins.Run(state, [], into);
+    public int MarginCount => count;
 
-    public double[] Measure(params ReadOnlySpan<double> state)
+    /// <summary>Whether a margin is on different sides of zero in two places.</summary>
+    public static bool ChangesSide(double from, double to) => (from <= 0) != (to <= 0);
+
+    public void WriteMargins(ReadOnlySpan<double> state, Span<double> into) => margins.Run(state, [], into);
+
+    public double[] MarginsAt(params ReadOnlySpan<double> state)
     {
         var values = new double[count];
-        Measure(state, values);
+        WriteMargins(state, values);
         return values;
     }
 
-    public bool Holds(ReadOnlySpan<double> measured) => formula.Run(measured, [], []);
+    /// <summary>Whether the condition holds where the margins have these values.</summary>
+    public bool Holds(ReadOnlySpan<double> marginValues) => condition.Run(marginValues, [], []);
 
-    /// <summary>Where a segment first enters the region, and by which margin; null if it does not.</summary>
+    public bool Contains(params ReadOnlySpan<double> state) => Holds(MarginsAt(state));
+
+    /// <summary>Where a segment first enters the region; null if it does not.</summary>
+    /// <param name="from">The margins at its start.</param>
+    /// <param name="to">The margins at its end.</param>
     /// <param name="along">The margins at a fraction of the way.</param>
-    public (double Fraction, int Margin)? Entry(ReadOnlySpan<double> from, ReadOnlySpan<double> to, Func<double, double[]> along)
+    public RegionEntry? FirstEntry(ReadOnlySpan<double> from, ReadOnlySpan<double> to, Func<double, double[]> along)
     {
-        (double Fraction, int Margin)? first = null;
+        RegionEntry? first = null;
         for (int k = 0; k < count; k++)
         {
-            if (from[k] <= 0 == to[k] <= 0)
+            if (!ChangesSide(from[k], to[k]))
                 continue;
-            double low = 0, high = 1;
-            for (int halvings = 0; halvings < 44; halvings++)
-                (low, high) = along((low + high) / 2)[k] <= 0 == from[k] <= 0 ? ((low + high) / 2, high) : (low, (low + high) / 2);
+            var (before, after) = BracketChange(k, from[k], along);
+            if (after >= first?.Fraction)
+                continue;
 
             // Margins that change together, as the two sides of == do, count as holding together.
-            if (high < (first?.Fraction ?? 2) && Holds([.. along(low).Zip(along(high), double.MinNumber)]))
-                first = (high, k);
+            double[] least = [.. along(before).Zip(along(after), double.MinNumber)];
+            if (Holds(least))
+                first = new RegionEntry(after, k);
         }
+
         return first;
     }
+
+    private static (double Before, double After) BracketChange(int k, double atStart, Func<double, double[]> along) =>
+        Bisection.Narrow(0, 1, Halvings, fraction => !ChangesSide(atStart, along(fraction)[k]));
 }

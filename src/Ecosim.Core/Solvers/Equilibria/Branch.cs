@@ -1,87 +1,164 @@
-using System.Numerics;
 using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core.Solvers.Equilibria;
 
-/// <summary>A coordinate in which equal steps are equal factors, but that is linear within <paramref name="Scale"/> of zero: asinh(x/scale).</summary>
-internal readonly record struct Stretch(double Scale)
+/// <summary>
+/// The curve of equilibria with the same species present, as a parameter varies. Its coordinates are the logarithms of
+/// the populations, and an <see cref="AsinhScale"/> for each signed species and for the parameter.
+/// </summary>
+/// <param name="ratesAt">The rates at a value of the parameter.</param>
+internal sealed class Branch(Func<double, BoundRates> ratesAt, int[] present, AsinhScale parameter)
 {
-    public double To(double x) => Math.Abs(x / Scale) is var size && size < 1e-3
-        ? x / Scale * (1 - (size * size / 6) + (3 * size * size * size * size / 40))
-        : Math.CopySign(PortableMath.Log(size + Math.Sqrt(1 + (size * size))), x);
+    private const int MostIterations = 10;
 
-    public double From(double u) => PortableMath.Tanh(u) * Slope(u);
+    // Newton's method has converged after a change below the first. Above the second it has left this branch.
+    private const double ConvergedChange = 1e-11;
+    private const double LargestChange = 1;
 
-    public double Slope(double u) => Scale * (PortableMath.Exp(u) + PortableMath.Exp(-u)) / 2;
-}
+    /// <summary>Half the span of the central difference in the parameter's coordinate.</summary>
+    private const double Nudge = 1e-6;
 
-/// <param name="Place">The present species' coordinates, then the parameter's.</param>
-internal sealed record BranchPoint(double[] Place, double[] Tangent, double[] State, double Parameter, Complex[] Eigenvalues)
-{
-    /// <summary>The eigenvalues in the right half-plane. A centre's are not, whatever their rounding.</summary>
-    public int Unstable => Eigenvalues.Count(value => value.Real > 1e-12 * Math.Abs(value.Imaginary));
-}
+    // A point can lie on a step only if it is not behind its start, nor further from it than its end, but for these
+    // allowances. They are shares of the step's squared length.
+    private const double MostBehind = 0.05;
+    private const double MostSquaredDistance = 1.2;
 
-/// <summary>The curve of equilibria with the same species present, as a parameter varies, in logarithmic coordinates.</summary>
-internal sealed class Branch(Func<double, BoundRates> ratesAt, int[] present, Stretch parameter)
-{
-    private static readonly Stretch Signed = new(1e-3);
+    /// <summary>Two points whose coordinates agree to this are one.</summary>
+    private const double SamePlace = 1e-6;
+
+    private static readonly AsinhScale Signed = new(Unit: 1e-3);
 
     private readonly int _size = present.Length + 1;
 
-    public BranchPoint? Begin(double[] state, double value, int direction)
+    public int[] Present => present;
+
+    /// <summary>The point at an equilibrium, facing toward higher values of the parameter.</summary>
+    public BranchPoint? Begin(double[] state, double value)
     {
         var rates = ratesAt(value);
-        return Correct([.. present.Select(i => rates.IsSigned(i) ? Signed.To(state[i]) : PortableMath.Log(state[i])), parameter.To(value)], [.. new double[present.Length], direction]);
+        var species = present.Select(i => rates.IsSigned(i) ? Signed.PlaceOf(state[i]) : PortableMath.Log(state[i]));
+        return Correct([.. species, parameter.PlaceOf(value)], LastUnitVector());
     }
 
-    /// <summary>The point of the branch in the plane through <paramref name="guess"/> across <paramref name="normal"/>; null if Newton's method does not get there.</summary>
+    /// <summary>
+    /// Newton's method for the point of the branch in the plane through <paramref name="guess"/> that has the given
+    /// normal; null if it does not get there.
+    /// </summary>
     public BranchPoint? Correct(double[] guess, double[] normal)
     {
-        double[] place = [.. guess], matrix = new double[_size * _size], right = new double[_size];
-        double change = double.PositiveInfinity;
-        for (int iteration = 0; iteration < 10; iteration++)
+        double[] place = [.. guess];
+        var matrix = new double[_size * _size];
+        var change = new double[_size];
+        bool hasConverged = false;
+        for (int iteration = 0; iteration < MostIterations; iteration++)
         {
-            var (rates, state) = Linearise(place, normal, matrix, right);
-            if (change < 1e-11 || Array.TrueForAll(present, i => rates.Vanishes(i)))
+            double value = parameter.ValueAt(place[^1]);
+            var rates = ratesAt(value);
+            double[] state = StateAt(place, rates);
+            rates.Evaluate(state);
+            Linearise(place, state, rates, matrix, change);
+
+            // The last equation keeps the change within the plane.
+            normal.CopyTo(matrix, present.Length * _size);
+            change[^1] = 0;
+
+            if (hasConverged || rates.AllVanish(present))
             {
-                double[] tangent = [.. new double[present.Length], 1];
-                if (!LinearSystem.Solve(matrix, tangent))
-                    tangent = normal;
-                double length = Math.Sqrt(tangent.Sum(part => part * part));
-                return new(place, Array.ConvertAll(tangent, part => part / length), state, parameter.From(place[^1]), Spectrum.Of(rates.Jacobian, state.Length)?.Values ?? []);
+                var eigenvalues = Spectrum.Of(rates.Jacobian, state.Length)?.Values ?? [];
+                return new BranchPoint(place, Tangent(matrix, normal), state, value, eigenvalues);
             }
-            if (!LinearSystem.Solve(matrix, right) || (change = right.Max(Math.Abs)) > 1)
+
+            if (!LinearSystem.Solve(matrix, change))
                 return null;
+            double largest = change.Max(Math.Abs);
+            if (largest > LargestChange)
+                return null;
+            hasConverged = largest < ConvergedChange;
             for (int k = 0; k < _size; k++)
-                place[k] += right[k];
+                place[k] += change[k];
         }
+
         return null;
     }
 
-    /// <summary>The point between two near ones, a given fraction of the way.</summary>
-    public BranchPoint? Between(BranchPoint a, BranchPoint b, double fraction) =>
-        Correct([.. a.Place.Zip(b.Place, (from, to) => from + (fraction * (to - from)))], [.. a.Tangent.Zip(b.Tangent, (from, to) => from + to)]);
-
-    private (BoundRates Rates, double[] State) Linearise(double[] place, double[] normal, double[] matrix, double[] right)
+    /// <summary>The point of the branch halfway along a step.</summary>
+    public BranchPoint? Middle(BranchStep step)
     {
-        const double Nudge = 1e-6;
-        BoundRates rates = ratesAt(parameter.From(place[^1])), above = ratesAt(parameter.From(place[^1] + Nudge)), below = ratesAt(parameter.From(place[^1] - Nudge));
-        double[] state = new double[rates.Size], slopes = new double[present.Length];
+        double[] meanDirection = [.. step.From.Tangent.Zip(step.To.Tangent, (from, to) => from + to)];
+        return Correct(step.PlaceAt(0.5), meanDirection);
+    }
+
+    /// <summary>Whether the branch goes through a point in the course of a step.</summary>
+    public bool Passes(BranchStep step, BranchPoint point)
+    {
+        double lengthSquared = 0;
+        double distanceSquared = 0;
+        double along = 0;
+        for (int k = 0; k < _size; k++)
+        {
+            double chord = step.To.Place[k] - step.From.Place[k];
+            double offset = point.Place[k] - step.From.Place[k];
+            lengthSquared += chord * chord;
+            distanceSquared += offset * offset;
+            along += chord * offset;
+        }
+
+        bool isBeside = along >= -MostBehind * lengthSquared && distanceSquared <= MostSquaredDistance * lengthSquared;
+        return isBeside && AbreastOf(step, along / lengthSquared)?.DistanceTo(point) < SamePlace;
+    }
+
+    /// <summary>The point of the branch in the plane that cuts a step squarely, a fraction of the way along.</summary>
+    private BranchPoint? AbreastOf(BranchStep step, double fraction)
+    {
+        double[] chord = [.. step.To.Place.Zip(step.From.Place, (to, from) => to - from)];
+        return Correct(step.PlaceAt(fraction), chord);
+    }
+
+    private double[] LastUnitVector()
+    {
+        var vector = new double[_size];
+        vector[^1] = 1;
+        return vector;
+    }
+
+    /// <summary>The direction in which the rates stay zero, on the side that the normal points to.</summary>
+    private double[] Tangent(double[] matrix, double[] normal)
+    {
+        double[] tangent = LastUnitVector();
+        if (!LinearSystem.Solve(matrix, tangent))
+            tangent = normal;
+        double length = Math.Sqrt(tangent.Sum(part => part * part));
+        return Array.ConvertAll(tangent, part => part / length);
+    }
+
+    private double[] StateAt(double[] place, BoundRates rates)
+    {
+        var state = new double[rates.Size];
         foreach (var (k, i) in present.Index())
-            (state[i], slopes[k]) = rates.IsSigned(i) ? (Signed.From(place[k]), Signed.Slope(place[k])) : (PortableMath.Exp(place[k]), PortableMath.Exp(place[k]));
-        rates.Evaluate(state);
+            state[i] = rates.IsSigned(i) ? Signed.ValueAt(place[k]) : PortableMath.Exp(place[k]);
+        return state;
+    }
+
+    /// <summary>Fills a row for each present species: its rate's slopes, and on the right minus its rate.</summary>
+    private void Linearise(double[] place, double[] state, BoundRates rates, double[] matrix, double[] right)
+    {
+        var above = ratesAt(parameter.ValueAt(place[^1] + Nudge));
+        var below = ratesAt(parameter.ValueAt(place[^1] - Nudge));
         above.Evaluate(state);
         below.Evaluate(state);
-        foreach (var (row, i) in present.Index())
+        double[] valuePerPlace = [.. present.Select((i, k) => rates.IsSigned(i) ? Signed.SlopeAt(place[k]) : state[i])];
+
+        foreach (var (k, i) in present.Index())
         {
-            // As in the search, a population's rate is taken per capita.
+            var row = matrix.AsSpan(k * _size, _size);
             for (int column = 0; column < present.Length; column++)
-                matrix[(row * _size) + column] = (rates.Jacobian[(i * rates.Size) + present[column]] * slopes[column]) - (row == column && !rates.IsSigned(i) ? rates.Rates[i] : 0);
-            (matrix[(row * _size) + present.Length], right[row]) = ((above.Rates[i] - below.Rates[i]) / (2 * Nudge), -rates.Rates[i]);
+                row[column] = rates.Slope(i, present[column]) * valuePerPlace[column];
+
+            // As in the search for equilibria, a population's rate is taken per capita.
+            if (!rates.IsSigned(i))
+                row[k] -= rates.Rates[i];
+            row[^1] = (above.Rates[i] - below.Rates[i]) / (2 * Nudge);
+            right[k] = -rates.Rates[i];
         }
-        normal.CopyTo(matrix, present.Length * _size);
-        right[^1] = 0;
-        return (rates, state);
     }
 }

@@ -1,41 +1,78 @@
+using System.Numerics;
+
 namespace Ecosim.Core.Solvers.Equilibria;
 
-/// <summary>Follows a branch by pseudo-arclength steps, and narrows down each change in its number of unstable eigenvalues.</summary>
-internal sealed class BranchTracer(Branch branch, double low, double high, Stretch parameter, List<Threshold> found)
+/// <summary>
+/// Follows a branch by pseudo-arclength continuation (Keller, 1977): a step along the tangent, and then Newton's
+/// method back to the branch at right angles. That goes round a fold like any other bend.
+/// </summary>
+internal sealed class BranchTracer(Branch branch, ParameterRange range)
 {
+    private const int MostAttempts = 20_000;
+
+    // Lengths of steps, in the branch's coordinates.
+    private const double FirstStep = 1e-3;
     private const double LongestStep = 0.3;
     private const double ShortestStep = 1e-9;
-    private const int MostSteps = 20_000;
 
-    /// <summary>The steps taken, each from one point to the next.</summary>
-    public IEnumerable<(BranchPoint From, BranchPoint To)> Trace(BranchPoint start)
+    /// <summary>A step this short need not be gradual, or no eigenvalue could ever cross the axis.</summary>
+    private const double ShortStep = 1e-5;
+
+    /// <summary>The factor on the length after a step that succeeds. After one that fails, it is halved.</summary>
+    private const double Growth = 1.4;
+
+    private const int FewestStepsAcrossRange = 100;
+
+    // In a gradual step, the cosine of the tangent's turn is at least the first. No eigenvalue's real part changes by
+    // more than the second share of itself, plus the third share of its imaginary part.
+    private const double LeastCosine = 0.99;
+    private const double MostRealChange = 0.5;
+    private const double ImaginaryShare = 1e-9;
+
+    /// <summary>A species whose coordinate is beyond ± this has vanished, or grown without bound.</summary>
+    private const double FarthestPlace = 60;
+
+    // A branch has met an asymptote if it goes a long way while the parameter's coordinate stays all but fixed.
+    private const double LongWay = 2;
+    private const double FixedParameter = 1e-7;
+
+    /// <summary>A branch that ends within this share of the range from its edge has not been lost.</summary>
+    private const double EdgeShare = 1e-6;
+
+    /// <summary>Where the branch could not be followed further, if anywhere.</summary>
+    public double? LostAt { get; private set; }
+
+    /// <summary>The steps in the direction of the start's tangent, until the branch leaves the range or ends.</summary>
+    public IEnumerable<BranchStep> Trace(BranchPoint start)
     {
-        var (point, landmark, step) = (start, start, 1e-3);
-        for (int taken = 0; point.Parameter >= low && point.Parameter <= high && !point.Place.SkipLast(1).Any(u => Math.Abs(u) > 60); taken++)
+        var point = start;
+        var milestone = start;
+        double length = FirstStep;
+        for (int attempts = 0; IsWithinBounds(point); attempts++)
         {
-            step = Math.Min(Math.Min(step, LongestStep), (high - low) / 100 / Math.Abs(point.Tangent[^1] * parameter.Slope(point.Place[^1])));
-            var next = branch.Correct([.. point.Place.Zip(point.Tangent, (u, direction) => u + (step * direction))], point.Tangent);
-            if (next is null || (step > 1e-5 && !IsGradual(point, next)))
+            length = Math.Min(length, LongestStepFrom(point));
+            if (TryStep(point, length) is not { } next)
             {
-                if ((step /= 2) >= ShortestStep && taken < MostSteps)
+                length /= 2;
+                if (length >= ShortestStep && attempts < MostAttempts)
                     continue;
-
-                // Beyond its range a parameter may make no sense, so a branch may well end there.
-                LostAt = Math.Min(point.Parameter - low, high - point.Parameter) > 1e-6 * (high - low) ? point.Parameter : LostAt;
+                NoteDeadEnd(point.Parameter);
                 yield break;
             }
-            Locate(point, next, point.Tangent[^1] * next.Tangent[^1] < 0, 0);
-            yield return (point, next);
-            (point, step) = (next, 1.4 * step);
 
-            // A species that falls to zero, or grows without bound, at some value of the parameter takes for ever in logarithms.
-            if (point.Place.Zip(landmark.Place, (a, b) => Math.Abs(a - b)).Max() > 2)
+            yield return new BranchStep(point, next);
+            point = next;
+            length *= Growth;
+
+            // A species that falls to zero or blows up at some value of the parameter takes for ever in logarithms.
+            if (point.DistanceTo(milestone) > LongWay)
             {
-                if (Math.Abs(point.Place[^1] - landmark.Place[^1]) < 1e-7)
+                if (Math.Abs(point.ParameterPlace - milestone.ParameterPlace) < FixedParameter)
                     yield break;
-                landmark = point;
+                milestone = point;
             }
-            if (taken >= MostSteps)
+
+            if (attempts >= MostAttempts)
             {
                 LostAt = point.Parameter;
                 yield break;
@@ -43,25 +80,46 @@ internal sealed class BranchTracer(Branch branch, double low, double high, Stret
         }
     }
 
-    /// <summary>Where the branch could not be followed further, if anywhere.</summary>
-    public double? LostAt { get; private set; }
-
     /// <summary>Steps shorten as an eigenvalue nears the axis, so that a brief crossing is not stepped over.</summary>
-    private static bool IsGradual(BranchPoint a, BranchPoint b) => a.Tangent.Zip(b.Tangent, (u, v) => u * v).Sum() > 0.99 && a.Eigenvalues.Zip(b.Eigenvalues).All(pair =>
-        Math.Abs(pair.First.Real - pair.Second.Real) <= (0.5 * Math.Max(Math.Abs(pair.First.Real), Math.Abs(pair.Second.Real))) + (1e-9 * Math.Abs(pair.First.Imaginary)));
-
-    private void Locate(BranchPoint a, BranchPoint b, bool turns, int depth)
+    private static bool IsGradual(BranchPoint from, BranchPoint to)
     {
-        if (a.Unstable == b.Unstable || a.Eigenvalues.Length != b.Eigenvalues.Length)
-            return;
-        if (depth < 44 && branch.Between(a, b, 0.5) is { } middle)
-        {
-            Locate(a, middle, turns, depth + 1);
-            Locate(middle, b, turns, depth + 1);
-            return;
-        }
-        var crossing = (a.Unstable > b.Unstable ? a : b).Eigenvalues[Math.Max(a.Unstable, b.Unstable) - 1];
-        var kind = crossing.Imaginary != 0 && (a.Unstable - b.Unstable) % 2 == 0 ? ThresholdKind.Hopf : turns ? ThresholdKind.Fold : ThresholdKind.Transcritical;
-        found.Add(new(kind, (a.Parameter + b.Parameter) / 2, [.. a.State.Zip(b.State, (from, to) => (from + to) / 2)]));
+        double cosine = from.Tangent.Zip(to.Tangent, (a, b) => a * b).Sum();
+        var eigenvalues = from.Eigenvalues.Zip(to.Eigenvalues);
+        return cosine > LeastCosine && eigenvalues.All(pair => IsGradual(pair.First, pair.Second));
+    }
+
+    private static bool IsGradual(Complex from, Complex to)
+    {
+        double size = Math.Max(Math.Abs(from.Real), Math.Abs(to.Real));
+        return Math.Abs(from.Real - to.Real) <= (MostRealChange * size) + (ImaginaryShare * Math.Abs(from.Imaginary));
+    }
+
+    private bool IsWithinBounds(BranchPoint point)
+    {
+        var species = point.Place.SkipLast(1);
+        return range.Contains(point.Parameter) && !species.Any(place => Math.Abs(place) > FarthestPlace);
+    }
+
+    private double LongestStepFrom(BranchPoint point)
+    {
+        double parameterPerLength = Math.Abs(point.ParameterTangent * range.Scale.SlopeAt(point.ParameterPlace));
+        return Math.Min(LongestStep, range.Width / FewestStepsAcrossRange / parameterPerLength);
+    }
+
+    private BranchPoint? TryStep(BranchPoint point, double length)
+    {
+        double[] predicted = [.. point.Place.Zip(point.Tangent, (place, direction) => place + (length * direction))];
+        var next = branch.Correct(predicted, normal: point.Tangent);
+        if (next is null || (length > ShortStep && !IsGradual(point, next)))
+            return null;
+        return next;
+    }
+
+    /// <summary>Beyond its range a parameter may make no sense, so a branch may well end at the edge.</summary>
+    private void NoteDeadEnd(double parameter)
+    {
+        double toEdge = Math.Min(parameter - range.Low, range.High - parameter);
+        if (toEdge > EdgeShare * range.Width)
+            LostAt = parameter;
     }
 }

@@ -2,68 +2,105 @@ using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Solvers.Equilibria;
 
+/// <summary>The equilibria that a search found.</summary>
 /// <param name="HasContinuum">Whether some equilibria form a line or a surface, of which one point is listed.</param>
-/// <param name="IsPartial">Whether there were too many combinations of species, or too many equilibria, to go through them all.</param>
+/// <param name="IsPartial">Whether there were too many combinations of species, or equilibria, to try them all.</param>
 public sealed record EquilibriumSet(IReadOnlyList<Equilibrium> Equilibria, bool HasContinuum, bool IsPartial);
 
-/// <summary>The equilibrium that <c>equilibrium( )</c> means, or else why there is none.</summary>
-public sealed record Coexistence(double[]? State, string Reason = "")
-{
-    public static Coexistence Read(BinaryReader reader) => new(reader.ReadArray<double>() is { Length: > 0 } state ? state : null, reader.ReadString());
-
-    public void Write(BinaryWriter writer)
-    {
-        writer.WriteArray<double>(State);
-        writer.Write(Reason);
-    }
-}
-
-/// <summary>Finds the non-negative equilibria of the noise-free rates at t = 0. Compiled once; safe to share between threads.</summary>
+/// <summary>
+/// Finds the non-negative equilibria of the noise-free rates at t = 0. Each combination of species that may be present
+/// is a face of the state space, and is searched by itself. Compiled once; safe to share between threads.
+/// </summary>
 public sealed class EquilibriumSearch(Model model)
 {
-    /// <summary>With more species than this, only the combinations with at most one of them absent, or one present, are searched.</summary>
+    /// <summary>
+    /// With more species than this, only the combinations with at most one of them absent, or at most one present,
+    /// are searched.
+    /// </summary>
     public const int MostCombined = 10;
+
+    private const int MostDescribed = 5;
+
+    private readonly int[] _allSpecies = [.. Enumerable.Range(0, model.Species.Count)];
 
     internal SteadyRates Rates { get; } = new(model);
 
+    /// <summary>All equilibria, beginning with those that have the fewest species present.</summary>
     /// <param name="hints">States to start from, besides the usual ones.</param>
-    public EquilibriumSet FindAll(ReadOnlySpan<double> parameters, CancellationToken cancellation, params double[][] hints)
+    public EquilibriumSet FindAll(
+        ReadOnlySpan<double> parameters,
+        CancellationToken cancellation,
+        params double[][] hints
+    )
     {
-        var (rates, found) = (Rates.At(parameters), new List<Equilibrium>());
-        int[] all = [.. Enumerable.Range(0, rates.Size)], optional = Array.FindAll(all, i => !rates.IsSigned(i));
-        bool hasContinuum = false, isPartial = optional.Length > MostCombined;
-        IEnumerable<int[]> absences = isPartial
-            ? [optional, .. optional.Select(i => optional.Except([i]).ToArray()), .. optional.Select(i => new[] { i }), []]
-            : Enumerable.Range(0, 1 << optional.Length).Select(mask => optional.Where((_, k) => (mask >> k & 1) == 0).ToArray());
+        var rates = Rates.At(parameters);
+        int[] populations = Array.FindAll(_allSpecies, i => !rates.IsSigned(i));
+        bool isPartial = populations.Length > MostCombined;
+        var absences = isPartial ? ExtremeSubsets(populations) : AllSubsets(populations);
+
+        List<Equilibrium> found = [];
+        bool hasContinuum = false;
         foreach (int[] absent in absences.OrderByDescending(absent => absent.Length))
         {
             cancellation.ThrowIfCancellationRequested();
-            var face = new FaceSearch(rates, [.. all.Except(absent)], hints);
+            int[] present = [.. _allSpecies.Except(absent)];
+            var face = new FaceSearch(rates, present, hints);
             var states = face.Find();
-            found.AddRange(states.OrderBy(state => state[all.Except(absent).FirstOrDefault()]).Select(state => Equilibrium.At(state, rates)));
-            (hasContinuum, isPartial) = (hasContinuum || (face.IsContinuum && states.Count > 0), isPartial || face.IsCut);
+            int first = present.FirstOrDefault();
+            found.AddRange(states.OrderBy(state => state[first]).Select(state => Equilibrium.At(state, rates)));
+            hasContinuum |= face.IsContinuum && states.Count > 0;
+            isPartial |= face.IsCutShort;
         }
-        return new(found, hasContinuum, isPartial);
+
+        return new EquilibriumSet(found, hasContinuum, isPartial);
     }
 
     /// <summary>The equilibrium with every species present: the stable one, if there are several.</summary>
     public Coexistence FindCoexistence(ReadOnlySpan<double> parameters)
     {
         var rates = Rates.At(parameters);
-        var face = new FaceSearch(rates, [.. Enumerable.Range(0, rates.Size)]);
+        var face = new FaceSearch(rates, _allSpecies, hints: []);
         var found = face.Find();
+        if (face.IsContinuum)
+            return None("the coexistence equilibria are not isolated, but form a line");
+        if (found.Count == 0)
+            return None("there is no coexistence equilibrium at this point");
+        if (found.Count == 1)
+            return new Coexistence(found[0]);
+
         var stable = found.FindAll(state => !Equilibrium.At(state, rates).Repels);
-        return (stable.Count, found.Count) switch
+        return stable.Count switch
         {
-            _ when face.IsContinuum => new(null, "the coexistence equilibria are not isolated, but form a line"),
-            (1, _) => new(stable[0]),
-            (0, 1) => new(found[0]),
-            (0, 0) => new(null, "there is no coexistence equilibrium at this point"),
-            (0, _) => new(null, $"there are several coexistence equilibria and none is stable ({Describe(found)})"),
-            _ => new(null, $"there are several stable coexistence equilibria ({Describe(stable)})"),
+            0 => None($"there are several coexistence equilibria and none is stable ({Describe(found)})"),
+            1 => new Coexistence(stable[0]),
+            _ => None($"there are several stable coexistence equilibria ({Describe(stable)})"),
         };
+
+        static Coexistence None(string reason) => new(State: null, reason);
     }
 
-    private string Describe(List<double[]> states) =>
-        $"{model.SpeciesNames[0]} = {string.Join(", ", states.Select(state => state[0]).Order().Take(5).Select(value => Numbers.Brief(value)))}";
+    /// <summary>Counts in binary, and leaves a member out where its bit is set.</summary>
+    private static IEnumerable<int[]> AllSubsets(int[] members)
+    {
+        for (int leftOut = 0; leftOut < 1 << members.Length; leftOut++)
+            yield return [.. members.Where((_, bit) => (leftOut & (1 << bit)) == 0)];
+    }
+
+    /// <summary>All members, all but one, just one, and none.</summary>
+    private static IEnumerable<int[]> ExtremeSubsets(int[] members)
+    {
+        yield return members;
+        foreach (int member in members)
+            yield return [.. members.Except([member])];
+        foreach (int member in members)
+            yield return [member];
+        yield return [];
+    }
+
+    /// <summary>Tells states apart by their first species.</summary>
+    private string Describe(List<double[]> states)
+    {
+        var lowest = states.Select(state => state[0]).Order().Take(MostDescribed);
+        return $"{model.SpeciesNames[0]} = {string.Join(", ", lowest.Select(value => Numbers.Brief(value)))}";
+    }
 }

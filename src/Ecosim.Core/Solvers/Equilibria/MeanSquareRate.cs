@@ -4,49 +4,97 @@ using Ecosim.Core.Models;
 namespace Ecosim.Core.Solvers.Equilibria;
 
 /// <summary>
-/// Where the noise vanishes at an equilibrium, small deviations obey dξ = Aξ dt + Σⱼ Bⱼξ dWⱼ, and their second moments
-/// P' = AP + PAᵀ + Σⱼ BⱼPBⱼᵀ. This finds the leading eigenvalue of that map. Compiled once; safe to share between threads.
+/// Where the noise vanishes at an equilibrium, small deviations obey dξ = Aξ dt + Σₛ Bₛξ dWₛ, and their second moments
+/// obey P′ = AP + PAᵀ + Σₛ BₛPBₛᵀ. This finds the leading eigenvalue of that map, which is negative if the equilibrium
+/// is stable in mean square. Compiled once; safe to share between threads.
 /// </summary>
 public sealed class MeanSquareRate
 {
     /// <summary>The map's matrix has about n⁴/4 entries.</summary>
     private const int MostSpecies = 24;
 
-    private readonly int _size;
-    private readonly int _sources;
+    /// <summary>A noise term below this share of its magnitude counts as zero.</summary>
+    private const double Vanishing = 1e-9;
+
+    private readonly StateLayout _layout;
+
+    /// <summary>The terms that must vanish, followed by their magnitudes.</summary>
     private readonly Evaluator _noise;
-    private readonly Evaluator _slopes;
+
+    /// <summary>A and then each Bₛ, row by row; null if there are too many species.</summary>
+    private readonly Evaluator? _matrices;
 
     public MeanSquareRate(Model model)
     {
+        _layout = model.Layout;
         var system = new ItoSystem(model);
-        (_size, _sources) = (system.Size, system.Sources);
-        string[] symbols = [.. model.Inputs, .. model.StateNames];
-        Expr[] coloured = [.. model.Coloured.SelectMany(noise => Derivatives.Along(system.Drift, new Dictionary<string, Expr> { [noise.Name] = noise.Variance }))];
 
         // Coloured noise has no such equation, so it must leave the deviations alone too.
-        Expr[] noise = [.. system.Diffusion.SelectMany(column => column), .. coloured, .. Derivatives.Jacobian(coloured, model.SpeciesNames)];
-        _noise = new(symbols, [.. noise, .. Structure.Magnitudes(noise)]);
-        _slopes = new(symbols, _size > MostSpecies ? [] : [.. system.Diffusion.Prepend(system.Drift).SelectMany(column => Derivatives.Jacobian(column, model.SpeciesNames))]);
-        Padding = model.StateNames.Count - _size;
-    }
+        Expr[] coloured = [.. model.Coloured.SelectMany(EffectOnDrift)];
+        Expr[] colouredSlopes = Jacobian(coloured);
+        Expr[] noise = [.. system.Diffusion.SelectMany(column => column), .. coloured, .. colouredSlopes];
+        _noise = new Evaluator(model.Symbols, [.. noise, .. Structure.Magnitudes(noise)]);
+        if (system.Size <= MostSpecies)
+            _matrices = new(model.Symbols, [.. Jacobian(system.Drift), .. system.Diffusion.SelectMany(Jacobian)]);
 
-    private int Padding { get; }
+        Expr[] EffectOnDrift(ColouredNoise source) =>
+            Derivatives.Along(system.Drift, new Dictionary<string, Expr> { [source.Name] = source.Variance });
+
+        Expr[] Jacobian(Expr[] functions) => Derivatives.Jacobian(functions, model.SpeciesNames);
+    }
 
     /// <summary>NaN where the noise does not vanish, or has no derivative.</summary>
     public double At(double[] inputs, double[] state)
     {
-        double[] point = [.. inputs, .. state, .. new double[Padding]], noise = _noise.Evaluate(point);
-        if (_size > MostSpecies || noise.Zip(noise.Skip(noise.Length / 2)).Any(pair => !(Math.Abs(pair.First) <= 1e-9 * pair.Second)))
+        double[] point = [.. inputs, .. _layout.StateOf(state)];
+        if (_matrices is null || !NoiseVanishes(point))
             return double.NaN;
 
-        int n = _size;
-        double[] slopes = _slopes.Evaluate(point);
-        (int I, int J)[] pairs = [.. Enumerable.Range(0, n).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i, j)))];
-        double[] map = [.. pairs.SelectMany(row => pairs.Select(column => Entry(row, column.I, column.J) + (column.I == column.J ? 0 : Entry(row, column.J, column.I))))];
-        return Spectrum.Of(map, pairs.Length)?.Values[0].Real ?? double.NaN;
+        int n = _layout.SpeciesCount;
+        double[][] matrices = [.. _matrices.Evaluate(point).Chunk(n * n)];
+        var map = new MomentMap(n, Drift: matrices[0], Noises: matrices[1..]);
 
-        double Entry((int I, int J) row, int k, int l) => (row.J == l ? slopes[(row.I * n) + k] : 0) + (row.I == k ? slopes[(row.J * n) + l] : 0)
-            + Enumerable.Range(1, _sources).Sum(source => slopes[(((source * n) + row.I) * n) + k] * slopes[(((source * n) + row.J) * n) + l]);
+        // P is symmetric, so its lower triangle is all of it.
+        List<Moment> moments = [];
+        for (int i = 0; i < n; i++)
+        {
+            for (int j = 0; j <= i; j++)
+                moments.Add(new Moment(i, j));
+        }
+
+        double[] entries = [.. moments.SelectMany(of => moments.Select(by => map.SymmetricSlope(of, by)))];
+        return Spectrum.Of(entries, moments.Count)?.Values[0].Real ?? double.NaN;
+    }
+
+    private bool NoiseVanishes(double[] point)
+    {
+        double[] values = _noise.Evaluate(point);
+        int terms = values.Length / 2;
+        return Enumerable.Range(0, terms).All(k => Math.Abs(values[k]) <= Vanishing * values[terms + k]);
+    }
+
+    /// <summary>The entry Pᵢⱼ.</summary>
+    private readonly record struct Moment(int I, int J);
+
+    /// <param name="Drift">A, row by row.</param>
+    /// <param name="Noises">Each Bₛ, row by row.</param>
+    private sealed record MomentMap(int Size, double[] Drift, double[][] Noises)
+    {
+        /// <summary>How the rate of one moment depends on another, together with that one's mirror image.</summary>
+        public double SymmetricSlope(Moment of, Moment by)
+        {
+            double slope = Slope(of.I, of.J, by.I, by.J);
+            return by.I == by.J ? slope : slope + Slope(of.I, of.J, by.J, by.I);
+        }
+
+        /// <summary>∂P′ᵢⱼ/∂Pₖₗ = Aᵢₖ δⱼₗ + δᵢₖ Aⱼₗ + Σₛ Bₛᵢₖ Bₛⱼₗ.</summary>
+        private double Slope(int i, int j, int k, int l)
+        {
+            int ik = (i * Size) + k;
+            int jl = (j * Size) + l;
+            double fromLeft = j == l ? Drift[ik] : 0;
+            double fromRight = i == k ? Drift[jl] : 0;
+            return fromLeft + fromRight + Noises.Sum(noise => noise[ik] * noise[jl]);
+        }
     }
 }

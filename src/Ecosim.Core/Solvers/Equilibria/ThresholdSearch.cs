@@ -1,53 +1,72 @@
 namespace Ecosim.Core.Solvers.Equilibria;
 
-public enum ThresholdKind { Hopf, Fold, Transcritical }
-
-/// <summary>A value of the parameter at which an equilibrium gains or loses an unstable direction.</summary>
-public sealed record Threshold(ThresholdKind Kind, double Value, double[] State);
-
-/// <summary>A point of a bifurcation diagram.</summary>
-public sealed record DiagramPoint(int Branch, double Value, double[] State, bool IsStable);
-
 /// <summary>
 /// Searches for equilibria at values spread over a parameter's range, and follows the branch through each one that
-/// no earlier branch passed. Then it searches again beside each threshold, where short branches begin.
+/// no earlier branch passed. Then it searches again beside each transcritical point, where short branches begin.
 /// </summary>
 public sealed class ThresholdSearch
 {
     private const int Samples = 24;
 
+    // These odd offsets keep the samples off round values, where equilibria tend to be degenerate. The first is a
+    // share of their spacing. The second is the share of the range at which there is one more beside each end.
+    private const double SampleOffset = 0.4721;
+    private const double EndOffset = 1.37e-6;
+
+    /// <summary>A range longer than this in the parameter's coordinate is sampled evenly in that too.</summary>
+    private const double WideRange = 3;
+
+    // So many times, the search is repeated at this distance in the coordinate from the new transcritical points.
+    private const int MostRounds = 4;
+    private const double BesideThreshold = 1e-4;
+
+    /// <summary>A branch is a closed loop if it passes its seed again after more than so many steps.</summary>
+    private const int StepsToLeaveSeed = 9;
+
+    // Two thresholds are one if their parameters' coordinates agree to the first, and their states to the second
+    // share of a size that is at least the third.
+    private const double SameValue = 1e-7;
+    private const double SameState = 1e-3;
+    private const double LeastSize = 1e-6;
+
+    /// <summary>A threshold within this share of the coordinate's unit from zero is reported as zero.</summary>
+    private const double RoundsToZero = 1e-9;
+
     private readonly EquilibriumSearch _search;
     private readonly double[] _parameters;
     private readonly int _varied;
-    private readonly (double Low, double High) _range;
-    private readonly Stretch _stretch;
+    private readonly ParameterRange _range;
+    private readonly CancellationToken _cancellation;
+    private readonly BifurcationDiagram _diagram;
     private readonly List<Threshold> _found = [];
-    private readonly List<(int[] Present, BranchPoint From, BranchPoint To)> _steps = [];
-    private readonly List<DiagramPoint> _diagram = [];
+    private readonly List<TracedBranch> _traced = [];
 
     /// <param name="varied">The position of the parameter among the <paramref name="parameters"/>.</param>
-    public ThresholdSearch(EquilibriumSearch search, double[] parameters, int varied, double low, double high, CancellationToken cancellation)
+    public ThresholdSearch(
+        EquilibriumSearch search,
+        double[] parameters,
+        int varied,
+        double low,
+        double high,
+        CancellationToken cancellation
+    )
     {
-        (_search, _parameters, _varied, _range) = (search, [.. parameters], varied, (low, high));
-        _stretch = new(low * high > 0 ? Math.Min(Math.Abs(low), Math.Abs(high)) : 1e-6 * (high - low));
+        _search = search;
+        _parameters = [.. parameters];
+        _varied = varied;
+        _range = new ParameterRange(low, high);
+        _cancellation = cancellation;
+        _diagram = new BifurcationDiagram(_range);
 
-        // The odd offset keeps the samples off round values, where equilibria tend to be degenerate.
-        double[] fractions = [1.37e-6, .. Enumerable.Range(0, Samples).Select(k => (k + 0.4721) / Samples), 1 - 1.37e-6];
-        double first = _stretch.To(low), last = _stretch.To(high);
-        Explore([.. fractions.Select(part => low + (part * (high - low))), .. last - first > 3 ? fractions.Select(part => _stretch.From(first + (part * (last - first)))) : []], cancellation);
-        for (int seen = 0, rounds = 0; seen < _found.Count && rounds < 4; rounds++)
-        {
-            double[] beside = [.. _found.Skip(seen).Where(threshold => threshold.Kind == ThresholdKind.Transcritical)
-                .SelectMany(threshold => new[] { -1e-4, 1e-4 }.Select(shift => _stretch.From(_stretch.To(threshold.Value) + shift)))];
-            seen = _found.Count;
-            Explore(beside, cancellation);
-        }
+        Explore(SampleValues());
+        ExploreBesideThresholds();
+        Thresholds = DistinctThresholds();
     }
 
-    public IReadOnlyList<Threshold> Thresholds => [.. _found.Where((threshold, k) => IsInRange(threshold.Value) && !_found.Take(k).Any(earlier => AreSame(earlier, threshold)))
-        .Select(threshold => threshold with { Value = Math.Abs(threshold.Value) < 1e-9 * _stretch.Scale ? 0 : threshold.Value }).OrderBy(threshold => threshold.Value)];
+    /// <summary>By rising value of the parameter.</summary>
+    public IReadOnlyList<Threshold> Thresholds { get; }
 
-    public IReadOnlyList<DiagramPoint> Diagram => _diagram;
+    public IReadOnlyList<DiagramPoint> Diagram => _diagram.Points;
 
     /// <summary>A value at which a branch could not be followed further, if there is one.</summary>
     public double? LostAt { get; private set; }
@@ -55,11 +74,52 @@ public sealed class ThresholdSearch
     /// <summary>Whether the search for equilibria was incomplete anywhere, or met a line of them.</summary>
     public bool IsPartial { get; private set; }
 
-    private static bool AreClose(double[] a, double[] b, double tolerance) => a.Zip(b).All(pair => Math.Abs(pair.First - pair.Second) <= tolerance * (Math.Abs(pair.First) + 1e-6));
+    private List<double> SampleValues()
+    {
+        var inner = Enumerable.Range(0, Samples).Select(k => (k + SampleOffset) / Samples);
+        double[] fractions = [EndOffset, .. inner, 1 - EndOffset];
+        List<double> values = [.. fractions.Select(fraction => _range.Low + (fraction * _range.Width))];
 
-    private bool AreSame(Threshold a, Threshold b) => a.Kind == b.Kind && Math.Abs(_stretch.To(a.Value) - _stretch.To(b.Value)) < 1e-7 && AreClose(a.State, b.State, 1e-3);
+        var scale = _range.Scale;
+        double first = scale.PlaceOf(_range.Low);
+        double length = scale.PlaceOf(_range.High) - first;
+        if (length > WideRange)
+            values.AddRange(fractions.Select(fraction => scale.ValueAt(first + (fraction * length))));
+        return values;
+    }
 
-    private bool IsInRange(double value) => Math.Max(_range.Low - value, value - _range.High) <= 1e-10 * Math.Max(Math.Abs(value), _stretch.Scale);
+    private void ExploreBesideThresholds()
+    {
+        int seen = 0;
+        for (int round = 0; round < MostRounds && seen < _found.Count; round++)
+        {
+            List<double> values = [];
+            foreach (var threshold in _found.Skip(seen).Where(one => one.Kind == ThresholdKind.Transcritical))
+            {
+                double place = _range.Scale.PlaceOf(threshold.Value);
+                values.Add(_range.Scale.ValueAt(place - BesideThreshold));
+                values.Add(_range.Scale.ValueAt(place + BesideThreshold));
+            }
+
+            seen = _found.Count;
+            Explore(values);
+        }
+    }
+
+    private void Explore(List<double> values)
+    {
+        foreach (double value in values.Where(_range.NearlyContains))
+        {
+            var set = _search.FindAll(ParametersAt(value), _cancellation);
+            IsPartial |= set.IsPartial || set.HasContinuum;
+            foreach (var equilibrium in set.Equilibria.Where(one => one.Kind != EquilibriumKind.Degenerate))
+            {
+                var branch = new Branch(RatesAt, _search.Rates.PresentIn(equilibrium.State), _range.Scale);
+                if (branch.Begin(equilibrium.State, value) is { } seed && !IsTraced(branch, seed))
+                    Follow(branch, seed);
+            }
+        }
+    }
 
     private double[] ParametersAt(double value)
     {
@@ -67,69 +127,70 @@ public sealed class ThresholdSearch
         return _parameters;
     }
 
-    private void Explore(double[] values, CancellationToken cancellation)
+    private BoundRates RatesAt(double value) => _search.Rates.At(ParametersAt(value));
+
+    private bool IsTraced(Branch branch, BranchPoint seed)
     {
-        foreach (double value in values.Where(IsInRange))
-        {
-            var set = _search.FindAll(ParametersAt(value), cancellation);
-            IsPartial |= set.IsPartial || set.HasContinuum;
-            foreach (var equilibrium in set.Equilibria.Where(one => one.Kind != EquilibriumKind.Degenerate))
-            {
-                int[] present = [.. Enumerable.Range(0, equilibrium.State.Length).Where(i => equilibrium.State[i] != 0 || _search.Rates.Model.Species[i].IsSigned)];
-                var branch = new Branch(at => _search.Rates.At(ParametersAt(at)), present, _stretch);
-                if (branch.Begin(equilibrium.State, value, 1) is { } seed && !_steps.Exists(step => step.Present.SequenceEqual(present) && Passes(branch, step.From, step.To, seed)))
-                    Follow(branch, present, seed, cancellation);
-            }
-        }
+        var withSameSpecies = _traced.Where(traced => traced.Present.SequenceEqual(branch.Present));
+        return withSameSpecies.SelectMany(traced => traced.Steps).Any(step => branch.Passes(step, seed));
     }
 
-    private static bool Passes(Branch branch, BranchPoint from, BranchPoint to, BranchPoint seed)
+    /// <summary>Follows a branch both ways from a seed, unless the first way leads back to it.</summary>
+    private void Follow(Branch branch, BranchPoint seed)
     {
-        double square = 0, along = 0, distance = 0;
-        for (int k = 0; k < seed.Place.Length; k++)
-        {
-            double chord = to.Place[k] - from.Place[k], offset = seed.Place[k] - from.Place[k];
-            (square, along, distance) = (square + (chord * chord), along + (chord * offset), distance + (offset * offset));
-        }
-        return along >= -0.05 * square && distance <= 1.2 * square && branch.Correct([.. from.Place.Zip(to.Place, (a, b) => a + (along / square * (b - a)))], [.. to.Place.Zip(from.Place, (b, a) => b - a)]) is { } met
-            && met.Place.Zip(seed.Place).All(pair => Math.Abs(pair.First - pair.Second) < 1e-6);
-    }
-
-    private void Follow(Branch branch, int[] present, BranchPoint seed, CancellationToken cancellation)
-    {
-        var tracer = new BranchTracer(branch, _range.Low, _range.High, _stretch, _found);
+        var tracer = new BranchTracer(branch, _range);
         List<BranchPoint> curve = [seed];
-        foreach (var start in new[] { seed with { Tangent = Array.ConvertAll(seed.Tangent, part => -part) }, seed })
+        List<BranchStep> steps = [];
+        bool isLoop = Extend(seed.Reversed());
+        if (!isLoop)
         {
             curve.Reverse();
-            bool isLoop = false;
-            foreach (var (index, (from, to)) in tracer.Trace(start).Index())
-            {
-                cancellation.ThrowIfCancellationRequested();
-                _steps.Add((present, from, to));
-                curve.Add(to);
-                if (isLoop = index > 8 && Passes(branch, from, to, seed))
-                    break;
-            }
-            if (isLoop)
-                break;
+            Extend(seed);
         }
+
         LostAt ??= tracer.LostAt;
-        Sketch([.. curve.Where(point => IsInRange(point.Parameter))]);
+        _traced.Add(new TracedBranch(branch.Present, steps));
+        _diagram.Add(curve);
+
+        // Returns whether the branch came back to the seed.
+        bool Extend(BranchPoint start)
+        {
+            foreach (var (earlierSteps, step) in tracer.Trace(start).Index())
+            {
+                _cancellation.ThrowIfCancellationRequested();
+                _found.AddRange(ThresholdLocator.Within(branch, step));
+                steps.Add(step);
+                curve.Add(step.To);
+                if (earlierSteps >= StepsToLeaveSeed && branch.Passes(step, seed))
+                    return true;
+            }
+
+            return false;
+        }
     }
 
-    /// <summary>Keeps enough points to draw the branch by, and both sides of each change in stability.</summary>
-    private void Sketch(BranchPoint[] curve)
+    private Threshold[] DistinctThresholds()
     {
-        int number = _diagram.Count == 0 ? 0 : _diagram[^1].Branch + 1;
-        double[] sizes = [.. Enumerable.Range(0, curve.Length == 0 ? 0 : curve[0].State.Length).Select(i => curve.Max(point => Math.Abs(point.State[i])))];
-        foreach (var (k, point) in curve.Index())
+        List<Threshold> distinct = [];
+        foreach (var (k, threshold) in _found.Index())
         {
-            if (k == 0 || k == curve.Length - 1 || curve[k - 1].Unstable != curve[k + 1].Unstable || Math.Abs(point.Parameter - _diagram[^1].Value) > (_range.High - _range.Low) / 60
-                || sizes.Index().Any(size => Math.Abs(point.State[size.Index] - _diagram[^1].State[size.Index]) > size.Item / 40))
-            {
-                _diagram.Add(new(number, point.Parameter, point.State, point.Unstable == 0));
-            }
+            bool isRepeat = _found.Take(k).Any(earlier => AreSame(earlier, threshold));
+            if (isRepeat || !_range.NearlyContains(threshold.Value))
+                continue;
+            bool isAtZero = Math.Abs(threshold.Value) < RoundsToZero * _range.Scale.Unit;
+            distinct.Add(isAtZero ? threshold with { Value = 0 } : threshold);
         }
+
+        return [.. distinct.OrderBy(threshold => threshold.Value)];
     }
+
+    private bool AreSame(Threshold a, Threshold b)
+    {
+        double apart = Math.Abs(_range.Scale.PlaceOf(a.Value) - _range.Scale.PlaceOf(b.Value));
+        return a.Kind == b.Kind && apart < SameValue && Enumerable.Range(0, a.State.Length).All(Agrees);
+
+        bool Agrees(int i) => Math.Abs(a.State[i] - b.State[i]) <= SameState * (Math.Abs(a.State[i]) + LeastSize);
+    }
+
+    private sealed record TracedBranch(int[] Present, List<BranchStep> Steps);
 }

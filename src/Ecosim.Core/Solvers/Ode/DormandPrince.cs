@@ -1,15 +1,9 @@
 namespace Ecosim.Core.Solvers.Ode;
 
-internal interface IStepper
-{
-    /// <summary>The power of the step to which the error estimate is proportional.</summary>
-    int ErrorOrder { get; }
-
-    /// <param name="rates">At the start of the step.</param>
-    void Step(double time, double[] from, double[] rates, double h, double[] to, double[] error);
-}
-
-/// <summary>Dormand and Prince's explicit Runge–Kutta pair of orders 5 and 4.</summary>
+/// <summary>
+/// Dormand and Prince's (1980) explicit Runge–Kutta pair of orders 5 and 4. Stage s has the rates
+/// kₛ = f(t + Cₛ h, u + h Σⱼ Aₛⱼ kⱼ). The last stage is taken at the fifth-order solution, which is the result.
+/// </summary>
 internal sealed class DormandPrince(FlowField field) : IStepper
 {
     private static readonly double[] C = [0, 1.0 / 5, 3.0 / 10, 4.0 / 5, 8.0 / 9, 1, 1];
@@ -25,31 +19,44 @@ internal sealed class DormandPrince(FlowField field) : IStepper
         [35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84],
     ];
 
-    private static readonly double[] E = [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
+    /// <summary>The weights of the fifth-order solution, less those of the fourth-order one.</summary>
+    private static readonly double[] ErrorWeights =
+    [
+        71.0 / 57600,
+        0,
+        -71.0 / 16695,
+        71.0 / 1920,
+        -17253.0 / 339200,
+        22.0 / 525,
+        -1.0 / 40,
+    ];
 
-    private readonly double[] _k = new double[C.Length * field.Size];
+    /// <summary>The rates of all species at the first stage, then at the second, and so on.</summary>
+    private readonly double[] _stageRates = new double[C.Length * field.Size];
 
     public int ErrorOrder => 5;
 
     public void Step(double time, double[] from, double[] rates, double h, double[] to, double[] error)
     {
         int n = from.Length;
-        rates.CopyTo(_k, 0);
+        rates.CopyTo(_stageRates, 0);
         for (int stage = 1; stage < C.Length; stage++)
         {
             for (int i = 0; i < n; i++)
-                to[i] = from[i] + (h * Weighted(A[stage], i, n));
-            field.Rates(time + (C[stage] * h), to, _k.AsSpan(stage * n, n));
+                to[i] = from[i] + (h * WeightedRate(A[stage], i, n));
+            field.Rates(time + (C[stage] * h), to, _stageRates.AsSpan(stage * n, n));
         }
+
         for (int i = 0; i < n; i++)
-            error[i] = h * Weighted(E, i, n);
+            error[i] = h * WeightedRate(ErrorWeights, i, n);
     }
 
-    private double Weighted(double[] weights, int i, int n)
+    /// <summary>Σⱼ weightⱼ kⱼ, for species i of n.</summary>
+    private double WeightedRate(double[] weights, int i, int n)
     {
         double sum = 0;
         for (int stage = 0; stage < weights.Length; stage++)
-            sum += weights[stage] * _k[(stage * n) + i];
+            sum += weights[stage] * _stageRates[(stage * n) + i];
         return sum;
     }
 }

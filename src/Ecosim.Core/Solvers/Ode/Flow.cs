@@ -1,14 +1,7 @@
-using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
 
 namespace Ecosim.Core.Solvers.Ode;
-
-/// <summary>A solution that cannot be continued. The message says where and why.</summary>
-public sealed class FlowException(string message, bool isUnbounded = false) : Exception(message)
-{
-    public bool IsUnbounded => isUnbounded;
-}
 
 /// <summary>
 /// One solution, advanced with error control. It turns to an implicit method where the equations are stiff, ends a step
@@ -16,57 +9,102 @@ public sealed class FlowException(string message, bool isUnbounded = false) : Ex
 /// </summary>
 public sealed class Flow
 {
+    /// <summary>Stiffness is tested only so often, since that needs the Jacobian's eigenvalues.</summary>
     private const int StepsBetweenChecks = 64;
-    private const long MostSteps = 50_000_000;
 
-    private readonly FlowField _field;
+    private const long MostSteps = 50_000_000;
+    private const int MostRetriesOfStep = 200;
+
+    /// <summary>In the test for stiffness, the next step counts as at most this multiple of the last.</summary>
+    private const double MostStepGrowth = 4;
+
+    // A species has blown up once it, or its logarithm, is beyond these.
+    private const double Ceiling = 1e100;
+    private const double LogCeiling = 230;
+
+    /// <summary>Where steps fail, a species is blowing up if its per-capita rate × the time is beyond this.</summary>
+    private const double ExplosiveGrowth = 1e9;
+
+    // A species is driven to zero if it is still falling at this rate when it is as good as there.
+    private const double AlmostZero = 1e-150;
+    private const double DrivenRate = -1e-135;
+
     private readonly Model _model;
+    private readonly FlowField _field;
+    private readonly StepControl _control;
+    private readonly DormandPrince _explicit;
+    private readonly ImplicitExtrapolation _implicit;
     private readonly CancellationToken _cancellation;
-    private readonly (IStepper Explicit, IStepper Implicit) _steppers;
-    private readonly double[] _u, _before, _ratesBefore, _rates, _error, _peaks;
     private IStepper _stepper;
+
+    // The end of the last step, in the field's coordinates. These are the rates as if no species were held.
+    private readonly double[] _u;
+    private readonly double[] _rates;
+    private readonly double[] _error;
+
+    // Its start, from which it can be taken again at another length.
+    private readonly double[] _uBefore;
+    private readonly double[] _ratesBefore;
     private double _timeBefore;
-    private double _h;
 
     public Flow(FlowEquations equations, double[] inputs, CancellationToken cancellation)
     {
-        (_field, _model, _cancellation) = (new(equations, inputs), equations.Model, cancellation);
-        _steppers = (_stepper = new DormandPrince(_field), new ImplicitExtrapolation(_field));
-        (_u, _before, _ratesBefore, _rates, _error, _peaks, ZeroTimes) = (Vector(), Vector(), Vector(), Vector(), Vector(), Vector(), Vector());
-
-        double[] Vector() => new double[_field.Size];
+        _model = equations.Model;
+        _field = new FlowField(equations, inputs);
+        _control = new StepControl(_field);
+        _explicit = new DormandPrince(_field);
+        _implicit = new ImplicitExtrapolation(_field);
+        _cancellation = cancellation;
+        _stepper = _explicit;
+        _u = new double[_field.Size];
+        _rates = new double[_field.Size];
+        _error = new double[_field.Size];
+        _uBefore = new double[_field.Size];
+        _ratesBefore = new double[_field.Size];
+        ZeroTimes = new double[_field.Size];
     }
 
     /// <summary>The relative error allowed in a step.</summary>
-    public double Tolerance { get; set; } = 1e-11;
+    public double Tolerance
+    {
+        get => _control.Tolerance;
+        set => _control.Tolerance = value;
+    }
 
     public double Time { get; private set; }
 
+    /// <summary>The steps taken so far, from all starts together.</summary>
     public long Steps { get; private set; }
 
     /// <summary>When each species was first driven to zero; NaN if it has not been.</summary>
     public double[] ZeroTimes { get; }
 
-    public double[] State => [.. _u.Select((u, i) => _field.Natural(i, u))];
+    /// <summary>A copy of the species' values.</summary>
+    public double[] State => [.. _u.Select((u, i) => _field.ValueOf(i, u))];
 
-    internal double this[int species] => _field.Natural(species, _u[species]);
+    internal double this[int species] => _field.ValueOf(species, _u[species]);
 
-    /// <summary>Has the sign of the species' rate.</summary>
+    /// <summary>A number with the sign of the species' rate.</summary>
     internal double Trend(int species) => _field.IsHeld[species] ? 0 : _rates[species];
 
+    /// <summary>Begins a solution at time zero.</summary>
     public void Start(double[] state)
     {
-        (Time, _field.Moment, _stepper) = (0, 0, _steppers.Explicit);
+        Time = 0;
+        _field.SwitchTime = 0;
+        _stepper = _explicit;
+        Array.Fill(ZeroTimes, double.NaN);
         for (int i = 0; i < _u.Length; i++)
         {
             _field.IsHeld[i] = state[i] == 0 && !_model.Species[i].IsSigned;
-            (_u[i], _peaks[i], ZeroTimes[i]) = (_field.IsLogarithmic(i) && state[i] > 0 ? PortableMath.Log(state[i]) : state[i], 0, double.NaN);
+            _u[i] = _field.CoordinateOf(i, state[i]);
         }
-        _field.FreeRates(0, _u, _rates);
-        double speed = _rates.Select((rate, i) => Math.Abs(_field.IsLogarithmic(i) ? rate : rate / state[i])).Where(double.IsFinite).DefaultIfEmpty().Max();
-        _h = Math.Min(1e-3 / speed, 1e-3);
+
+        _field.FreeRates(Time, _u, _rates);
+        _control.Start(state, _rates);
     }
 
+    /// <exception cref="FlowException">The solution blows up, or its rates are not numbers.</exception>
     public void AdvanceTo(double time)
     {
         while (Time < time)
@@ -77,114 +115,180 @@ public sealed class Flow
     /// <exception cref="FlowException">The solution blows up, or its rates are not numbers.</exception>
     public void Step(double until)
     {
-        if (++Steps % StepsBetweenChecks == 0)
-            ChooseStepper();
-        _timeBefore = Time;
-        _u.CopyTo(_before, 0);
-        for (int attempt = 0; !TryStep(until); attempt++)
+        Steps++;
+        if (Steps % StepsBetweenChecks == 0)
         {
-            if (attempt > 200 || _timeBefore + _h <= _timeBefore)
+            CheckBudget();
+            _stepper = IsStiff() ? _implicit : _explicit;
+        }
+
+        TakeAccurateStep(until);
+        HoldOrReleaseAtZero();
+        _control.NotePeaks(_u);
+        CheckBounded();
+    }
+
+    /// <summary>Shortens the last step to where a function of this flow, which is now positive, first was.</summary>
+    internal void Rewind(Func<double> function)
+    {
+        double length = Time - _timeBefore;
+        double atEnd = function();
+        SetStepLength(0);
+        double atStart = Math.Min(function(), 0);
+
+        var bracket = new RootBracket(length, atStart, atEnd);
+        while (bracket.IsOpen)
+        {
+            double trial = bracket.Next();
+            SetStepLength(trial);
+            bracket.Add(trial, function());
+        }
+
+        SetStepLength(bracket.High);
+    }
+
+    private void TakeAccurateStep(double until)
+    {
+        _timeBefore = Time;
+        _u.CopyTo(_uBefore, 0);
+        for (int retries = 0; !TryStep(until); retries++)
+        {
+            bool isLostInRounding = _timeBefore + _control.Length <= _timeBefore;
+            if (retries > MostRetriesOfStep || isLostInRounding)
                 throw Breakdown();
         }
-
-        for (int i = 0; i < _u.Length; i++)
-        {
-            if (_field.CanReachZero(i) && (_field.IsHeld[i] ? _rates[i] > 0 : _u[i] < 0))
-                MeetZero(i);
-        }
-        for (int i = 0; i < _u.Length; i++)
-        {
-            _peaks[i] = _field.IsLogarithmic(i) ? 0 : Math.Max(_peaks[i], Math.Abs(_u[i]));
-            if (_field.IsLogarithmic(i) ? _u[i] > 230 : _peaks[i] > 1e100)
-                throw BlowUp(i);
-        }
-    }
-
-    /// <summary>Shortens the last step to where <paramref name="gauge"/>, which reads this flow and is now positive, first was.</summary>
-    internal void Rewind(Func<double> gauge)
-    {
-        double low = 0, high = Time - _timeBefore, atHigh = gauge(), whole = high;
-        MoveTo(0);
-        double atLow = Math.Min(gauge(), 0);
-        for (int iteration = 0, side = 0; iteration < 80 && high - low > 1e-13 * whole; iteration++)
-        {
-            // The Illinois method, with a bisection now and then for a gauge that jumps.
-            double h = iteration % 6 == 5 || atLow == 0 ? (low + high) / 2 : Math.Clamp(low + ((high - low) * atLow / (atLow - atHigh)), low + (4e-14 * whole), high - (4e-14 * whole));
-            MoveTo(h);
-            double value = gauge();
-            (low, atLow, high, atHigh, side) = value > 0 ? (low, side > 0 ? atLow / 2 : atLow, h, value, 1) : (h, value, high, side < 0 ? atHigh / 2 : atHigh, -1);
-        }
-        MoveTo(high);
-    }
-
-    private void MeetZero(int i)
-    {
-        Rewind(() => _field.IsHeld[i] ? _rates[i] : -_u[i]);
-        if (!_field.IsHeld[i] && double.IsNaN(ZeroTimes[i]))
-        {
-            // A species that only decays toward zero can cross it by the solver's error. That is no extinction.
-            _u[i] = 1e-150;
-            _field.FreeRates(Time, _u, _error);
-            ZeroTimes[i] = _error[i] < -1e-135 ? Time : double.NaN;
-        }
-        (_u[i], _field.IsHeld[i]) = (0, !_field.IsHeld[i]);
     }
 
     private bool TryStep(double until)
     {
-        double end = _field.NextLandmark(_timeBefore, Math.Min(_timeBefore + (1.01 * _h) >= until ? until : _timeBefore + _h, until)), h = end - _timeBefore;
-        _field.Moment = _timeBefore + (h / 2);
-        _field.FreeRates(_timeBefore, _before, _ratesBefore);
-        for (int i = 0; i < _u.Length; i++)
-        {
-            _field.IsHeld[i] &= !(_ratesBefore[i] > 0 && _field.CanReachZero(i));
-            _ratesBefore[i] = _field.IsHeld[i] ? 0 : _ratesBefore[i];
-        }
-        MoveTo(h);
-        Time = end;
+        double end = _field.NextLandmark(_timeBefore, _control.EndOfStep(_timeBefore, until));
+        double h = end - _timeBefore;
+        _field.SwitchTime = _timeBefore + (h / 2);
+        ReadRatesBefore();
+        SetStepLength(h);
 
-        double worst = 0, floor = 1e-20;
-        foreach (double peak in _peaks)
-            floor = Math.Max(floor, 1e-14 * peak);
-        for (int i = 0; i < _u.Length; i++)
-        {
-            double size = Math.Max(Math.Abs(_u[i]), Math.Abs(_before[i]));
-            worst = Math.Max(worst, Math.Abs(_error[i]) / (Tolerance * (_field.IsLogarithmic(i) ? Math.Max(1, size / 30) : size + (1e-6 * _peaks[i]) + floor)));
-        }
-        double factor = double.IsNaN(worst) ? 0.2 : Math.Clamp(0.85 * PortableMath.Exp(-PortableMath.Log(worst + 1e-30) / _stepper.ErrorOrder), 0.2, 4);
-        _h = worst <= 1 && factor >= 1 ? Math.Max(_h, h * factor) : h * factor;
-        return worst <= 1;
+        // The start plus h may miss the end by a rounding.
+        Time = end;
+        return _control.Judge(h, _stepper.ErrorOrder, _uBefore, _u, _error);
     }
 
-    private void MoveTo(double h)
+    /// <summary>A switch at the step's start may have changed the rates, and may thereby release a species.</summary>
+    private void ReadRatesBefore()
+    {
+        _field.FreeRates(_timeBefore, _uBefore, _ratesBefore);
+        for (int i = 0; i < _u.Length; i++)
+        {
+            if (!_field.IsHeld[i])
+                continue;
+            if (_ratesBefore[i] > 0 && _field.CanReachZero(i))
+                _field.IsHeld[i] = false;
+            else
+                _ratesBefore[i] = 0;
+        }
+    }
+
+    /// <summary>Takes the present step from its start, with length h.</summary>
+    private void SetStepLength(double h)
     {
         if (h > 0)
-            _stepper.Step(_timeBefore, _before, _ratesBefore, h, _u, _error);
+            _stepper.Step(_timeBefore, _uBefore, _ratesBefore, h, _u, _error);
         else
-            _before.CopyTo(_u, 0);
+            _uBefore.CopyTo(_u, 0);
         Time = _timeBefore + h;
         _field.FreeRates(Time, _u, _rates);
     }
 
-    /// <summary>A step as long as the fastest time scale was not limited by accuracy, so the equations are stiff.</summary>
-    private void ChooseStepper()
+    /// <summary>Ends the step early if within it a species reached zero, or one at zero began to grow.</summary>
+    private void HoldOrReleaseAtZero()
     {
-        _cancellation.ThrowIfCancellationRequested();
-        if (Steps > MostSteps)
-            throw new FlowException($"The solution needed over {Numbers.Count(MostSteps)} steps by t = {Numbers.Brief(Time)}. Shorten the run.");
-        double stiffness = Math.Min(_h, 4 * (Time - _timeBefore)) * (Spectrum.Of(_field.Jacobian(Time, _u), _u.Length)?.Radius ?? 0);
-        _stepper = stiffness > 1 ? _steppers.Implicit : _steppers.Explicit;
+        for (int i = 0; i < _u.Length; i++)
+        {
+            if (!_field.CanReachZero(i))
+                continue;
+            if (_field.IsHeld[i] && _rates[i] > 0)
+                Release(i);
+            else if (!_field.IsHeld[i] && _u[i] < 0)
+                Hold(i);
+        }
     }
 
-    private FlowException BlowUp(int i) =>
-        new($"{_model.SpeciesNames[i]} blew up at t = {Numbers.Brief(Time, 6)}. Check the signs in its rate and that something limits its growth.", isUnbounded: true);
+    private void Release(int species)
+    {
+        Rewind(() => _rates[species]);
+        _u[species] = 0;
+        _field.IsHeld[species] = false;
+    }
 
+    private void Hold(int species)
+    {
+        Rewind(() => -_u[species]);
+        if (double.IsNaN(ZeroTimes[species]) && IsDrivenToZero(species))
+            ZeroTimes[species] = Time;
+        _u[species] = 0;
+        _field.IsHeld[species] = true;
+    }
+
+    /// <summary>A species that only decays can cross zero by the solver's error. That is no extinction.</summary>
+    private bool IsDrivenToZero(int species)
+    {
+        double[] u = [.. _u];
+        u[species] = AlmostZero;
+        var rates = new double[u.Length];
+        _field.FreeRates(Time, u, rates);
+        return rates[species] < DrivenRate;
+    }
+
+    /// <summary>The equations are stiff if accuracy allows a step longer than their fastest time scale.</summary>
+    private bool IsStiff()
+    {
+        double step = Math.Min(_control.Length, MostStepGrowth * (Time - _timeBefore));
+        double fastestRate = Spectrum.Of(_field.Jacobian(Time, _u), _u.Length)?.Radius ?? 0;
+        return step * fastestRate > 1;
+    }
+
+    private void CheckBudget()
+    {
+        _cancellation.ThrowIfCancellationRequested();
+        if (Steps <= MostSteps)
+            return;
+        string cause = $"The solution needed over {Numbers.Count(MostSteps)} steps by t = {Numbers.Brief(Time)}.";
+        throw new FlowException(cause) { Remedy = Remedy.ShortenRun };
+    }
+
+    private void CheckBounded()
+    {
+        for (int i = 0; i < _u.Length; i++)
+        {
+            bool isUnbounded = _field.IsLogarithmic(i) ? _u[i] > LogCeiling : _control.PeakOf(i) > Ceiling;
+            if (isUnbounded)
+                throw BlowUp(i);
+        }
+    }
+
+    /// <summary>Why no step is short enough: the largest species blows up just ahead, or a rate has no value.</summary>
     private FlowException Breakdown()
     {
-        MoveTo(0);
-        int fastest = Enumerable.Range(0, _u.Length).MaxBy(i => Math.Abs(this[i]));
-        return Array.TrueForAll(_rates, double.IsFinite) && _rates[fastest] * this[fastest] > 0 && Math.Abs(_rates[fastest] / (_field.IsLogarithmic(fastest) ? 1 : _u[fastest])) * Time > 1e9
-            ? BlowUp(fastest)
-            : new(PathFailedException.Undefined("A rate", [.. _model.SpeciesNames, "t"], [.. State, Time]).Message);
+        SetStepLength(0);
+        int largest = Enumerable.Range(0, _u.Length).MaxBy(i => Math.Abs(this[i]));
+        if (Array.TrueForAll(_rates, double.IsFinite) && IsExploding(largest))
+            return BlowUp(largest);
+
+        var undefined = PathFailedException.Undefined("A rate", [.. _model.SpeciesNames, "t"], [.. State, Time]);
+        return new FlowException(undefined.Message);
+    }
+
+    private bool IsExploding(int species)
+    {
+        bool isGrowing = _rates[species] * this[species] > 0;
+        double perCapita = _field.IsLogarithmic(species) ? _rates[species] : _rates[species] / _u[species];
+        return isGrowing && Math.Abs(perCapita) * Time > ExplosiveGrowth;
+    }
+
+    private FlowException BlowUp(int species)
+    {
+        string message =
+            $"{_model.SpeciesNames[species]} blew up at t = {Numbers.Brief(Time, 6)}. "
+            + "Check the signs in its rate and that something limits its growth.";
+        return new FlowException(message, isUnbounded: true);
     }
 }

@@ -3,69 +3,124 @@ using Ecosim.Core.Kernels;
 
 namespace Ecosim.Core.Solvers.Ode;
 
-/// <summary>The equations at one point, in the coordinates that are stepped: ln x for a logarithmic species, and x for the others.</summary>
+/// <summary>
+/// The equations at one point, in the coordinates u that are stepped: ln x for a logarithmic species, and x itself for
+/// the others. For one thread at a time.
+/// </summary>
 internal sealed class FlowField(FlowEquations equations, double[] inputs)
 {
+    // To find a limit, a species at zero is given the first value. Its rate then counts as zero if below the second.
+    private const double AlmostZero = 1e-300;
+    private const double NegligibleRate = 1e-100;
+
     private readonly BoundKernel _rates = equations.Rates.Bind(inputs);
-    private readonly double[] _point = new double[equations.IsLogarithmic.Length + 2];
     private BoundKernel? _jacobian;
+
+    /// <summary>What the kernels last took: the species' values, time, and the switch time.</summary>
+    private readonly double[] _arguments = new double[equations.Model.Species.Count + 2];
 
     public int Size => IsHeld.Length;
 
     /// <summary>The species that rest at zero.</summary>
-    public bool[] IsHeld { get; } = new bool[equations.IsLogarithmic.Length];
+    public bool[] IsHeld { get; } = new bool[equations.Model.Species.Count];
 
-    /// <summary>The time at which switches in time are read.</summary>
-    public double Moment
+    /// <summary>
+    /// The time at which switches in time are read. It is the middle of the step, which has no switch inside it, so
+    /// that the stages at its ends do not see the other side of one.
+    /// </summary>
+    public double SwitchTime
     {
-        get => _point[^1];
-        set => _point[^1] = value;
+        get => _arguments[^1];
+        set => _arguments[^1] = value;
     }
 
     public bool IsLogarithmic(int i) => equations.IsLogarithmic[i];
 
+    /// <summary>Whether the species can fall to zero, and must not go below.</summary>
     public bool CanReachZero(int i) => !IsLogarithmic(i) && !equations.Model.Species[i].IsSigned;
 
-    public double Natural(int i, double u) => IsHeld[i] ? 0 : IsLogarithmic(i) ? PortableMath.Exp(u) : u < 0 && CanReachZero(i) ? 0 : u;
+    /// <summary>A logarithmic species at zero is held there for ever, so its coordinate does not matter.</summary>
+    public double CoordinateOf(int i, double value) => IsLogarithmic(i) && value > 0 ? PortableMath.Log(value) : value;
 
+    public double ValueOf(int i, double u)
+    {
+        if (IsHeld[i])
+            return 0;
+        if (IsLogarithmic(i))
+            return PortableMath.Exp(u);
+        return u < 0 && CanReachZero(i) ? 0 : u;
+    }
+
+    /// <summary>du/dt, which is zero for a species that is held.</summary>
     public void Rates(double time, ReadOnlySpan<double> u, Span<double> rates)
     {
         FreeRates(time, u, rates);
         for (int i = 0; i < Size; i++)
-            rates[i] = IsHeld[i] ? 0 : rates[i];
+        {
+            if (IsHeld[i])
+                rates[i] = 0;
+        }
     }
 
     /// <summary>The rates that the species would have if none were held.</summary>
     public void FreeRates(double time, ReadOnlySpan<double> u, Span<double> rates)
     {
         for (int i = 0; i < Size; i++)
-            _point[i] = Natural(i, u[i]);
-        _point[Size] = time;
-        _rates.Run(_point, [], rates);
-        if (!rates.Contains(double.NaN) && !rates.Contains(double.PositiveInfinity) && !rates.Contains(double.NegativeInfinity))
-            return;
-
-        // A rate such as x ln x has a limit at zero, but no value.
-        bool[] isZero = [.. _point.Take(Size).Select(value => value == 0)];
-        _point.AsSpan(0, Size).Replace(0, 1e-300);
-        _rates.Run(_point, [], rates);
-        for (int i = 0; i < Size; i++)
-            rates[i] = isZero[i] && Math.Abs(rates[i]) < 1e-100 ? 0 : rates[i];
+            _arguments[i] = ValueOf(i, u[i]);
+        _arguments[Size] = time;
+        _rates.Run(_arguments, [], rates);
+        if (!AreFinite(rates))
+            TakeLimitsAtZero(rates);
     }
 
+    /// <summary>∂(du/dt)/∂u, row by row. An entry is zero if it has no value, or concerns a held species.</summary>
     public double[] Jacobian(double time, ReadOnlySpan<double> u)
     {
-        var matrix = new double[Size * Size];
+        // This sets the arguments, and moves them off zero if the rates have only a limit there.
         FreeRates(time, u, new double[Size]);
-        (_jacobian ??= equations.Jacobian.Bind(inputs)).Run(_point, [], matrix);
-        for (int k = 0; k < matrix.Length; k++)
+        var matrix = new double[Size * Size];
+        _jacobian ??= equations.Jacobian.Bind(inputs);
+        _jacobian.Run(_arguments, [], matrix);
+
+        for (int i = 0; i < Size; i++)
         {
-            double entry = matrix[k] * (IsLogarithmic(k % Size) ? _point[k % Size] : 1);
-            matrix[k] = double.IsFinite(entry) && !IsHeld[k / Size] && !IsHeld[k % Size] ? entry : 0;
+            for (int j = 0; j < Size; j++)
+            {
+                double valuePerCoordinate = IsLogarithmic(j) ? _arguments[j] : 1;
+                double entry = matrix[(i * Size) + j] * valuePerCoordinate;
+                bool counts = double.IsFinite(entry) && !IsHeld[i] && !IsHeld[j];
+                matrix[(i * Size) + j] = counts ? entry : 0;
+            }
         }
+
         return matrix;
     }
 
-    /// <summary>The first time after <paramref name="from"/>, and at most <paramref name="to"/>, at which the forcing has a landmark.</summary>
-    public double NextLandmark(double from, double to) => equations.IsAutonomous ? to : equations.Landmarks.Next(inputs, from, to);
+    /// <summary>Brings a step's end forward to the forcing's next switch, kink or peak, if one comes first.</summary>
+    public double NextLandmark(double from, double to) =>
+        equations.IsAutonomous ? to : equations.Landmarks.Next(inputs, from, to);
+
+    private static bool AreFinite(ReadOnlySpan<double> values)
+    {
+        foreach (double value in values)
+        {
+            if (!double.IsFinite(value))
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>A rate such as x ln x has a limit at zero, but no value.</summary>
+    private void TakeLimitsAtZero(Span<double> rates)
+    {
+        bool[] isZero = [.. _arguments.Take(Size).Select(value => value == 0)];
+        _arguments.AsSpan(0, Size).Replace(0, AlmostZero);
+        _rates.Run(_arguments, [], rates);
+        for (int i = 0; i < Size; i++)
+        {
+            if (isZero[i] && Math.Abs(rates[i]) < NegligibleRate)
+                rates[i] = 0;
+        }
+    }
 }

@@ -4,49 +4,113 @@ using Ecosim.Core.Solvers.Equilibria;
 
 namespace Ecosim.Core.Solvers.Ode;
 
-/// <summary>The long-run mean and variance over time of a function of the noise-free solution. Compiled once; safe to share between threads.</summary>
-public sealed class LongRun(Model model, Expr observed)
+/// <summary>
+/// The long-run mean and variance over time of a function of the noise-free solution. Compiled once; safe to share
+/// between threads.
+/// </summary>
+public sealed class LongRun
 {
     private const int SamplesPerPeriod = 512;
 
-    private readonly FlowEquations _equations = new(model, model.SteadyRates);
-    private readonly EquilibriumSearch _search = new(model);
-    private readonly Evaluator _observe = new([.. model.Inputs, .. model.SpeciesNames], [observed.Substitute(model.Stillness)]);
-    private Evaluator? _sliding;
+    /// <summary>On a switch, the share of each side is read from the last digits of the state.</summary>
+    private const double ErrorOnSwitch = 1e-5;
 
-    /// <summary>The relative error of a mean. On a switch, the share of each side is read from the last digits of the state.</summary>
-    public double Roughness => _equations.HasSwitches ? 1e-5 : 0;
+    /// <summary>A state within this relative distance of an equilibrium is at it.</summary>
+    private const double AtEquilibrium = 1e-6;
+
+    /// <summary>The relative push that takes a start off an unstable equilibrium.</summary>
+    private const double Disturbance = 1e-3;
+
+    private readonly int _parameterCount;
+    private readonly FlowEquations _equations;
+    private readonly EquilibriumSearch _search;
+    private readonly Evaluator _observe;
+    private readonly Evaluator _observeSliding;
+
+    public LongRun(Model model, Expr observed)
+    {
+        _parameterCount = model.Parameters.Count;
+        _equations = new FlowEquations(model, model.SteadyRates);
+        _search = new EquilibriumSearch(model);
+
+        string[] symbols = [.. model.Inputs, .. model.SpeciesNames];
+        Expr[] steady = [observed.Substitute(model.Stillness)];
+        _observe = new Evaluator(symbols, steady);
+        _observeSliding = new Evaluator(symbols, _equations.Sliding(steady));
+    }
+
+    /// <summary>The relative error of a mean.</summary>
+    public double Roughness => _equations.HasSwitches ? ErrorOnSwitch : 0;
 
     public double ValueAt(double[] inputs, double[] state) => _observe.Evaluate([.. inputs, .. state])[0];
 
     /// <returns>NaN for a solution that settles on neither an equilibrium nor a cycle.</returns>
-    public (double Mean, double Variance, Attractor End) Solve(double[] inputs, double[] start, CancellationToken cancellation)
+    public (double Mean, double Variance, Attractor End) Solve(
+        double[] inputs,
+        double[] start,
+        CancellationToken cancellation
+    )
     {
-        var equilibria = _search.FindAll(inputs.AsSpan(0, model.Parameters.Count), cancellation).Equilibria;
-
-        var search = new AttractorSearch(_equations, inputs, equilibria, cancellation);
-        var end = equilibria.Any(one => one.Repels && IsAt(one, start)) ? null : search.Follow(start, []);
-
-        // A solution would stay at an unstable equilibrium only until the least disturbance. Any other is left alone, since it may conserve a total.
-        if (end is null || (end.Ending == Ending.Rest && equilibria.Any(one => one.Repels && IsAt(one, end.State))))
-            end = search.Follow([.. start.Select((value, i) => value * (1 + (1e-3 / (i + 1))))], []);
-        if (end.Cycle is not { } cycle)
-            return end.Ending == Ending.Rest ? (equilibria.Any(one => one.State == end.State) ? ValueAt(inputs, end.State) : Along(inputs, end.State), 0, end) : (double.NaN, double.NaN, end);
-
-        var flow = new Flow(_equations, inputs, cancellation);
-        flow.Start(cycle.State);
-        double[] values = [.. Enumerable.Range(1, SamplesPerPeriod).Select(k =>
+        var equilibria = _search.FindAll(inputs.AsSpan(0, _parameterCount), cancellation).Equilibria;
+        var end = FindEnd(new AttractorSearch(_equations, inputs, equilibria, cancellation), equilibria, start);
+        if (end.Cycle is { } cycle)
         {
-            flow.AdvanceTo(cycle.Period * k / SamplesPerPeriod);
-            return Along(inputs, flow.State);
-        })];
-        double mean = values.Average();
-        return (mean, values.Average(value => (value - mean) * (value - mean)), end);
+            double[] values = SampleOnePeriod(inputs, cycle, cancellation);
+            double mean = values.Average();
+            double variance = values.Average(value => (value - mean) * (value - mean));
+            return (mean, variance, end);
+        }
+
+        if (end.Ending != Ending.Rest)
+            return (double.NaN, double.NaN, end);
+
+        // Rest at a known equilibrium has that very array as its state. Any other rest may be on a switch.
+        bool isEquilibrium = equilibria.Any(one => ReferenceEquals(one.State, end.State));
+        double atRest = isEquilibrium ? ValueAt(inputs, end.State) : SlidingValueAt(inputs, end.State);
+        return (atRest, 0, end);
     }
 
-    private static bool IsAt(Equilibrium equilibrium, double[] state) =>
-        equilibrium.State.Zip(state).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-6 * Math.Abs(pair.First));
+    /// <summary>
+    /// A solution would stay at an unstable equilibrium only until the least disturbance, so then its start is given
+    /// one. Any other start is left alone, since the equations may conserve a total.
+    /// </summary>
+    private static Attractor FindEnd(AttractorSearch search, IReadOnlyList<Equilibrium> equilibria, double[] start)
+    {
+        if (!IsUnstable(start))
+        {
+            var end = search.Follow(start, known: []);
+            if (end.Ending != Ending.Rest || !IsUnstable(end.State))
+                return end;
+        }
 
-    private double Along(double[] inputs, double[] state) =>
-        (_sliding ??= new([.. model.Inputs, .. model.SpeciesNames], _equations.Sliding([observed.Substitute(model.Stillness)]))).Evaluate([.. inputs, .. state])[0];
+        double[] disturbed = [.. start.Select((value, i) => value * (1 + (Disturbance / (i + 1))))];
+        return search.Follow(disturbed, known: []);
+
+        bool IsUnstable(double[] state) => equilibria.Any(one => one.Repels && IsAt(one, state));
+    }
+
+    private static bool IsAt(Equilibrium equilibrium, double[] state)
+    {
+        double[] exact = equilibrium.State;
+        return Enumerable.Range(0, exact.Length).All(Agrees);
+
+        bool Agrees(int i) => Math.Abs(exact[i] - state[i]) <= AtEquilibrium * Math.Abs(exact[i]);
+    }
+
+    private double[] SampleOnePeriod(double[] inputs, Cycle cycle, CancellationToken cancellation)
+    {
+        var flow = new Flow(_equations, inputs, cancellation);
+        flow.Start(cycle.State);
+        var values = new double[SamplesPerPeriod];
+        for (int k = 0; k < values.Length; k++)
+        {
+            flow.AdvanceTo(cycle.Period * (k + 1) / SamplesPerPeriod);
+            values[k] = SlidingValueAt(inputs, flow.State);
+        }
+
+        return values;
+    }
+
+    private double SlidingValueAt(double[] inputs, double[] state) =>
+        _observeSliding.Evaluate([.. inputs, .. state])[0];
 }

@@ -1,106 +1,140 @@
-using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Solvers.Ode;
 
-/// <summary>A closed orbit, from one of its points.</summary>
-/// <param name="Multiplier">The largest factor by which a deviation grows in one period.</param>
-public sealed record Cycle(double[] State, double Period, double[] Min, double[] Max, double Multiplier)
-{
-    /// <summary>False for one of a family of orbits round a centre.</summary>
-    public bool Attracts => Multiplier < 1 - 1e-6;
-
-    /// <summary>The largest range of a species, relative to its size.</summary>
-    internal double Amplitude => Min.Zip(Max, (min, max) => max > min ? (max - min) / (Math.Abs(max) + Math.Abs(min)) : 0).Max();
-}
-
-/// <summary>Takes a state to the next peak of one species, about a period later. Its fixed points are cycles.</summary>
+/// <summary>
+/// The Poincaré map P, which takes a state to the marker species' peak about a period later. Its fixed points are
+/// cycles, and the eigenvalues of its Jacobian are their Floquet multipliers.
+/// </summary>
 internal sealed class ReturnMap(Flow flow, Model model, int marker)
 {
+    private const int MostIterations = 40;
+    private const int MostStepsToPeak = 20_000;
     private const int MostStepsInPeriod = 100_000;
 
-    /// <summary>Advances to the next peak; false if none comes in so many steps.</summary>
-    public bool NextPeak(int mostSteps, Action? afterStep = null)
-    {
-        for (int step = 0; step < mostSteps && flow.Time < 1e30; step++)
-        {
-            bool wasRising = flow.Trend(marker) > 0;
-            flow.Step(double.PositiveInfinity);
-            bool isPeak = wasRising && flow.Trend(marker) < 0;
-            if (isPeak)
-                flow.Rewind(() => -flow.Trend(marker));
-            afterStep?.Invoke();
-            if (isPeak)
-                return true;
-        }
-        return false;
-    }
+    // The Jacobian's differences span this share of the orbit's amplitude, which counts up to a limit.
+    private const double NudgeShare = 1e-3;
+    private const double LargestAmplitudeForNudge = 0.3;
 
-    /// <summary>Newton's method on the map, with its Jacobian from central differences. The orbit found may have shrunk to a point.</summary>
-    /// <param name="lastLap">The time between the last two peaks of the period.</param>
-    /// <param name="amplitude">The orbit's relative size, roughly.</param>
-    public Cycle? Close(double[] guess, double period, double lastLap, double amplitude)
+    /// <summary>Among a family of orbits Newton's step is undefined, so one that misses by this is accepted.</summary>
+    private const double NeutralMiss = 2e-10;
+
+    /// <summary>An orbit with a multiplier beyond this plainly repels, and is given up.</summary>
+    private const double LargestMultiplier = 1.5;
+
+    // Newton's method has converged once its step, or the miss x − P(x), is below these.
+    private const double ConvergedStep = 1e-8;
+    private const double ConvergedMiss = 2e-11;
+
+    /// <summary>Newton's step is cut to this, in relative coordinates.</summary>
+    private const double LongestStep = 0.5;
+
+    private readonly PoincareSection _section = new(flow, marker);
+
+    /// <summary>Newton's method on P(x) = x. The orbit that it finds may have shrunk to a point.</summary>
+    /// <param name="lastLap">The last lap of a period that nearly repeats. Its end is the first guess.</param>
+    /// <exception cref="FlowException">The method strayed to where a solution cannot be continued.</exception>
+    public Cycle? FindFixedPoint(Lap lastLap, double period)
     {
-        int[] moving = [.. Enumerable.Range(0, guess.Length).Where(i => guess[i] != 0 || model.Species[i].IsSigned)];
-        int n = moving.Length;
-        double[] state = guess, units = Array.ConvertAll(moving, i => model.Species[i].IsSigned ? guess.Max(Math.Abs) : 0);
-        for (int iteration = 0; iteration < 40; iteration++)
+        var coordinates = new RelativeCoordinates(model, lastLap.End);
+        double[] state = lastLap.End;
+        double amplitude = lastLap.Extent.Amplitude;
+
+        // The peak that ends the period is the first one after the middle of its last lap.
+        double halfLap = lastLap.Duration / 2;
+        for (int iteration = 0; iteration < MostIterations; iteration++)
         {
-            if (Apply(state, period - (lastLap / 2)) is not { } image)
+            if (Apply(state, period - halfLap) is not { } image)
                 return null;
-            (period, double nudge) = (flow.Time, 1e-3 * Math.Min(amplitude, 0.3));
-            double[] step = Difference(state, image), slopes = new double[n * n];
-            for (int j = 0; j < n; j++)
-            {
-                if (Apply(Shift(state, k => k == j ? nudge : 0), period - (lastLap / 2)) is not { } above || Apply(Shift(state, k => k == j ? -nudge : 0), period - (lastLap / 2)) is not { } below)
-                    return null;
-                foreach (var (i, change) in Difference(above, below).Index())
-                    slopes[(i * n) + j] = change / (2 * nudge);
-            }
-            double multiplier = Spectrum.Of(slopes, n)?.Radius ?? double.NaN, miss = step.Max(Math.Abs);
-            if (miss < 2e-10 && Math.Abs(multiplier - 1) < 1e-6)
+            period = flow.Time;
+
+            double nudge = NudgeShare * Math.Min(amplitude, LargestAmplitudeForNudge);
+            if (Jacobian(coordinates, state, nudge, period - halfLap) is not { } jacobian)
+                return null;
+            double multiplier = Spectrum.Of(jacobian, coordinates.Count)?.Radius ?? double.NaN;
+            double[] residual = coordinates.Difference(state, image);
+            double miss = residual.Max(Math.Abs);
+            if (miss < NeutralMiss && Math.Abs(multiplier - 1) < Cycle.MultiplierError)
                 return Measure(state, period, multiplier);
-            if (!(multiplier < 1.5) || !LinearSystem.Solve([.. slopes.Select((slope, k) => slope - (k / n == k % n ? 1 : 0))], step))
+            if (!(multiplier < LargestMultiplier) || NewtonStep(jacobian, residual) is not { } step)
                 return null;
-            double length = step.Max(Math.Abs), damping = Math.Min(1, 0.5 / length);
+
             var cycle = Measure(state, period, multiplier);
-            if (length < 1e-8 || miss < 2e-11 || cycle.Amplitude < 1e-4)
+            double length = step.Max(Math.Abs);
+            amplitude = cycle.Extent.Amplitude;
+            if (length < ConvergedStep || miss < ConvergedMiss || amplitude < Cycle.LeastAmplitude)
                 return cycle;
-            (state, amplitude) = (Shift(state, k => damping * step[k]), cycle.Amplitude);
+
+            double damping = Math.Min(1, LongestStep / length);
+            state = coordinates.Shift(state, Array.ConvertAll(step, part => damping * part));
         }
+
         return null;
-
-        double[] Difference(double[] a, double[] b) => [.. moving.Select((i, k) => units[k] > 0 ? (a[i] - b[i]) / units[k] : PortableMath.Log(a[i] / b[i]))];
-
-        double[] Shift(double[] from, Func<int, double> by) =>
-            [.. from.Select((value, i) => Array.IndexOf(moving, i) is var k && k < 0 ? value : units[k] > 0 ? value + (by(k) * units[k]) : value * PortableMath.Exp(by(k)))];
     }
 
+    /// <summary>Solves (P′ − I) step = x − P(x).</summary>
+    private static double[]? NewtonStep(double[] jacobian, double[] residual)
+    {
+        int n = residual.Length;
+        double[] matrix = [.. jacobian];
+        for (int i = 0; i < n; i++)
+            matrix[(i * n) + i] -= 1;
+        double[] step = [.. residual];
+        return LinearSystem.Solve(matrix, step) ? step : null;
+    }
+
+    /// <summary>The state at the first peak after a time; null if there is none.</summary>
     private double[]? Apply(double[] state, double soonest)
     {
         flow.Start(state);
         flow.AdvanceTo(soonest);
-        return NextPeak(20_000) ? flow.State : null;
+        return _section.Advance(MostStepsToPeak) ? flow.State : null;
     }
 
+    /// <summary>P′ by central differences, row by row.</summary>
+    private double[]? Jacobian(RelativeCoordinates coordinates, double[] state, double nudge, double soonest)
+    {
+        int n = coordinates.Count;
+        var jacobian = new double[n * n];
+        for (int j = 0; j < n; j++)
+        {
+            if (Apply(coordinates.ShiftOne(state, j, nudge), soonest) is not { } above)
+                return null;
+            if (Apply(coordinates.ShiftOne(state, j, -nudge), soonest) is not { } below)
+                return null;
+            double[] change = coordinates.Difference(above, below);
+            for (int i = 0; i < n; i++)
+                jacobian[(i * n) + j] = change[i] / (2 * nudge);
+        }
+
+        return jacobian;
+    }
+
+    /// <summary>Goes once round the orbit, and stops at every turning point so that the extremes are exact.</summary>
     private Cycle Measure(double[] state, double period, double multiplier)
     {
-        double[] min = [.. state], max = [.. state];
-        long limit = flow.Steps + MostStepsInPeriod;
-        for (flow.Start(state); flow.Time < period;)
+        var extent = Extent.At(state);
+        long lastStep = flow.Steps + MostStepsInPeriod;
+        flow.Start(state);
+        while (flow.Time < period)
         {
-            if (flow.Steps > limit)
+            if (flow.Steps > lastStep)
                 throw new FlowException("The orbit does not close.");
-            double[] trends = [.. state.Select((_, i) => flow.Trend(i))];
-            flow.Step(period);
-            for (int i = 0; i < state.Length; i++)
-            {
-                if (trends[i] * flow.Trend(i) < 0)
-                    flow.Rewind(() => -Math.Sign(trends[i]) * flow.Trend(i));
-            }
-            for (int i = 0; i < state.Length; i++)
-                (min[i], max[i]) = (Math.Min(min[i], flow[i]), Math.Max(max[i], flow[i]));
+            StepUpToTurningPoint(state.Length, period);
+            extent.Include(flow);
         }
-        return new(state, period, min, max, multiplier);
+
+        return new Cycle(state, period, extent.Min, extent.Max, multiplier);
+    }
+
+    private void StepUpToTurningPoint(int speciesCount, double until)
+    {
+        double[] trendsBefore = [.. Enumerable.Range(0, speciesCount).Select(flow.Trend)];
+        flow.Step(until);
+        foreach (var (i, before) in trendsBefore.Index())
+        {
+            if (before * flow.Trend(i) < 0)
+                flow.Rewind(() => -Math.Sign(before) * flow.Trend(i));
+        }
     }
 }

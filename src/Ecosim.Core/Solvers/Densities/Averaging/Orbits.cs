@@ -1,134 +1,112 @@
-using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
-using Ecosim.Core.Models;
 using Ecosim.Core.Solvers.Equilibria;
 using Ecosim.Core.Solvers.Ode;
 
 namespace Ecosim.Core.Solvers.Densities.Averaging;
 
 /// <summary>Averages over one closed orbit of the base system.</summary>
-/// <param name="Drift">Of the level: the slow variable's distance from its value at the centre.</param>
+/// <param name="Drift">The level's drift.</param>
 /// <param name="Variance">The level's variance rate.</param>
-internal sealed record Orbit(double Period, double Drift, double Variance, double[] Min, double[] Max);
+internal sealed record Orbit(double Period, double Drift, double Variance, Extent Extent);
+
+/// <summary>The slow variable at a state, its slopes, and the base system's rates there.</summary>
+internal readonly record struct OrbitShape(double Slow, double SlopeX, double SlopeY, double RateX, double RateY);
 
 /// <summary>
-/// The base system together with two integrals, of the slow variable's drift and of its variance rate under the whole
-/// model. Coloured noise enters as the Stratonovich white noise of intensity 2 × variance × correlation time.
+/// The nest of closed orbits round the base system's centre, at one point. Each is known by its level: the distance of
+/// the slow variable from its value at the centre. For one thread at a time.
 /// </summary>
-internal sealed class OrbitEquations
-{
-    public OrbitEquations(Model model, ConservativeBase declared)
-    {
-        // The helper models have equilibrium( ) symbols of their own, so the model's inputs get other names.
-        string[] inputs = [.. model.Inputs.Select(name => $"@input {name}")];
-        var renamed = model.Inputs.Zip(inputs).ToDictionary(pair => pair.First, pair => Expr.Symbol(pair.Second));
-        (Name, Species, var slow, var rates) = (declared.Name, model.SpeciesNames, declared.Slow.Substitute(renamed), Graph.Substitute(declared.Rates, renamed));
-        var own = model.Substitute(inputs, renamed);
-
-        var white = new ItoSystem(own);
-        var coloured = new ItoSystem(new(
-            inputs,
-            [.. own.Species.Select(one => one with { Rate = Expr.Sum(own.Coloured.Select(noise => one.Rate.Derivative(noise.Name) * Expr.Symbol(noise.Name))) })],
-            [.. own.Coloured.Select(noise => new WhiteNoise(noise.Name, 2 * noise.Variance * noise.CorrelationTime))], [], Calculus.Stratonovich));
-        Expr[] gradient = Derivatives.Jacobian([slow], Species), hessian = Derivatives.Jacobian(gradient, Species);
-        Expr[][] columns = [.. white.Diffusion, .. coloured.Diffusion];
-        var drift = Expr.Sum(gradient.Select((slope, i) => slope * (white.Drift[i] + coloured.Drift[i])))
-            + (0.5 * Expr.Sum(columns.SelectMany(b => hessian.Select((bend, k) => bend * b[k / 2] * b[k % 2]))));
-        var variance = Expr.Sum(columns.Select(b => (gradient[0] * b[0]) + (gradient[1] * b[1])).Select(response => response * response));
-
-        // The first integral has the second added to it, so that its error is measured against something that cannot vanish.
-        Expr[] integrands = Graph.Substitute([(drift * (slow - Expr.Symbol("@centre"))) + variance, variance], own.Stillness);
-        Species[] moving = [.. own.Species.Zip(rates, (one, rate) => one with { Rate = rate })];
-        Centres = new(new(inputs, moving, [], [], Calculus.Ito));
-        Flow = new(new([.. inputs, "@centre"], [.. moving, .. integrands.Select((rate, k) => new Species($"@integral {k}", rate, 0, IsSigned: true))], [], [], Calculus.Ito), [.. rates, .. integrands]);
-        var change = (gradient[0] * rates[0]) + (gradient[1] * rates[1]);
-        Shape = new(new(inputs, Species, [slow, .. gradient, .. rates]), VectorWidth.Scalar);
-        Change = new([.. inputs, .. Species], [change, .. Structure.Magnitudes([change])]);
-    }
-
-    public string Name { get; }
-
-    public IReadOnlyList<string> Species { get; }
-
-    public EquilibriumSearch Centres { get; }
-
-    public FlowEquations Flow { get; }
-
-    /// <summary>The slow variable, its gradient, and the base's rates.</summary>
-    public Kernel Shape { get; }
-
-    /// <summary>The slow variable's rate under the base, and the size of its terms.</summary>
-    public Evaluator Change { get; }
-}
-
-/// <summary>The nest of closed orbits round the base's centre, at one point. For one thread at a time.</summary>
 internal sealed class Orbits
 {
+    private const double Tolerance = 1e-10;
+    private const int MostSteps = 20_000;
+
+    /// <summary>An orbit's first steps are too near its start to count toward its return.</summary>
+    private const int StepsToLeaveStart = 3;
+
+    /// <summary>An orbit has closed if it returns within this share of its distance from the centre.</summary>
+    private const double Closed = 1e-4;
+
+    /// <summary>A moderate distance from the centre, as a share of the species' value there.</summary>
+    private const double ModerateShare = 0.3;
+
+    /// <summary>The slow variable is conserved if its rate is below this share of that rate's magnitude.</summary>
+    private const double Conserved = 1e-8;
+
+    /// <summary>The share of a moderate distance at which the slow variable shows whether it grows outward.</summary>
+    private const double TrendShare = 0.01;
+
+    // A level is sought along x. The distance starts at a share of a moderate one and grows by a factor, until the
+    // level is passed and can be bisected for.
+    private const double FirstShare = 1e-3;
+    private const double Widening = 1.2;
+    private const int MostWidenings = 301;
+    private const int Halvings = 52;
+
+    /// <summary>Where conservation is tested: arbitrary offsets from the centre, in moderate distances.</summary>
+    private static readonly (double X, double Y)[] Probes =
+    [
+        (0.37, 0.11),
+        (-0.53, 0.71),
+        (0.13, -0.83),
+        (-1.7, -1.3),
+        (2.9, 2.3),
+    ];
+
     private readonly OrbitEquations _equations;
     private readonly BoundKernel _shape;
-    private readonly double[] _values = new double[5];
-    private readonly double[] _centre;
+    private readonly (double X, double Y) _centre;
+    private readonly (double X, double Y) _moderate;
+    private readonly double _slowAtCentre;
+
+    /// <summary>1 if the slow variable grows outward, and −1 if it falls.</summary>
+    private readonly double _outwardSign;
     private readonly Flow _flow;
 
     public Orbits(OrbitEquations equations, double[] inputs, double[] start, CancellationToken cancellation)
     {
-        (_equations, _shape) = (equations, equations.Shape.Bind(inputs));
-        _centre = equations.Centres.FindAll(inputs, cancellation).Equilibria.Where(one => one.Kind == EquilibriumKind.Centre).Select(one => one.State)
-            .MinBy(state => state.Zip(start, (a, b) => a == b ? 0 : Math.Abs(a - b) / (Math.Abs(a) + Math.Abs(b))).Sum())
-            ?? throw new NotApplicableException("The base system has no closed orbits at this point: none of its equilibria is a centre.");
-        Reach = _centre[0] == 0 ? 1 : 0.3 * Math.Abs(_centre[0]);
-        foreach (var (across, up) in new[] { (0.37, 0.11), (-0.53, 0.71), (0.13, -0.83), (-1.7, -1.3), (2.9, 2.3) })
-        {
-            double[] state = [_centre[0] + (across * Reach), _centre[1] + (up * (_centre[1] == 0 ? 1 : 0.3 * _centre[1]))], change = equations.Change.Evaluate([.. inputs, .. state]);
-            if (Math.Abs(change[0]) > 1e-8 * change[1])
-            {
-                throw new NotApplicableException($"{equations.Name} is not conserved by the base system: it changes at the rate {Numbers.Brief(change[0])} at "
-                    + $"({Numbers.Brief(state[0])}, {Numbers.Brief(state[1])}). Correct 'slow' or 'base' under [averaging].");
-            }
-        }
-        Origin = Shape(_centre[0], _centre[1])[0];
-        Direction = Math.CopySign(1, Shape(_centre[0] + (0.01 * Reach), _centre[1])[0] - Origin);
-        _flow = new(equations.Flow, [.. inputs, Origin, double.NaN, double.NaN, double.NaN, double.NaN], cancellation) { Tolerance = 1e-10 };
+        _equations = equations;
+        _shape = equations.Shape.Bind(inputs);
+        _centre = NearestCentre(equations.Centres.FindAll(inputs, cancellation), start);
+        _moderate.X = _centre.X == 0 ? 1 : ModerateShare * Math.Abs(_centre.X);
+        _moderate.Y = _centre.Y == 0 ? 1 : ModerateShare * _centre.Y;
+        RequireConserved(inputs);
+
+        _slowAtCentre = ShapeAt(_centre.X, _centre.Y).Slow;
+        double slowBeside = ShapeAt(_centre.X + (TrendShare * _moderate.X), _centre.Y).Slow;
+        _outwardSign = Math.CopySign(1, slowBeside - _slowAtCentre);
+        double[] flowInputs = equations.FlowInputs(inputs, _slowAtCentre);
+        _flow = new Flow(equations.Flow, flowInputs, cancellation) { Tolerance = Tolerance };
     }
 
+    /// <summary>The slow variable's.</summary>
     public string Name => _equations.Name;
 
-    /// <summary>The slow variable at the centre.</summary>
-    public double Origin { get; }
-
-    /// <summary>1 if it grows outward, and −1 if it falls.</summary>
-    public double Direction { get; }
-
     /// <summary>The level of an orbit of moderate size.</summary>
-    public double TypicalLevel => LevelOf(_centre[0] + Reach, _centre[1]);
-
-    private double Reach { get; }
+    public double TypicalLevel => LevelAlongX(_moderate.X);
 
     public bool IsLogarithmic(int species) => _equations.Flow.IsLogarithmic[species];
 
-    /// <summary>As <see cref="OrbitEquations.Shape"/> gives, until the next call.</summary>
-    public double[] Shape(double x, double y)
+    public OrbitShape ShapeAt(double x, double y)
     {
-        _shape.Run([x, y], [], _values);
-        return _values;
+        Span<double> parts = [0, 0, 0, 0, 0];
+        _shape.Run([x, y], [], parts);
+        return new OrbitShape(Slow: parts[0], SlopeX: parts[1], SlopeY: parts[2], RateX: parts[3], RateY: parts[4]);
     }
 
-    public double LevelOf(double x, double y) => Direction * (Shape(x, y)[0] - Origin);
+    public double LevelOf(OrbitShape shape) => _outwardSign * (shape.Slow - _slowAtCentre);
+
+    public double SlowAt(double level) => _slowAtCentre + (_outwardSign * level);
+
+    /// <summary>A level as a user knows it, for messages.</summary>
+    public string Describe(double level) => $"{Name} = {Numbers.Brief(SlowAt(level), 3)}";
 
     /// <summary>Null if there is no closed orbit at that level, or it is too extreme to follow.</summary>
     public Orbit? At(double level)
     {
-        double near = 0, far = 1e-3 * Reach;
-        for (int doublings = 0; !(LevelOf(_centre[0] + far, _centre[1]) >= level); doublings++)
-        {
-            if (doublings > 300 || !(LevelOf(_centre[0] + far, _centre[1]) >= LevelOf(_centre[0] + near, _centre[1])))
-                return null;
-            (near, far) = (far, 1.2 * far);
-        }
-        far = Bisection.Narrow(near, far, 52, distance => LevelOf(_centre[0] + distance, _centre[1]) < level).Outside;
         try
         {
-            return Follow(_centre[0] + far, level);
+            return DistanceAlongX(level) is double distance ? Follow(_centre.X + distance, level) : null;
         }
         catch (FlowException)
         {
@@ -136,22 +114,87 @@ internal sealed class Orbits
         }
     }
 
+    private static (double X, double Y) NearestCentre(EquilibriumSet set, double[] start)
+    {
+        var centres = set.Equilibria.Where(one => one.Kind == EquilibriumKind.Centre);
+        if (centres.MinBy(centre => centre.State.Zip(start, RelativeDistance).Sum()) is { } nearest)
+            return (nearest.State[0], nearest.State[1]);
+        throw new NotApplicableException(
+            "The base system has no closed orbits at this point: none of its equilibria is a centre."
+        );
+
+        static double RelativeDistance(double a, double b) =>
+            a == b ? 0 : Math.Abs(a - b) / (Math.Abs(a) + Math.Abs(b));
+    }
+
+    private void RequireConserved(double[] inputs)
+    {
+        foreach (var probe in Probes)
+        {
+            double x = _centre.X + (probe.X * _moderate.X);
+            double y = _centre.Y + (probe.Y * _moderate.Y);
+            double[] change = _equations.Change.Evaluate([.. inputs, x, y]);
+            double rate = change[0];
+            double magnitude = change[1];
+            if (Math.Abs(rate) > Conserved * magnitude)
+            {
+                throw new NotApplicableException(
+                    $"{Name} is not conserved by the base system: it changes at the rate {Numbers.Brief(rate)} at "
+                        + $"({Numbers.Brief(x)}, {Numbers.Brief(y)}).",
+                    Remedy.CorrectBase
+                );
+            }
+        }
+    }
+
+    private double LevelAlongX(double distance) => LevelOf(ShapeAt(_centre.X + distance, _centre.Y));
+
+    /// <summary>How far from the centre a level lies along x; null if the levels stop rising before it.</summary>
+    private double? DistanceAlongX(double level)
+    {
+        double near = 0;
+        double far = FirstShare * _moderate.X;
+        for (int widenings = 0; !(LevelAlongX(far) >= level); widenings++)
+        {
+            bool isRising = LevelAlongX(far) >= LevelAlongX(near);
+            if (widenings >= MostWidenings || !isRising)
+                return null;
+            near = far;
+            far *= Widening;
+        }
+
+        return Bisection.Narrow(near, far, Halvings, distance => LevelAlongX(distance) < level).Outside;
+    }
+
+    /// <summary>Goes round from (x, the centre's y) until the orbit crosses that line again at the same x.</summary>
     private Orbit? Follow(double x, double level)
     {
-        double turn = Math.CopySign(1, Shape(x, _centre[1])[4]);
-        double[] min = [x, _centre[1]], max = [x, _centre[1]];
-        _flow.Start([x, _centre[1], 0, 0]);
-        for (int step = 0; step < 20_000; step++)
+        double departure = Math.CopySign(1, ShapeAt(x, _centre.Y).RateY);
+        var extent = Extent.At([x, _centre.Y]);
+        _flow.Start([x, _centre.Y, 0, 0]);
+        for (int step = 0; step < MostSteps; step++)
         {
-            bool wasBehind = step > 2 && turn * (_flow[1] - _centre[1]) < 0;
-            _flow.Step(double.PositiveInfinity);
-            (min[0], max[0], min[1], max[1]) = (Math.Min(min[0], _flow[0]), Math.Max(max[0], _flow[0]), Math.Min(min[1], _flow[1]), Math.Max(max[1], _flow[1]));
-            if (!wasBehind || turn * (_flow[1] - _centre[1]) <= 0)
+            bool wasBehind = step >= StepsToLeaveStart && PastLine() < 0;
+            _flow.Step(until: double.PositiveInfinity);
+            extent.Include(_flow);
+            if (!wasBehind || PastLine() <= 0)
                 continue;
-            _flow.Rewind(() => turn * (_flow[1] - _centre[1]));
-            if (Math.Abs(_flow[0] - x) < 1e-4 * (x - _centre[0]))
-                return new(_flow.Time, (_flow[2] - _flow[3]) / _flow.Time / level, _flow[3] / _flow.Time, min, max);
+
+            _flow.Rewind(PastLine);
+            if (Math.Abs(_flow[0] - x) < Closed * (x - _centre.X))
+                return Averages(level, extent);
         }
+
         return null;
+
+        double PastLine() => departure * (_flow[1] - _centre.Y);
+    }
+
+    private Orbit Averages(double level, Extent extent)
+    {
+        double period = _flow.Time;
+        double varianceIntegral = _flow[OrbitEquations.VarianceIntegral];
+        double driftTimesLevel = (_flow[OrbitEquations.MixedIntegral] - varianceIntegral) / period;
+        return new Orbit(period, driftTimesLevel / level, varianceIntegral / period, extent);
     }
 }

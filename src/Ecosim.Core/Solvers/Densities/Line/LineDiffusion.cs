@@ -2,54 +2,56 @@ using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core.Solvers.Densities.Line;
 
-/// <summary>The generator at one place, as T'' + P T' over Q. The scale density is exp(−∫P), and the speed density Q exp(∫P).</summary>
-/// <param name="Rounding">The error in P from cancellation in the drift.</param>
-internal readonly record struct Local(double P, double LogQ, double Rounding = 0)
+/// <summary>A piece of a line.</summary>
+/// <param name="Rise">∫P across it.</param>
+internal readonly record struct Cell(double From, double To, double Rise)
 {
-    public bool IsUsable => Math.Abs(P) < 1e150 && double.IsFinite(LogQ);
-}
+    /// <summary>Negative if the cell runs downward.</summary>
+    public double Width => To - From;
 
-/// <param name="Rise">∫P across the cell.</param>
-internal readonly record struct Cell(double From, double To, double Rise);
-
-/// <summary>How a diffusion behaves toward one end, from slopes that are measured outward.</summary>
-/// <param name="Push">P: positive if paths are drawn toward the end.</param>
-/// <param name="Decay">The rate at which the speed density falls.</param>
-/// <param name="Quickening">The rate at which the time to cross a unit length falls.</param>
-internal readonly record struct End(double Push, double Decay, double Quickening)
-{
-    private const double Noise = 1e-6;
-
-    public bool Attracts => Push > Noise;
-
-    /// <summary>Whether paths come back from it in a finite mean time.</summary>
-    public bool Returns => Decay > Noise;
-
-    public bool IsAttainable => Attracts && Quickening > 1e-3;
+    public Cell Reversed() => new(To, From, -Rise);
 }
 
 /// <summary>
-/// A diffusion in one variable, in a coordinate that puts both ends at infinity. It is evaluated over a finite range,
-/// beyond which its coefficients are taken to follow power laws. That is Feller's classification, made numerical.
+/// A diffusion in one variable, in a coordinate that puts both ends at infinity. A value of that coordinate is called
+/// a place. The diffusion is evaluated over a finite range of places, and taken to follow power laws beyond it.
 /// </summary>
 internal sealed class LineDiffusion
 {
+    /// <summary>The step by which the range is explored, and the width of the largest cell.</summary>
     private const double Stride = 0.5;
+
+    /// <summary>The slopes at an end are differences over this distance.</summary>
+    private const double EndSpan = 0.25;
+
+    // A cell is not halved below this width, nor once there are so many.
+    private const double NarrowestCell = 1e-11;
     private const int MostCells = 200_000;
 
-    /// <summary>Shrinks the range to where the coefficients are numbers.</summary>
-    public LineDiffusion(Func<double, Local> at, double low, double start, double high)
+    // A cell is resolved if three things are small. The first is the error of Simpson's rule for ∫P, and the second is
+    // the difference in ∫P between its halves. The third is the fourth difference of ln Q, times the width.
+    private const double RiseTolerance = 1e-8;
+    private const double HalvesTolerance = 0.02;
+    private const double LogQTolerance = 1e-7;
+
+    /// <summary>The tests on ∫P allow for this multiple of the rounding in P.</summary>
+    private const double RoundingAllowance = 10;
+
+    /// <summary>An unresolved cell with less ∫P than this does no harm, as at a jump in the drift.</summary>
+    private const double HarmlessRise = 1e-6;
+
+    /// <summary>Shrinks the range from low to high to where the coefficients are numbers.</summary>
+    public LineDiffusion(Func<double, LocalGenerator> at, double low, double start, double high)
     {
-        (At, Start) = (at, Math.Clamp(start, low, high));
+        At = at;
+        Start = Math.Clamp(start, low, high);
         if (!at(Start).IsUsable)
             throw new NotApplicableException("The drift or the noise is not a finite number at the start.");
-        for (Low = Start; Low > low && at(Math.Max(Low - Stride, low)).IsUsable;)
-            Low = Math.Max(Low - Stride, low);
-        for (High = Start; High < high && at(Math.Min(High + Stride, high)).IsUsable;)
-            High = Math.Min(High + Stride, high);
+        Low = LastUsable(Direction.Down, low);
+        High = LastUsable(Direction.Up, high);
     }
 
-    public Func<double, Local> At { get; }
+    public Func<double, LocalGenerator> At { get; }
 
     public double Low { get; }
 
@@ -57,46 +59,97 @@ internal sealed class LineDiffusion
 
     public double High { get; }
 
-    /// <summary>Whether some cell could not be resolved, as at a pole.</summary>
+    /// <summary>Whether a mesh has had a cell that could not be resolved, as at a pole.</summary>
     public bool IsRough { get; private set; }
 
-    /// <param name="side">−1 for the lower end, and 1 for the upper.</param>
-    public End EndAt(int side)
+    /// <summary>What to say of a result if the line is rough, or its quadrature fails in some other way.</summary>
+    public static string NotConverged => "The quadrature has not converged: the drift or the noise may have a pole.";
+
+    /// <summary>A step from one place toward another, which does not go past it.</summary>
+    public static double StepToward(double limit, Direction direction, double from, double step) =>
+        direction.IsDown ? Math.Max(from - step, limit) : Math.Min(from + step, limit);
+
+    public double Edge(Direction direction) => direction.IsDown ? Low : High;
+
+    public EndBehaviour End(Direction direction)
     {
-        double edge = side < 0 ? Low : High, step = Math.Min(0.25, (High - Low) / 2);
-        Local outer = At(edge), inner = At(edge - (side * step));
-        double slope = (outer.LogQ - inner.LogQ) / step, steepening = PortableMath.Log((Math.Abs(outer.P) + 1) / (Math.Abs(inner.P) + 1)) / step;
-        return new(side * outer.P, -((side * outer.P) + slope), steepening - slope);
+        double span = Math.Min(EndSpan, (High - Low) / 2);
+        var outer = At(Edge(direction));
+        var inner = At(Edge(direction) - (direction.Sign * span));
+        double push = direction.Sign * outer.P;
+        double logQSlope = (outer.LogQ - inner.LogQ) / span;
+
+        // The time to cross a unit length is about Q/(|P| + 1).
+        double logPSlope = PortableMath.Log((Math.Abs(outer.P) + 1) / (Math.Abs(inner.P) + 1)) / span;
+        return new EndBehaviour(push, Decay: -(push + logQSlope), Quickening: logPSlope - logQSlope);
     }
 
     /// <summary>Cells from the lower place to the higher, over each of which P and ln Q are nearly straight.</summary>
     public List<Cell> Mesh(double from, double to)
     {
-        var cells = new List<Cell>();
+        List<Cell> cells = [];
         int count = (int)Math.Ceiling((to - from) / Stride);
         for (int k = 0; k < count; k++)
         {
-            double a = from + ((to - from) * k / count), b = k == count - 1 ? to : from + ((to - from) * (k + 1) / count);
-            Split(a, b, At(a), At((a + b) / 2), At(b), cells);
+            double a = from + ((to - from) * k / count);
+            double b = k == count - 1 ? to : from + ((to - from) * (k + 1) / count);
+            AddResolved(a, b, new Samples(At(a), At((a + b) / 2), At(b)), cells);
         }
+
         return cells;
     }
 
-    private void Split(double a, double b, Local first, Local middle, Local last, List<Cell> cells)
+    private static bool IsResolved(double width, Samples whole, Samples left, Samples right)
     {
-        double h = b - a;
-        Local second = At(a + (h / 4)), fourth = At(b - (h / 4));
-        double left = h / 12 * (first.P + (4 * second.P) + middle.P), right = h / 12 * (middle.P + (4 * fourth.P) + last.P), size = Math.Abs(left + right), slack = 10 * h * middle.Rounding;
-        bool isResolved = Math.Abs(left + right - (h / 6 * (first.P + (4 * middle.P) + last.P))) <= (1e-8 * Math.Max(1, size)) + slack
-            && Math.Abs(left - right) <= (0.02 * Math.Max(1, size / 2)) + slack
-            && h * Math.Abs(first.LogQ - (4 * second.LogQ) + (6 * middle.LogQ) - (4 * fourth.LogQ) + last.LogQ) <= 1e-7;
-        if (isResolved || h < 1e-11 || cells.Count > MostCells)
+        double leftRise = left.Rise(width / 2);
+        double rightRise = right.Rise(width / 2);
+        double size = Math.Abs(leftRise + rightRise);
+        double slack = RoundingAllowance * width * whole.Middle.Rounding;
+        double simpsonError = Math.Abs(leftRise + rightRise - whole.Rise(width));
+        double fourthDifference =
+            left.First.LogQ - (4 * left.Middle.LogQ) + (6 * left.Last.LogQ) - (4 * right.Middle.LogQ) + right.Last.LogQ;
+
+        return simpsonError <= (RiseTolerance * Math.Max(1, size)) + slack
+            && Math.Abs(leftRise - rightRise) <= (HalvesTolerance * Math.Max(1, size / 2)) + slack
+            && width * Math.Abs(fourthDifference) <= LogQTolerance;
+    }
+
+    private double LastUsable(Direction direction, double limit)
+    {
+        double place = Start;
+        while (direction.IsDown ? place > limit : place < limit)
         {
-            IsRough |= !isResolved && !(size < 1e-6);
-            cells.Add(new(a, b, left + right));
+            double next = StepToward(limit, direction, place, Stride);
+            if (!At(next).IsUsable)
+                break;
+            place = next;
+        }
+
+        return place;
+    }
+
+    /// <summary>Adds the cell from a to b if it is resolved, and otherwise does the same for its halves.</summary>
+    private void AddResolved(double a, double b, Samples whole, List<Cell> cells)
+    {
+        double width = b - a;
+        var left = new Samples(whole.First, At(a + (width / 4)), whole.Middle);
+        var right = new Samples(whole.Middle, At(b - (width / 4)), whole.Last);
+        bool isResolved = IsResolved(width, whole, left, right);
+        if (isResolved || width < NarrowestCell || cells.Count > MostCells)
+        {
+            double rise = left.Rise(width / 2) + right.Rise(width / 2);
+            IsRough |= !isResolved && !(Math.Abs(rise) < HarmlessRise);
+            cells.Add(new Cell(a, b, rise));
             return;
         }
-        Split(a, a + (h / 2), first, second, middle, cells);
-        Split(a + (h / 2), b, middle, fourth, last, cells);
+
+        AddResolved(a, a + (width / 2), left, cells);
+        AddResolved(a + (width / 2), b, right, cells);
+    }
+
+    /// <summary>The generator at the start, the middle and the end of a piece.</summary>
+    private readonly record struct Samples(LocalGenerator First, LocalGenerator Middle, LocalGenerator Last)
+    {
+        public double Rise(double width) => Simpson.Integral(width, First.P, Middle.P, Last.P);
     }
 }

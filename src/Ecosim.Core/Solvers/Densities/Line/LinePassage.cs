@@ -1,116 +1,113 @@
-using Ecosim.Core.Expressions;
-
 namespace Ecosim.Core.Solvers.Densities.Line;
 
 /// <summary>
-/// The mean time for a diffusion on a line to leave an interval. Each side of the start is reduced, cell by cell from
-/// its far end, to a time spent and a rate of escape. Only logarithms of positive numbers are added, so no digits are lost.
+/// The mean time for a diffusion on a line to enter a region. It is the time spent in the two flanks of the start,
+/// over the rate of escape through them.
 /// </summary>
-internal static class LinePassage
+/// <param name="marginsAt">The region's margins at a place, which may be infinite.</param>
+/// <param name="describeEnd">What it means to go to one end, as in "die out".</param>
+internal sealed class LinePassage(
+    LineDiffusion line,
+    BoundRegion region,
+    Func<double, double[]> marginsAt,
+    Func<Direction, string> describeEnd
+)
 {
-    private const double Scan = 0.02;
-    private const double Tolerance = 2e-8;
+    /// <summary>The step by which the line is searched for the region.</summary>
+    private const double ScanStep = 0.02;
 
-    /// <param name="margins">At a place, which may be infinite.</param>
-    /// <param name="describeEnd">What it means to go to one end, as in "die out".</param>
-    public static PassageTime Solve(LineDiffusion line, BoundRegion region, Func<double, double[]> margins, Func<int, string> describeEnd)
+    // Errors in the logarithm of the time: the aim, and the most that passes without a warning.
+    private const double Aim = 2e-8;
+    private const double Tolerated = 1e-4;
+
+    /// <summary>The cells are cut into at least so many pieces, which gives two extrapolations to compare.</summary>
+    private const int FewestPiecesPerCell = 4;
+
+    private const int MostPieces = 300_000;
+
+    public PassageTime Solve()
     {
-        Side[] sides = [Explore(line, region, margins, -1), Explore(line, region, margins, 1)];
-        if (!sides[0].Absorbs && !sides[1].Absorbs)
-            return new(double.PositiveInfinity, 0, "The mean time is infinite: the equation can come ever closer to this condition or keep away from it, but never meets it. Choose a level that it can reach.");
-        if (Array.Find(sides, side => !side.Absorbs && !side.End.Returns) is { } trap)
+        var lower = Explore(Direction.Down);
+        var upper = Explore(Direction.Up);
+        if (!lower.Absorbs && !upper.Absorbs)
         {
-            double chance = 1 / (1 + PortableMath.Exp(Reduce(line, trap, 4, absorbs: true).Escape - Reduce(line, sides[trap == sides[0] ? 1 : 0], 4, absorbs: true).Escape));
-            return new(double.PositiveInfinity, 0, trap.End.Attracts
-                ? $"The mean time is infinite: a path meets the condition with probability {Numbers.Brief(chance, 5)}, and the others {describeEnd(trap.Direction)}."
-                : "The mean time is infinite: every path meets the condition, but some take too long for a mean to exist.");
+            return PassageTime.Infinite(
+                "the equation can come ever closer to this condition or keep away from it, but never meets it. "
+                    + "Choose a level that it can reach."
+            );
         }
 
-        var (coarse, estimate, error) = (LogTime(1), double.NaN, double.NaN);
-        for (int parts = 2; !(error < Tolerance) && (parts <= 4 || parts * (sides[0].Cells.Count + sides[1].Cells.Count) < 300_000); parts *= 2)
-        {
-            double fine = LogTime(parts), extrapolated = fine + ((fine - coarse) / 3);
-            (coarse, estimate, error) = (fine, extrapolated, Math.Abs(extrapolated - estimate));
-        }
-        return double.IsNaN(estimate) ? throw new NotApplicableException("The drift or the noise is not a finite number somewhere on the way.")
-            : new(estimate, error, error < 1e-4 && !line.IsRough ? null : "The quadrature has not converged: the drift or the noise may have a pole.");
-
-        double LogTime(int parts)
-        {
-            var (lower, upper) = (Reduce(line, sides[0], parts, sides[0].Absorbs), Reduce(line, sides[1], parts, sides[1].Absorbs));
-            return LogSum(lower.Time, upper.Time) - LogSum(lower.Escape, upper.Escape);
-        }
+        if (LosesPaths(lower))
+            return InfiniteTime(losing: lower, absorbing: upper);
+        if (LosesPaths(upper))
+            return InfiniteTime(losing: upper, absorbing: lower);
+        return FiniteTime(lower, upper);
     }
 
-    public static double LogSum(double a, double b) => double.IsInfinity(a) || double.IsInfinity(b) ? Math.Max(a, b) : Math.Max(a, b) + PortableMath.Log(1 + PortableMath.Exp(-Math.Abs(a - b)));
+    /// <summary>Whether paths can go far out along it, and neither stop nor return in a finite mean time.</summary>
+    private static bool LosesPaths(Flank flank) => !flank.Absorbs && !flank.End.Returns;
 
-    /// <summary>The logarithms of the time spent on a side and of the rate of escape through it, over the speed density at the start.</summary>
-    public static (double Time, double Escape) Reduce(LineDiffusion line, Side side, int parts, bool absorbs)
+    private static double LogTime(Flank lower, Flank upper, int piecesPerCell)
     {
-        double time = absorbs ? double.NegativeInfinity : line.At(side.Edge).LogQ - PortableMath.Log(side.End.Decay);
-        double escape = !absorbs ? double.NegativeInfinity : side.IsLevel ? double.PositiveInfinity : PortableMath.Log(side.End.Push);
-        foreach (var cell in side.Cells)
-        {
-            double step = (cell.To - cell.From) / parts, logWidth = PortableMath.Log(Math.Abs(step));
-            var before = line.At(cell.From);
-            for (int k = 0; k < parts; k++)
-            {
-                Local middle = line.At(cell.From + ((k + 0.5) * step)), after = line.At(cell.From + ((k + 1) * step));
-                double rise = step / 6 * (before.P + (4 * middle.P) + after.P), load = middle.LogQ + logWidth;
-                double logShare = -logWidth - LogGrowth(rise) - LogSum(-logWidth - LogGrowth(-rise), escape);
-                escape = double.IsPositiveInfinity(escape) ? -logWidth - LogGrowth(rise) : escape + logShare;
-                time = LogSum(LogSum(time, load + LogWeight(rise)) + logShare, load + LogWeight(-rise));
-                before = after;
-            }
-        }
-        return (time, escape);
+        var below = lower.Eliminate(piecesPerCell);
+        var above = upper.Eliminate(piecesPerCell);
+        return Flank.LogSum(below.LogTime, above.LogTime) - Flank.LogSum(below.LogEscape, above.LogEscape);
     }
 
-    /// <summary>A side that runs to its end.</summary>
-    public static Side Open(LineDiffusion line, int direction, bool absorbs) => Build(line, direction, direction < 0 ? line.Low : line.High, absorbs, isLevel: false);
-
-    /// <summary>ln((eᶻ − 1)/z).</summary>
-    private static double LogGrowth(double z) => Math.Abs(z) < 0.01 ? (z / 2) + (z * z / 24) - (z * z * z * z / 2880)
-        : Math.Max(z, 0) + PortableMath.Log((1 - PortableMath.Exp(-Math.Abs(z))) / Math.Abs(z));
-
-    /// <summary>The share of a cell's time that counts at its first end: ln(1/(1 − e⁻ᶻ) − 1/z).</summary>
-    private static double LogWeight(double z) => PortableMath.Log(Math.Abs(z) < 0.01 ? 0.5 + (z / 12) - (z * z * z / 720) : (1 / (1 - PortableMath.Exp(-z))) - (1 / z));
-
-    private static Side Explore(LineDiffusion line, BoundRegion region, Func<double, double[]> margins, int direction)
+    /// <summary>The flank up to where the region is first met, or else up to the end of the line.</summary>
+    private Flank Explore(Direction direction)
     {
-        double limit = direction < 0 ? line.Low : line.High;
-        double[] before = margins(line.Start);
-        for (double from = line.Start; from != limit;)
+        double edge = line.Edge(direction);
+        double near = line.Start;
+        double[] atNear = marginsAt(near);
+        while (near != edge)
         {
-            double near = from, far = direction < 0 ? Math.Max(from - Scan, limit) : Math.Min(from + Scan, limit);
-            double[] after = margins(far);
-            if (region.Entry(before, after, part => margins(near + (part * (far - near)))) is var (fraction, _))
-                return Build(line, direction, near + (fraction * (far - near)), absorbs: true, isLevel: true);
-            (from, before) = (far, after);
+            double far = LineDiffusion.StepToward(edge, direction, near, ScanStep);
+            double[] atFar = marginsAt(far);
+            if (region.FirstEntry(atNear, atFar, fraction => marginsAt(Between(fraction))) is { } entry)
+                return Flank.ToLevel(line, direction, Between(entry.Fraction));
+            near = far;
+            atNear = atFar;
+
+            double Between(double fraction) => near + (fraction * (far - near));
         }
-        return Open(line, direction, line.EndAt(direction).IsAttainable && region.Holds(margins(direction * double.PositiveInfinity)));
+
+        bool holdsAtEnd = region.Holds(marginsAt(direction.Sign * double.PositiveInfinity));
+        return Flank.ToEnd(line, direction) with { Absorbs = holdsAtEnd && line.End(direction).IsAttainable };
     }
 
-    private static Side Build(LineDiffusion line, int direction, double edge, bool absorbs, bool isLevel)
+    private PassageTime InfiniteTime(Flank losing, Flank absorbing)
     {
-        var cells = direction < 0 ? line.Mesh(edge, line.Start) : [.. line.Mesh(line.Start, edge).Select(cell => new Cell(cell.To, cell.From, -cell.Rise)).Reverse()];
+        if (!losing.End.Attracts)
+            return PassageTime.Infinite("every path meets the condition, but some take too long for a mean to exist.");
 
-        // Against a strong drift, the answer comes from a thin layer at either end.
-        for (int halvings = 0; halvings < 40 && cells.Count > 0; halvings++)
-        {
-            foreach (int k in isLevel ? [cells.Count - 1, 0] : new[] { cells.Count - 1 })
-            {
-                var (from, to, rise) = cells[k];
-                if (Math.Abs(rise) < 0.2)
-                    continue;
-                cells[k] = new((from + to) / 2, to, rise / 2);
-                cells.Insert(k, new(from, (from + to) / 2, rise / 2));
-            }
-        }
-        return new(direction, edge, line.EndAt(direction), cells, absorbs, isLevel);
+        string chance = Numbers.Brief(absorbing.ChanceAgainst(losing, FewestPiecesPerCell), 5);
+        return PassageTime.Infinite(
+            $"a path meets the condition with probability {chance}, and the others {describeEnd(losing.Direction)}."
+        );
     }
 
-    /// <param name="Cells">From the edge to the start.</param>
-    /// <param name="IsLevel">Whether the edge is the condition's own, and not that of the range that is evaluated.</param>
-    internal sealed record Side(int Direction, double Edge, End End, List<Cell> Cells, bool Absorbs, bool IsLevel);
+    /// <summary>Halves the pieces until two successive extrapolations agree.</summary>
+    private PassageTime FiniteTime(Flank lower, Flank upper)
+    {
+        int cells = lower.CellCount + upper.CellCount;
+        double coarse = LogTime(lower, upper, piecesPerCell: 1);
+        double estimate = double.NaN;
+        double error = double.NaN;
+        for (int pieces = 2; pieces <= FewestPiecesPerCell || pieces * cells < MostPieces; pieces *= 2)
+        {
+            double fine = LogTime(lower, upper, pieces);
+            double extrapolated = Richardson.Limit(fine, coarse);
+            error = Math.Abs(extrapolated - estimate);
+            estimate = extrapolated;
+            coarse = fine;
+            if (error < Aim)
+                break;
+        }
+
+        if (double.IsNaN(estimate))
+            throw new NotApplicableException("The drift or the noise is not a finite number somewhere on the way.");
+        bool hasConverged = error < Tolerated && !line.IsRough;
+        return new PassageTime(estimate, error, hasConverged ? null : LineDiffusion.NotConverged);
+    }
 }

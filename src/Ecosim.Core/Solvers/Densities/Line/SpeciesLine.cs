@@ -1,127 +1,143 @@
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
-using Ecosim.Core.Solvers.Equilibria;
 
 namespace Ecosim.Core.Solvers.Densities.Line;
 
-/// <summary>An interval, mapped onto the whole line so that the distance to a finite end falls exponentially.</summary>
-internal readonly record struct Interval(double Lower, double Upper, double Centre)
+/// <summary>The Itô coefficients of a lone species at one value.</summary>
+/// <param name="DriftMagnitude">What the drift would be if none of its terms cancelled.</param>
+internal readonly record struct LineCoefficients(double Drift, double DriftMagnitude, double Variance);
+
+/// <summary>A species' diffusion, on the line that an interval of its values is mapped onto.</summary>
+internal sealed record MappedDiffusion(Interval Interval, LineDiffusion Line)
 {
-    private double Width => 1e-3 * (Math.Abs(Centre) + 1e-3);
-
-    /// <summary>x, dx/ds and (d²x/ds²)/(dx/ds).</summary>
-    public (double X, double Slope, double Bend) At(double s)
-    {
-        double up = PortableMath.Exp(s), down = PortableMath.Exp(-s), span = Upper - Lower;
-        return (double.IsFinite(Lower), double.IsFinite(Upper)) switch
-        {
-            (true, true) => (s < 0 ? Lower + (span / (1 + down)) : Upper - (span / (1 + up)), span / (1 + up) / (1 + down), -PortableMath.Tanh(s / 2)),
-            (true, false) => (Lower + up, up, 1),
-            (false, true) => (Upper - down, down, -1),
-            _ => (Centre + new Stretch(Width).From(s), new Stretch(Width).Slope(s), PortableMath.Tanh(s)),
-        };
-    }
-
-    public double PlaceOf(double x) => double.IsFinite(Lower) || double.IsFinite(Upper)
-        ? (double.IsFinite(Lower) ? PortableMath.Log(x - Lower) : 0) - (double.IsFinite(Upper) ? PortableMath.Log(Upper - x) : 0)
-        : new Stretch(Width).To(x - Centre);
-
-    /// <summary>As near to an end as its digits allow.</summary>
-    public double Limit(int side, double least) => (side < 0 ? Lower : Upper) is var end && double.IsFinite(end) ? PlaceOf(end - (side * Math.Max(1e-7 * Math.Abs(end), least))) : PlaceOf(side * 1e40);
+    public double ValueAt(double place) => Interval.At(place).X;
 }
 
-/// <summary>A one-species model as a diffusion on the interval round a start in which its noise does not vanish.</summary>
+/// <summary>
+/// Makes a one-species model into a diffusion on a line. The line stands for the interval round a start in which the
+/// noise does not vanish. Compiled once; safe to share between threads.
+/// </summary>
 internal sealed class SpeciesLine
 {
-    /// <summary>How near to zero the equation is read: first the one, then the other if it follows no power law there yet.</summary>
-    public const double Shallow = 1e-14, Deep = 1e-141;
+    // How near to zero the equation is read: first the one, and then the other if it follows no power law there yet.
+    public const double Shallow = 1e-14;
+    public const double Deep = 1e-141;
+
+    // Shares of the drift's magnitude. The first is its rounding. Below the second a start is at rest, and above the
+    // third the drift carries paths through an end.
+    private const double DriftRounding = 1e-15;
+    private const double RestingDrift = 1e-12;
+    private const double CarryingDrift = 1e-7;
+
+    /// <summary>With P beyond this at the lowest place, paths keep away and the law there does not matter.</summary>
+    private const double StrongRepulsion = 50;
+
+    // Under a power law P is constant, to within a relative tolerance and a multiple of its rounding.
+    private const double PowerLawTolerance = 1e-7;
+    private const double RoundingAllowance = 100;
 
     private readonly Species _species;
     private readonly Kernel _coefficients;
-    private readonly Evaluator _signs;
+    private readonly NoiseZeros _zeros;
 
     public SpeciesLine(Model model)
     {
         var system = new ItoSystem(model);
+        Expr[] outputs = [system.Drift[0], Structure.Magnitudes(system.Drift)[0], system.SpeciesVariance(0)];
+        var source = new KernelSource(model.Inputs, model.SpeciesNames, Graph.Substitute(outputs, model.Stillness));
         _species = model.Species[0];
-        Expr[] outputs = Graph.Substitute([system.Drift[0], Structure.Magnitudes(system.Drift)[0], system.SpeciesVariance(0)], model.Stillness);
-        Expr[] noise = Graph.Substitute([.. system.Diffusion.Select(column => column[0]), .. system.RootArguments], model.Stillness);
-        _coefficients = new(new(model.Inputs, model.SpeciesNames, outputs), VectorWidth.Scalar);
-        _signs = new([.. model.Inputs, _species.Name], [.. noise, .. Graph.Nodes(noise).Where(node => node.Op == Op.Abs).Select(node => node[0])]);
+        _coefficients = new Kernel(source, VectorWidth.Scalar);
+        _zeros = new NoiseZeros(system);
     }
 
-    /// <param name="least">The nearest to zero that it is evaluated.</param>
-    public (Interval Interval, LineDiffusion Line) Around(double[] inputs, double start, double least)
+    /// <param name="depth">The nearest to zero that the equation is read, unless it needs more.</param>
+    public MappedDiffusion Around(double[] inputs, double start, double depth = Shallow)
     {
-        var (kernel, values) = (_coefficients.Bind(inputs), new double[3]);
-        kernel.Run([start], [], values);
-        if (!(values[2] > 0) || (start == 0 && !_species.IsSigned))
-        {
-            if (values[2] == 0 && (Math.Abs(values[0]) <= 1e-12 * values[1] || (start == 0 && values[0] < 0 && !_species.IsSigned)))
-                throw new NotApplicableException($"{_species.Name} starts at rest at {Numbers.Brief(start)}, where there is no noise, and so stays there.", [start]);
-            start += start == 0 && !_species.IsSigned ? least : Math.CopySign((1e-7 * Math.Abs(start)) + least, values[0]);
-        }
-        if (Variance(start) == 0)
-            throw new NotApplicableException("There is no noise at this point. Use [equilibria] or [trajectories].");
+        var kernel = _coefficients.Bind(inputs);
+        start = MoveIntoNoise(kernel, start, depth);
+        var interval = _zeros.IntervalAround(inputs, start, x => Evaluate(kernel, x).Variance);
+        if (interval.Lower == 0 && NeedsMoreDepth(kernel, interval, depth))
+            depth = Deep;
 
-        var interval = new Interval(NextZero(inputs, start, -1, Variance), NextZero(inputs, start, 1, Variance), start);
-        if (interval.Lower == 0 && interval.Limit(-1, least) is var limit && At(limit) is { P: < 50 } last
-            && Math.Abs(last.P - At(limit + 1).P) > (1e-7 * (1 + Math.Abs(last.P))) + (100 * last.Rounding))
-        {
-            least = Deep;
-        }
-        return (interval, new(At, interval.Limit(-1, least), interval.PlaceOf(start), interval.Limit(1, least)));
-
-        double Variance(double x)
-        {
-            kernel.Run([x], [], values);
-            return values[2];
-        }
-
-        Local At(double s)
-        {
-            var (x, slope, bend) = interval.At(s);
-            double gain = 2 * slope / Variance(x);
-            return new((gain * values[0]) - bend, PortableMath.Log(gain * slope), 1e-15 * gain * values[1]);
-        }
+        double low = interval.LastPlace(Direction.Down, depth);
+        double high = interval.LastPlace(Direction.Up, depth);
+        var line = new LineDiffusion(place => GeneratorAt(kernel, interval, place), low, interval.PlaceOf(start), high);
+        return new MappedDiffusion(interval, line);
     }
 
-    /// <summary>Whether the drift carries paths on through an end of their interval, where the noise vanishes.</summary>
-    public bool FlowsThrough(double[] inputs, Interval interval, int side)
+    /// <summary>Whether the drift carries paths through an end of their interval, where the noise vanishes.</summary>
+    public bool FlowsThrough(double[] inputs, Interval interval, Direction direction)
     {
-        double end = side < 0 ? interval.Lower : interval.Upper;
-        var values = new double[3];
-        _coefficients.Bind(inputs).Run([end], [], values);
-        return double.IsFinite(end) && (end != 0 || _species.IsSigned) && side * values[0] > 1e-7 * values[1];
+        double end = interval.End(direction);
+        if (!double.IsFinite(end) || IsExtinction(end))
+            return false;
+        var there = Evaluate(_coefficients.Bind(inputs), end);
+        return direction.Sign * there.Drift > CarryingDrift * there.DriftMagnitude;
     }
 
-    /// <summary>What the paths that go to an end do.</summary>
-    public string Fate(Interval interval, int side) => (side < 0 ? interval.Lower : interval.Upper) switch
+    /// <summary>What the paths that go to an end do, in words.</summary>
+    public string Fate(Interval interval, Direction direction)
     {
-        0 when !_species.IsSigned => "die out (go extinct)",
-        var end when double.IsInfinity(end) => side < 0 ? "fall without bound" : "grow without bound",
-        var end => $"end at {Numbers.Brief(end, 7)}",
-    };
+        double end = interval.End(direction);
+        if (IsExtinction(end))
+            return "die out (go extinct)";
+        if (double.IsInfinity(end))
+            return direction.IsDown ? "fall without bound" : "grow without bound";
+        return $"end at {Numbers.Brief(end, 7)}";
+    }
 
-    /// <summary>The noise can vanish only where one of its terms changes sign, so those places are found and tried.</summary>
-    private double NextZero(double[] inputs, double start, int side, Func<double, double> variance)
+    private static LineCoefficients Evaluate(BoundKernel kernel, double x)
     {
-        var stretch = new Stretch(1e-9);
-        double[] before = _signs.Evaluate([.. inputs, start]);
-        for (double place = stretch.To(start), near = start; Math.Abs(near) < 1e18 || side * near < 0;)
+        Span<double> outputs = [0, 0, 0];
+        kernel.Run([x], [], outputs);
+        return new LineCoefficients(Drift: outputs[0], DriftMagnitude: outputs[1], Variance: outputs[2]);
+    }
+
+    /// <summary>By Itô's formula, the generator in s has P = 2a x′/b² − x″/x′ and Q = 2x′²/b².</summary>
+    private static LocalGenerator GeneratorAt(BoundKernel kernel, Interval interval, double place)
+    {
+        var (x, slope, bend) = interval.At(place);
+        var (drift, driftMagnitude, variance) = Evaluate(kernel, x);
+        double gain = 2 * slope / variance;
+        return new LocalGenerator(
+            P: (gain * drift) - bend,
+            LogQ: PortableMath.Log(gain * slope),
+            Rounding: DriftRounding * gain * driftMagnitude
+        );
+    }
+
+    /// <summary>Whether paths may come near zero, and the equation follows no power law yet at this depth.</summary>
+    private static bool NeedsMoreDepth(BoundKernel kernel, Interval interval, double depth)
+    {
+        double place = interval.LastPlace(Direction.Down, depth);
+        var lowest = GeneratorAt(kernel, interval, place);
+        double change = Math.Abs(lowest.P - GeneratorAt(kernel, interval, place + 1).P);
+        double allowed = (PowerLawTolerance * (1 + Math.Abs(lowest.P))) + (RoundingAllowance * lowest.Rounding);
+        return lowest.P < StrongRepulsion && change > allowed;
+    }
+
+    private bool IsExtinction(double x) => x == 0 && !_species.IsSigned;
+
+    /// <summary>A start where there is no noise, or at a population's zero, is moved the way that it drifts.</summary>
+    private double MoveIntoNoise(BoundKernel kernel, double start, double depth)
+    {
+        var here = Evaluate(kernel, start);
+        bool hasNoDrift = Math.Abs(here.Drift) <= RestingDrift * here.DriftMagnitude;
+        bool isHeldAtZero = IsExtinction(start) && here.Drift < 0;
+        if (here.Variance == 0 && (hasNoDrift || isHeldAtZero))
         {
-            double far = stretch.From(place += side * 0.1);
-            if (far <= 1e-9 && side < 0 && !_species.IsSigned)
-                return 0;
-            double[] after = _signs.Evaluate([.. inputs, far]);
-            double[] zeros = [.. Enumerable.Range(0, after.Length).Where(k => Math.Sign(before[k] is var a && double.IsNaN(a) ? 0 : a) != Math.Sign(after[k] is var b && double.IsNaN(b) ? 0 : b))
-                .Select(k => Bisection.Narrow(near, far, 110, x => _signs.Evaluate([.. inputs, x])[k] * Math.CopySign(1, before[k]) > 0).Outside)
-                .Where(x => variance(x) <= 1e-12 * variance(x - (side * 0.01 * (Math.Abs(x) + 1e-9))))];
-            if (zeros.Length > 0)
-                return zeros.MinBy(x => side * x) is var zero && Math.Abs(zero) < 1e-30 ? 0 : zero;
-            (near, before) = (far, after);
+            string rest = $"{_species.Name} starts at rest at {Numbers.Brief(start)}";
+            throw new NotApplicableException($"{rest}, where there is no noise, and so stays there.", limit: [start]);
         }
-        return side * double.PositiveInfinity;
+
+        if (IsExtinction(start))
+            start = depth;
+        else if (!(here.Variance > 0))
+            start += Math.CopySign((Interval.NearEnd * Math.Abs(start)) + depth, here.Drift);
+
+        if (Evaluate(kernel, start).Variance == 0)
+            throw new NotApplicableException("There is no noise at this point.", Remedy.FindEquilibriaOrFollowSolution);
+        return start;
     }
 }

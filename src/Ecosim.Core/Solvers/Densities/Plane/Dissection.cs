@@ -1,175 +1,231 @@
-using System.Buffers;
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
 /// <summary>
-/// Eliminates all the nodes of a chain but one, in the order of nested dissection. As Grassmann, Taksar and Heyman do,
-/// it takes each pivot as the sum of the rates out of its node, so a tiny rate of escape is never lost in a difference.
+/// Solves a chain by eliminating all its nodes but the anchor, in the order of nested dissection (George, 1973). A line
+/// of nodes cuts a block in two. Each half is eliminated first, which leaves a <see cref="Front"/> of rates among the
+/// nodes round it, and then the line is. For n nodes that takes about n^1.5 operations.
 /// </summary>
-internal sealed class Dissection(GridChain chain, CancellationToken cancellation)
+internal sealed class Dissection
 {
-    private const int Panel = 4;
+    /// <summary>A block of no more nodes than this is eliminated whole.</summary>
+    private const int LargestLeaf = 12;
 
-    /// <summary>Each node's position in the front that is being built, from 1.</summary>
-    private readonly int[] _position = new int[chain.Exits.Length];
-    private List<(int[] Nodes, int Pivots, double[] Multipliers)>? _kept;
+    private const int NotInFront = -1;
 
-    /// <summary>The mean time to leave, from the chain's anchor.</summary>
-    public double MeanTime()
+    private readonly GridChain _chain;
+    private readonly Grid _grid;
+    private readonly CancellationToken _cancellation;
+
+    /// <summary>Each node's position in the front that is being assembled.</summary>
+    private readonly int[] _positions;
+
+    /// <summary>Where each elimination is recorded, if they are to be undone.</summary>
+    private readonly Stack<Elimination>? _record;
+
+    private Dissection(GridChain chain, Stack<Elimination>? record, CancellationToken cancellation)
     {
-        var last = Root();
-        return last.Matrix[2] / last.Matrix[1];
+        _chain = chain;
+        _grid = chain.Grid;
+        _record = record;
+        _cancellation = cancellation;
+        _positions = new int[_grid.NodeCount];
+        Array.Fill(_positions, NotInFront);
+    }
+
+    /// <summary>The mean time to leave the chain, from its anchor.</summary>
+    public static double MeanTime(GridChain chain, CancellationToken cancellation)
+    {
+        var anchor = new Dissection(chain, record: null, cancellation).EliminateAllButAnchor();
+        var row = anchor.Row(0);
+        return row[anchor.TimeColumn] / row[anchor.ExitColumn];
     }
 
     /// <summary>The stationary mass at each node of a chain that has no exits.</summary>
-    public double[] Stationary()
+    public static double[] Stationary(GridChain chain, CancellationToken cancellation)
     {
-        _kept = [];
-        Root();
-        var masses = new double[chain.Exits.Length];
+        Stack<Elimination> record = new();
+        new Dissection(chain, record, cancellation).EliminateAllButAnchor();
+
+        var masses = new double[chain.Grid.NodeCount];
         masses[chain.Anchor] = 1;
-        foreach (var (nodes, pivots, multipliers) in Enumerable.Reverse(_kept))
-        {
-            for (int i = nodes.Length - 1; i > 0; i--)
-            {
-                for (int k = 0; k < Math.Min(i, pivots); k++)
-                    masses[nodes[k]] += masses[nodes[i]] * multipliers[(i * pivots) + k];
-            }
-        }
+        while (record.TryPop(out var elimination))
+            elimination.RestoreMasses(masses);
         double total = masses.Sum();
         return Array.ConvertAll(masses, mass => mass / total);
     }
 
-    /// <summary>row += Σ factors[k] × pivot row k. Each entry has its own chain of fused operations, so the width of a vector does not show.</summary>
-    private static void AddRows(Span<double> row, ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, ReadOnlySpan<double> d, ReadOnlySpan<double> factors)
+    /// <summary>The first cut is the line through the anchor, which comes last in it and is kept.</summary>
+    private Front EliminateAllButAnchor()
     {
-        var target = MemoryMarshal.Cast<double, Vector<double>>(row);
-        ReadOnlySpan<Vector<double>> first = MemoryMarshal.Cast<double, Vector<double>>(a), second = MemoryMarshal.Cast<double, Vector<double>>(b),
-            third = MemoryMarshal.Cast<double, Vector<double>>(c), fourth = MemoryMarshal.Cast<double, Vector<double>>(d);
-        Vector<double> f0 = new(factors[0]), f1 = new(factors[1]), f2 = new(factors[2]), f3 = new(factors[3]);
-        for (int j = 0; j < target.Length; j++)
-            target[j] = Vector.FusedMultiplyAdd(f3, fourth[j], Vector.FusedMultiplyAdd(f2, third[j], Vector.FusedMultiplyAdd(f1, second[j], Vector.FusedMultiplyAdd(f0, first[j], target[j]))));
-        for (int j = target.Length * Vector<double>.Count; j < row.Length; j++)
-            row[j] = Math.FusedMultiplyAdd(factors[3], d[j], Math.FusedMultiplyAdd(factors[2], c[j], Math.FusedMultiplyAdd(factors[1], b[j], Math.FusedMultiplyAdd(factors[0], a[j], row[j]))));
+        var whole = new Block(Left: 0, Right: _grid.X.Count, Bottom: 0, Top: _grid.Y.Count);
+        var cut = whole.CutAtColumn(_grid.IndicesOf(_chain.Anchor).I);
+        var others = ActiveNodes(cut.Line).Where(node => node != _chain.Anchor);
+        int[] line = [.. others, _chain.Anchor];
+
+        var halves = EliminateHalves(cut);
+        return Eliminate(Assemble(line, ownCount: line.Length, halves), pivots: line.Length - 1);
     }
 
-    /// <summary>Leaves each multiplier where its rate was. The last two columns are the rate of leaving and the time spent.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Eliminate(double[] matrix, int size, int pivots)
+    /// <summary>The fronts that the two halves leave. A half with no active nodes leaves none.</summary>
+    private List<Front> EliminateHalves(Cut cut)
     {
-        int stride = size + 2;
-        Span<double> inverses = stackalloc double[Panel], factors = stackalloc double[Panel];
-        for (int first = 0; first < pivots; first += Panel)
+        List<Front> fronts = [];
+        if (EliminateBlock(cut.Before) is { Nodes.Length: > 0 } before)
+            fronts.Add(before);
+        if (EliminateBlock(cut.After) is { Nodes.Length: > 0 } after)
+            fronts.Add(after);
+        return fronts;
+    }
+
+    /// <summary>Eliminates the nodes of a block, which leaves rates among those round it.</summary>
+    private Front? EliminateBlock(Block block)
+    {
+        if (block.Width <= 0 || block.Height <= 0)
+            return null;
+
+        var own = block;
+        List<Front> halves = [];
+        if (block.Width * block.Height > LargestLeaf)
         {
-            cancellation.ThrowIfCancellationRequested();
-            int end = Math.Min(first + Panel, pivots), rest = stride - end;
-            for (int i = first; i < size; i++)
+            var cut = block.CutInHalf();
+            own = cut.Line;
+            halves = EliminateHalves(cut);
+        }
+
+        var pivots = ActiveNodes(own);
+        if (pivots.Count == 0 && halves.Count == 0)
+            return null;
+        int[] nodes = [.. pivots, .. ActiveNodes(block.Border())];
+        return Eliminate(Assemble(nodes, pivots.Count, halves), pivots.Count);
+    }
+
+    /// <summary>The blocks may reach beyond the grid.</summary>
+    private List<int> ActiveNodes(params ReadOnlySpan<Block> blocks)
+    {
+        List<int> nodes = [];
+        foreach (var block in blocks)
+        {
+            for (int i = Math.Max(block.Left, 0); i < Math.Min(block.Right, _grid.X.Count); i++)
             {
-                var row = matrix.AsSpan(i * stride, stride);
-                factors.Clear();
-                for (int k = first; k < Math.Min(i, end); k++)
+                for (int j = Math.Max(block.Bottom, 0); j < Math.Min(block.Top, _grid.Y.Count); j++)
                 {
-                    factors[k - first] = row[k] = row[k] == 0 ? 0 : row[k] * inverses[k - first];
-                    for (int j = k + 1; j < end; j++)
-                        row[j] += row[k] * matrix[(k * stride) + j];
+                    int node = _grid.NodeAt(i, j);
+                    if (_chain.IsActive[node])
+                        nodes.Add(node);
                 }
-                if (factors[0] != 0 || factors[1] != 0 || factors[2] != 0 || factors[3] != 0)
-                    AddRows(row[end..], Tail(first), Tail(first + 1), Tail(first + 2), Tail(first + 3), factors);
-                if (i >= end)
-                    continue;
-                double leaving = 0;
-                foreach (double rate in row[(i + 1)..^1])
-                    leaving += rate;
-                inverses[i - first] = 1 / leaving;
-            }
-
-            Span<double> Tail(int k) => matrix.AsSpan((Math.Min(k, end - 1) * stride) + end, rest);
-        }
-    }
-
-    private Front Root()
-    {
-        var (i, j) = Math.DivRem(chain.Anchor, chain.Y.Count);
-        int[] line = [.. Active(i, i + 1, 0, j), .. Active(i, i + 1, j + 1, chain.Y.Count), chain.Anchor];
-        return Join(line, line.Length - 1, line.Length, [Reduce(0, i, 0, chain.Y.Count), Reduce(i + 1, chain.X.Count, 0, chain.Y.Count)]);
-    }
-
-    /// <summary>Eliminates the nodes of a rectangle, which leaves rates among those round it.</summary>
-    private Front Reduce(int left, int right, int bottom, int top)
-    {
-        if (left >= right || bottom >= top)
-            return new([], []);
-        int across = (left + right) / 2, up = (bottom + top) / 2;
-        bool isLeaf = (right - left) * (top - bottom) <= 12, isWide = right - left >= top - bottom;
-        Front[] halves = isLeaf ? [] : isWide ? [Reduce(left, across, bottom, top), Reduce(across + 1, right, bottom, top)] : [Reduce(left, right, bottom, up), Reduce(left, right, up + 1, top)];
-        var nodes = isLeaf ? Active(left, right, bottom, top) : isWide ? Active(across, across + 1, bottom, top) : Active(left, right, up, up + 1);
-        int pivots = nodes.Count;
-        if (pivots == 0 && Array.TrueForAll(halves, half => half.Nodes.Length == 0))
-            return new([], []);
-        return Join(
-            [.. nodes, .. Active(left - 1, left, bottom - 1, top + 1), .. Active(right, right + 1, bottom - 1, top + 1), .. Active(left, right, bottom - 1, bottom), .. Active(left, right, top, top + 1)],
-            pivots, pivots, halves);
-    }
-
-    private List<int> Active(int left, int right, int bottom, int top)
-    {
-        var nodes = new List<int>();
-        for (int i = Math.Max(left, 0); i < Math.Min(right, chain.X.Count); i++)
-        {
-            for (int node = (i * chain.Y.Count) + Math.Max(bottom, 0); node < (i * chain.Y.Count) + Math.Min(top, chain.Y.Count); node++)
-            {
-                if (chain.IsActive[node])
-                    nodes.Add(node);
             }
         }
+
         return nodes;
     }
 
-    /// <param name="fresh">The first so many nodes bring their own rates, and the others their rates toward those.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Front Join(int[] nodes, int pivots, int fresh, Front[] halves)
+    /// <summary>The front of some nodes, from the chain's own rates and from what two halves have left.</summary>
+    /// <param name="ownCount">The chain's rates from and to the first so many nodes have not been counted yet.</param>
+    private Front Assemble(int[] nodes, int ownCount, List<Front> halves)
     {
-        int size = nodes.Length, stride = size + 2, rest = size - pivots;
-        double[] matrix = ArrayPool<double>.Shared.Rent(size * stride);
-        matrix.AsSpan(0, size * stride).Clear();
-        for (int i = 0; i < size; i++)
-            _position[nodes[i]] = i + 1;
-        for (int i = 0; i < size; i++)
-        {
-            for (int direction = 0; direction < GridChain.Directions; direction++)
-            {
-                double rate = chain.Rates[(nodes[i] * GridChain.Directions) + direction];
-                if (rate != 0 && _position[chain.Neighbour(nodes[i], direction)] - 1 is int j and >= 0 && (i < fresh || j < fresh))
-                    matrix[(i * stride) + j] = rate;
-            }
-            if (i < fresh)
-                (matrix[(i * stride) + size], matrix[(i * stride) + size + 1]) = (chain.Exits[nodes[i]], 1);
-        }
-        foreach (var half in halves.Where(half => half.Nodes.Length > 0))
-        {
-            int[] places = [.. half.Nodes.Select(node => _position[node] - 1), size, size + 1];
-            for (int i = 0; i < half.Nodes.Length; i++)
-            {
-                for (int j = 0; j < places.Length; j++)
-                    matrix[(places[i] * stride) + places[j]] += half.Matrix[(i * places.Length) + j];
-            }
-            ArrayPool<double>.Shared.Return(half.Matrix);
-        }
-        foreach (int node in nodes)
-            _position[node] = 0;
+        var front = Front.Rent(nodes);
+        for (int i = 0; i < nodes.Length; i++)
+            _positions[nodes[i]] = i;
 
-        Eliminate(matrix, size, pivots);
-        double[] multipliers = _kept is null ? [] : new double[size * pivots];
-        for (int i = 0; i < size && _kept is not null; i++)
-            Array.Copy(matrix, i * stride, multipliers, i * pivots, pivots);
-        _kept?.Add((nodes, pivots, multipliers));
-        for (int i = 0; i < rest; i++)
-            Array.Copy(matrix, ((pivots + i) * stride) + pivots, matrix, i * (rest + 2), rest + 2);
-        return new(nodes[pivots..], matrix);
+        CopyChainRates(front, ownCount);
+        foreach (var half in halves)
+        {
+            AddInto(front, half);
+            half.Release();
+        }
+
+        foreach (int node in nodes)
+            _positions[node] = NotInFront;
+        return front;
     }
 
-    private readonly record struct Front(int[] Nodes, double[] Matrix);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void CopyChainRates(Front front, int ownCount)
+    {
+        for (int i = 0; i < front.Nodes.Length; i++)
+        {
+            int node = front.Nodes[i];
+            var row = front.Row(i);
+            for (int direction = 0; direction < Grid.Directions; direction++)
+            {
+                double rate = _chain.Rate(node, direction);
+                if (rate == 0)
+                    continue;
+                int j = _positions[_grid.Neighbour(node, direction)];
+                if (j != NotInFront && (i < ownCount || j < ownCount))
+                    row[j] = rate;
+            }
+
+            if (i < ownCount)
+            {
+                row[front.ExitColumn] = _chain.Exits[node];
+                row[front.TimeColumn] = 1;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddInto(Front front, Front half)
+    {
+        int[] columns = [.. half.Nodes.Select(node => _positions[node]), front.ExitColumn, front.TimeColumn];
+        for (int i = 0; i < half.Nodes.Length; i++)
+        {
+            var source = half.Row(i);
+            var target = front.Row(columns[i]);
+            for (int j = 0; j < columns.Length; j++)
+                target[columns[j]] += source[j];
+        }
+    }
+
+    private Front Eliminate(Front front, int pivots)
+    {
+        front.Eliminate(pivots, _cancellation);
+        _record?.Push(new Elimination(front.Nodes, pivots, front.Multipliers(pivots)));
+        return front.Remainder(pivots);
+    }
+
+    /// <summary>The nodes with Left ≤ i &lt; Right and Bottom ≤ j &lt; Top.</summary>
+    private readonly record struct Block(int Left, int Right, int Bottom, int Top)
+    {
+        public int Width => Right - Left;
+
+        public int Height => Top - Bottom;
+
+        /// <summary>Cuts across the longer side, so that the line is short.</summary>
+        public Cut CutInHalf() => Width >= Height ? CutAtColumn((Left + Right) / 2) : CutAtRow((Bottom + Top) / 2);
+
+        public Cut CutAtColumn(int i) => new(this with { Right = i }, Column(i), this with { Left = i + 1 });
+
+        /// <summary>The four lines round the block. The two upright ones have the corners.</summary>
+        public Block[] Border()
+        {
+            var taller = this with { Bottom = Bottom - 1, Top = Top + 1 };
+            return [taller.Column(Left - 1), taller.Column(Right), Row(Bottom - 1), Row(Top)];
+        }
+
+        private Cut CutAtRow(int j) => new(this with { Top = j }, Row(j), this with { Bottom = j + 1 });
+
+        private Block Column(int i) => new(i, i + 1, Bottom, Top);
+
+        private Block Row(int j) => new(Left, Right, j, j + 1);
+    }
+
+    /// <summary>A block in three parts. No jump leads from one half to the other.</summary>
+    private readonly record struct Cut(Block Before, Block Line, Block After);
+
+    /// <summary>The elimination of a front's first so many nodes, with its <see cref="Front.Multipliers"/>.</summary>
+    private readonly record struct Elimination(int[] Nodes, int Pivots, double[] Multipliers)
+    {
+        /// <summary>An eliminated node's mass is what flows in from the later ones, over its total rate out.</summary>
+        public void RestoreMasses(double[] masses)
+        {
+            for (int i = Nodes.Length - 1; i > 0; i--)
+            {
+                for (int k = 0; k < Math.Min(i, Pivots); k++)
+                    masses[Nodes[k]] += masses[Nodes[i]] * Multipliers[(i * Pivots) + k];
+            }
+        }
+    }
 }

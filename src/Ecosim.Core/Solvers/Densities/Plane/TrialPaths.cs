@@ -1,0 +1,128 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
+using Ecosim.Core.Randomness;
+using Ecosim.Core.Simulation;
+
+namespace Ecosim.Core.Solvers.Densities.Plane;
+
+/// <summary>Where the trial paths went.</summary>
+/// <param name="Start">The box that holds just the start.</param>
+/// <param name="Coordinates">For each species, its sampled coordinates in rising order.</param>
+internal sealed record TrialSample(Box Start, double[][] Coordinates);
+
+/// <summary>Simulates a few paths, always the same ones, to see where a grid should be put.</summary>
+internal sealed class TrialPaths
+{
+    private const int Steps = 16_384;
+    private const int StepsPerSample = 32;
+
+    /// <summary>For a stationary law, the paths are given so many steps to forget their start.</summary>
+    private const int SettlingSteps = Steps / 3;
+
+    // A passage may be over soon, so its first steps are sampled more often.
+    private const int EarlySteps = 512;
+    private const int StepsPerEarlySample = 8;
+
+    // A species is driven to zero if its drift is below the second of these when it is at the first.
+    private const double AlmostZero = 1e-150;
+    private const double DrivenRate = -1e-100;
+
+    /// <summary>Stands in for a sample of zero, which has no logarithm.</summary>
+    private const double LeastSample = 1e-300;
+
+    private readonly StepKernels _steps;
+    private readonly TimeScales _scales;
+
+    public TrialPaths(Model model)
+    {
+        _steps = new StepKernels(model, null, Processor.Widest);
+        _scales = new TimeScales(System, []);
+    }
+
+    public ItoSystem System => _steps.System;
+
+    /// <summary>The box that holds just the start. A species that cannot reach zero gets a logarithmic axis.</summary>
+    public Box BoxAt(double[] start, PlaneCoefficients coefficients)
+    {
+        var x = AxisAt(0, coefficients.At(AlmostZero, start[1]).DriftX);
+        var y = AxisAt(1, coefficients.At(start[0], AlmostZero).DriftY);
+        return new Box(x, y);
+
+        BoxAxis AxisAt(int i, double driftAtZero)
+        {
+            bool isSigned = System.Model.Species[i].IsSigned;
+            bool staysPositive = start[i] > 0 && System.HasProportionalNoise(i) && driftAtZero >= DrivenRate;
+            bool isLogarithmic = !isSigned && staysPositive;
+            double anchor = CoordinateOf(start[i], isLogarithmic);
+            return new BoxAxis(Low: anchor, High: anchor, anchor, isLogarithmic, isSigned);
+        }
+    }
+
+    /// <param name="box">Gives the coordinates.</param>
+    /// <param name="region">A path that meets it starts again.</param>
+    public TrialSample Run(
+        double[] inputs,
+        double[] start,
+        Box box,
+        BoundRegion? region,
+        CancellationToken cancellation
+    )
+    {
+        var settings = new PathSettings(inputs, start, Seed: 0, PathFamily.Scouts, _scales.FirstGuess(inputs, start));
+        using var batch = new PathBatch(_steps, settings, StepsPerEarlySample, cancellation);
+        batch.Fill(0, LaneRows.Lanes);
+        try
+        {
+            var states = region is null ? SampleSettled(batch) : SampleUntil(region, batch);
+            double[] xs = [.. states.Select(state => CoordinateOf(state.X, box.X.IsLogarithmic)).Order()];
+            double[] ys = [.. states.Select(state => CoordinateOf(state.Y, box.Y.IsLogarithmic)).Order()];
+            return new TrialSample(box, [xs, ys]);
+        }
+        catch (PathFailedException failed)
+        {
+            const string Lead = "The grid cannot be placed, since a trial path broke down.";
+            throw new NotApplicableException($"{Lead} {failed.Message}");
+        }
+    }
+
+    private static double CoordinateOf(double value, bool isLogarithmic) =>
+        isLogarithmic ? PortableMath.Log(Math.Max(value, LeastSample)) : value;
+
+    private static List<(double X, double Y)> SampleSettled(PathBatch batch)
+    {
+        List<(double X, double Y)> states = [];
+        while (batch.Clock < Steps)
+        {
+            batch.Advance(StepsPerSample);
+            if (batch.Clock <= SettlingSteps)
+                continue;
+            for (int lane = 0; lane < batch.Lanes; lane++)
+                states.Add((batch.State[0, lane], batch.State[1, lane]));
+        }
+
+        return states;
+    }
+
+    private static List<(double X, double Y)> SampleUntil(BoundRegion region, PathBatch batch)
+    {
+        List<(double X, double Y)> states = [];
+        int nextPath = LaneRows.Lanes;
+        while (batch.Clock < Steps)
+        {
+            batch.Advance(batch.Clock > EarlySteps ? StepsPerSample : StepsPerEarlySample);
+            for (int lane = 0; lane < batch.Lanes; lane++)
+            {
+                if (region.Contains(batch.State[0, lane], batch.State[1, lane]))
+                {
+                    batch.Start(lane, nextPath);
+                    nextPath++;
+                }
+
+                states.Add((batch.State[0, lane], batch.State[1, lane]));
+            }
+        }
+
+        return states;
+    }
+}
