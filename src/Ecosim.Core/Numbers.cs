@@ -7,7 +7,7 @@ namespace Ecosim.Core;
 public static class Numbers
 {
     /// <summary>From here on a brief number has an exponent, since its zeros would be too many to count.</summary>
-    private const double LeastWithExponent = 1e7;
+    internal const double LeastWithExponent = 1e7;
 
     /// <summary>
     /// A value within this share of a round number counts as that number, whichever way it was rounded.

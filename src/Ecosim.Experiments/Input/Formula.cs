@@ -5,12 +5,16 @@ namespace Ecosim.Experiments.Input;
 /// <summary>An expression as it was typed, and where.</summary>
 internal sealed class Formula
 {
+    /// <summary>The most characters that an error shows on each side of the fault.</summary>
     private const int ShownEachSide = 50;
 
     /// <param name="owner">The dotted key that it is the value of.</param>
+    /// <exception cref="InputException">The text is not an expression.</exception>
     public Formula(string text, string owner, Location at)
     {
-        (Text, Owner, At) = (text, owner, at);
+        Text = text;
+        Owner = owner;
+        At = at;
         try
         {
             Parsed = Parser.Parse(text);
@@ -29,19 +33,35 @@ internal sealed class Formula
 
     public ParsedExpression Parsed { get; }
 
-    /// <summary>An error that shows the text, with a mark under the given position.</summary>
+    /// <summary>An error in this formula. Given a position, it shows the text with a mark under that.</summary>
     public InputException Error(string cause, int? position = null)
     {
-        string message = $"in {Owner}: {cause}{(cause[^1] is '.' or '?' ? "" : ".")}";
-        if (position is not int at)
-            return new(At, message);
-        int start = Math.Max(Text.AsSpan(0, at).LastIndexOf('\n') + 1, at - ShownEachSide);
-        int end = Math.Min(Text.IndexOf('\n', at) is var next and >= 0 ? next : Text.Length, at + ShownEachSide);
-        var line = At.Line > 0 ? At with { Line = At.Line + Text.AsSpan(0, at).Count('\n') } : At;
-        return new(line, $"{message}\n    {Text[start..end]}\n    {new string(' ', at - start)}^");
+        string fullStop = cause[^1] is '.' or '?' ? "" : ".";
+        string message = $"in {Owner}: {cause}{fullStop}";
+        if (position is not int fault)
+            return new InputException(At, message);
+
+        int linesBefore = Text.AsSpan(0, fault).Count('\n');
+        return new InputException(At.LinesLater(linesBefore), $"{message}\n{Excerpt(fault)}");
     }
 
     /// <summary>An error marked at the first use of a name, if the text has one.</summary>
-    public InputException ErrorAt(string symbol, string cause) =>
-        Error(cause, Parsed.Names.FirstOrDefault(use => (use.IsEquilibrium ? Parser.EquilibriumOf(use.Name) : use.Name) == symbol)?.Position);
+    public InputException ErrorAt(string symbol, string cause)
+    {
+        var firstUse = Parsed.Names.FirstOrDefault(use => SymbolOf(use) == symbol);
+        return Error(cause, firstUse?.Position);
+    }
+
+    private static string SymbolOf(NameUse use) => use.IsEquilibrium ? Parser.EquilibriumOf(use.Name) : use.Name;
+
+    /// <summary>The line of the text around a position, and under it a line that points there.</summary>
+    private string Excerpt(int position)
+    {
+        int lineStart = Text.AsSpan(0, position).LastIndexOf('\n') + 1;
+        int nextBreak = Text.IndexOf('\n', position);
+        int lineEnd = nextBreak >= 0 ? nextBreak : Text.Length;
+        int start = Math.Max(lineStart, position - ShownEachSide);
+        int end = Math.Min(lineEnd, position + ShownEachSide);
+        return $"    {Text[start..end]}\n    {new string(' ', position - start)}^";
+    }
 }

@@ -1,13 +1,19 @@
 using Ecosim.Core;
-using Ecosim.Core.Expressions;
 using Ecosim.Core.Randomness;
 using Ecosim.Experiments.Planning;
 
 namespace Ecosim.Experiments.Input;
 
-internal enum Design { Sobol, LatinHypercube }
+internal enum Design
+{
+    Sobol,
+    LatinHypercube,
+}
 
-/// <summary>Reads the points of an experiment.</summary>
+/// <summary>
+/// Reads the points of an experiment: every combination of a row of its [points], a draw of its [sample], and a value
+/// of each key of its [sweep].
+/// </summary>
 internal sealed class GridReader
 {
     private readonly List<Factor> _factors = [];
@@ -16,13 +22,14 @@ internal sealed class GridReader
     public GridReader(Section experiment, long seed, Warnings warnings)
     {
         if (experiment["points"] is not null)
-            AddPoints(experiment.Table("points", null));
+            AddPoints(experiment.Table("points", keys: null));
         if (experiment["sample"] is not null)
             AddSample(experiment.Table("sample", ["design", "count", "ranges"]), seed);
-        var sweep = experiment.Table("sweep", null);
+
+        var sweep = experiment.Table("sweep", keys: null);
         foreach (string name in sweep.Keys)
-            Add(new([name], [SweepAxis.Read(sweep, name, warnings)]), sweep.Where(name));
-        Grid = new(_factors);
+            Add(new Factor([name], [SweepAxis.Read(sweep, name, warnings)]), sweep.Where(name));
+        Grid = new Grid(_factors);
     }
 
     public Grid Grid { get; }
@@ -30,43 +37,87 @@ internal sealed class GridReader
     /// <summary>Where each swept name was given.</summary>
     public OrderedDictionary<string, Location> Places { get; } = [];
 
+    private static bool IsRectangular(double[][] columns, string[]? labels)
+    {
+        if (columns.Length == 0)
+            return false;
+        int rows = labels?.Length ?? columns[0].Length;
+        return rows > 0 && Array.TrueForAll(columns, column => column.Length == rows);
+    }
+
+    private static void CheckSampleSize(Section sample, Design design, int names, int count)
+    {
+        bool exceedsSobol = design == Design.Sobol && names > Designs.MostSobolDimensions;
+        if (exceedsSobol || (long)names * count > Limits.SampledValues)
+        {
+            throw sample.Error(
+                "ranges",
+                $"has too many names: the limit is {Designs.MostSobolDimensions} for sobol, "
+                    + $"and {Numbers.Count(Limits.SampledValues)} values in all."
+            );
+        }
+    }
+
     private void AddPoints(Section points)
     {
         string[]? labels = points[ScenarioFile.Label] is null ? null : points.Labels(ScenarioFile.Label);
         string[] names = [.. points.Keys.Where(name => name != ScenarioFile.Label)];
         double[][] columns = Array.ConvertAll(names, points.NumberList);
-        if (names.Length == 0 || columns[0].Length == 0 || columns.Any(column => column.Length != (labels?.Length ?? columns[0].Length)))
-            throw new InputException(points.At, "the points need at least one parameter, and the same number of values, at least one, in every column.");
-        Add(new(names, columns, labels), points.At);
+        if (!IsRectangular(columns, labels))
+        {
+            throw new InputException(
+                points.At,
+                "the points need at least one parameter, and the same number of values, at least one, in every column."
+            );
+        }
+
+        Add(new Factor(names, columns, labels), points.At);
     }
 
     private void AddSample(Section sample, long seed)
     {
-        bool isSobol = sample.Choice<Design>("design", Design.Sobol) == Design.Sobol;
-        int count = sample["count"] is null ? throw sample.Missing("count", "64") : (int)sample.Integer("count", 0, 1, Limits.Points);
-        var ranges = sample.Table("ranges", null, isInline: true);
+        var design = sample.Choice<Design>("design", otherwise: Design.Sobol).GetValueOrDefault();
+        if (sample["count"] is null)
+            throw sample.Missing("count", example: "64");
+        int count = (int)sample.Integer("count", otherwise: 0, least: 1, most: Limits.Points);
+
+        var ranges = sample.Table("ranges", keys: null, isInline: true);
         string[] names = [.. ranges.Keys];
         if (names.Length == 0)
-            throw sample.Missing("ranges", "{ r = { from = 0.5, to = 2 } }");
-        if ((isSobol && names.Length > Designs.MostSobolDimensions) || (long)names.Length * count > 16L * Limits.Points)
-            throw sample.Error("ranges", $"has too many names: the limit is {Designs.MostSobolDimensions} for sobol, and 16,000,000 values in all.");
-        Add(new(names, [.. names.Select((name, k) =>
+            throw sample.Missing("ranges", example: "{ r = { from = 0.5, to = 2 } }");
+        CheckSampleSize(sample, design, names.Length, count);
+
+        var columns = new double[names.Length][];
+        for (int k = 0; k < names.Length; k++)
         {
-            var range = ranges.Table(name, ["from", "to", "scale"], isInline: true);
-            var (from, to, isLog) = SweepAxis.Ends(range);
-            return Array.ConvertAll(isSobol ? Designs.Sobol(k, count, seed) : Designs.LatinHypercube(k, count, seed), share =>
-                isLog ? from * PortableMath.Exp(share * PortableMath.Log(to / from)) : from + (share * (to - from)));
-        })]), sample.Where("ranges"));
+            var range = ValueRange.Read(ranges.Table(names[k], ["from", "to", "scale"], isInline: true));
+            var shares =
+                design == Design.Sobol ? Designs.Sobol(k, count, seed) : Designs.LatinHypercube(k, count, seed);
+            columns[k] = Array.ConvertAll(shares, range.At);
+        }
+
+        Add(new Factor(names, columns), sample.Where("ranges"));
     }
 
     private void Add(Factor factor, Location at)
     {
-        foreach (string name in factor.Names.Where(name => !Places.TryAdd(name, at)))
-            throw new InputException(at, $"'{name}' is already varied at {Places[name]}.");
+        foreach (string name in factor.Names)
+        {
+            if (!Places.TryAdd(name, at))
+                throw new InputException(at, $"'{name}' is already varied at {Places[name]}.");
+        }
+
         _factors.Add(factor);
         _points *= factor.Count;
         if (_points > Limits.Points)
-            throw new InputException(at, $"the sweep has too many points, {Numbers.Count(_points)} by here: the limit is {Numbers.Count(Limits.Points)}.");
+        {
+            throw new InputException(
+                at,
+                $"the sweep has too many points, {Numbers.Count(_points)} by here: "
+                    + $"the limit is {Numbers.Count(Limits.Points)}."
+            );
+        }
+
         if (Places.Count > Limits.SweptNames)
             throw new InputException(at, $"too many names are varied: the limit is {Limits.SweptNames}.");
     }

@@ -6,19 +6,29 @@ internal static class Limits
     public const int FileBytes = 1 << 20;
     public const int Species = 64;
     public const int Noises = 128;
+
+    /// <summary>Variables that one analysis observes.</summary>
     public const int Observed = 256;
     public const int Points = 1_000_000;
     public const int SweptNames = 256;
 
+    /// <summary>The draws of a sample times its names.</summary>
+    public const int SampledValues = 16 * Points;
+
     /// <summary>Distinct operations in a model's equations, with definitions written out.</summary>
     public const int Operations = 50_000;
+
+    /// <summary>Comparisons in the condition of a first passage.</summary>
     public const int Comparisons = 64;
     public const int Paths = 1_000_000_000;
     public const int Bins = 100_000;
+
+    /// <summary>Bins along each side of a joint density.</summary>
     public const int JointBins = 1000;
 
     /// <summary>Bins over all observed variables.</summary>
     public const int TotalBins = 1_000_000;
+
     /// <summary>Numbers held for the trajectories of one point.</summary>
     public const int TrajectoryValues = 3_000_000;
 

@@ -4,49 +4,39 @@ using Ecosim.Core.Models;
 
 namespace Ecosim.Experiments.Input;
 
-/// <summary>What a name stands for; or, combined, what an expression may use.</summary>
-[Flags]
-internal enum Meaning
-{
-    Parameter = 1,
-    Species = 2,
-    WhiteNoise = 4,
-    ColouredNoise = 8,
-    Definition = 16,
-    Time = 32,
-    Equilibrium = 64,
-
-    /// <summary>All that has a value at each moment of a path.</summary>
-    Observable = Parameter | Species | ColouredNoise | Time | Equilibrium,
-    Anything = Observable | WhiteNoise,
-}
-
-/// <summary>The names of an experiment. Looks up those in a formula and writes out its definitions.</summary>
+/// <summary>
+/// The names of an experiment. All are first declared, and the definitions are then given their formulas. After that a
+/// formula can be resolved: its names are looked up, and its definitions are written out.
+/// </summary>
 internal sealed class Scope
 {
-    private readonly Dictionary<string, (Meaning Meaning, Location At)> _names = [];
+    /// <summary>A longer unknown name is not tried as the product of two known ones.</summary>
+    private const int LongestProduct = 16;
+
+    private readonly Dictionary<string, Declaration> _names = [];
     private readonly HashSet<string> _used = [];
     private Dictionary<string, Expr> _definitions = [];
 
     /// <summary>The definitions, as they were typed.</summary>
     public IReadOnlyDictionary<string, Formula> Formulas { get; private set; } = new Dictionary<string, Formula>();
 
+    /// <summary>The alphabetically first <c>equilibrium( )</c> in the expressions, if any.</summary>
+    public static string? FindEquilibrium(params IEnumerable<Expr> expressions) =>
+        Graph.Symbols(expressions).Where(IsEquilibrium).Min(StringComparer.Ordinal);
+
     public void Declare(string name, Meaning meaning, Location at)
     {
         if (!Parser.IsFreeName(name))
-        {
-            throw new InputException(at, name is "t" or "pi" or "and" or "or" or "not"
-                ? $"'{name}' is reserved{(name == "t" ? " for time" : "")}: choose another name."
-                : $"'{name}' cannot be a name: use letters, digits and _, starting with a letter.");
-        }
-
-        if (!_names.TryAdd(name, (meaning, at)))
-            throw new InputException(at, $"'{name}' is already the name of {Describe(_names[name].Meaning)} ({_names[name].At}).");
+            throw new InputException(at, WhyNotFree(name));
+        if (_names.TryGetValue(name, out var other))
+            throw new InputException(at, $"'{name}' is already the name of {Describe(other.Meaning)} ({other.At}).");
+        _names.Add(name, new Declaration(meaning, at));
     }
 
-    public Meaning? Find(string name) => _names.TryGetValue(name, out var entry) ? entry.Meaning : null;
+    public Meaning? Find(string name) => _names.GetValueOrDefault(name)?.Meaning;
 
-    public string[] Named(Meaning meanings) => [.. _names.Where(entry => meanings.HasFlag(entry.Value.Meaning)).Select(entry => entry.Key)];
+    /// <summary>The names that have any of these meanings, in the order of their declaration.</summary>
+    public string[] Named(Meaning meanings) => [.. _names.Keys.Where(name => meanings.HasFlag(_names[name].Meaning))];
 
     /// <summary>Whether any formula resolved so far mentions the name.</summary>
     public bool IsUsed(string name) => _used.Contains(name);
@@ -55,34 +45,52 @@ internal sealed class Scope
     public void Define(IReadOnlyDictionary<string, Formula> definitions)
     {
         foreach (var formula in definitions.Values)
-            LookUp(formula);
-        (Formulas, _definitions) = (definitions, Expand(definitions, formula => formula.Parsed));
+            LookUpNames(formula);
+        _definitions = Expand(definitions, formula => formula.Parsed);
+        Formulas = definitions;
     }
 
+    /// <summary>A formula with its definitions written out, which may use only what is allowed.</summary>
     public Expr Resolve(Formula formula, Meaning allowed)
     {
-        LookUp(formula);
+        LookUpNames(formula);
         var expression = formula.Parsed.Tree.Substitute(_definitions);
-        if (allowed != Meaning.Anything && Graph.Symbols(expression).Order(StringComparer.Ordinal).FirstOrDefault(symbol => !allowed.HasFlag(MeaningOf(symbol))) is string refused)
-            throw formula.ErrorAt(refused, $"'{refused}' is {Describe(MeaningOf(refused))}, {Reason(MeaningOf(refused), allowed)}");
-        return Graph.Size(expression) <= Limits.Operations
-            ? expression
-            : throw formula.Error($"the expression is too large: the limit is {Numbers.Count(Limits.Operations)} operations");
+        if (allowed != Meaning.Anything)
+            RequireAllowed(formula, expression, allowed);
+        if (Graph.Size(expression) > Limits.Operations)
+        {
+            throw formula.Error(
+                $"the expression is too large: the limit is {Numbers.Count(Limits.Operations)} operations"
+            );
+        }
+
+        return expression;
     }
 
     /// <summary>Resolves formulas that may use one another by name, and writes each out.</summary>
-    public Dictionary<string, Expr> ResolveTogether(IReadOnlyDictionary<string, Formula> formulas, Meaning allowed) => Expand(formulas, formula =>
+    public Dictionary<string, Expr> ResolveTogether(IReadOnlyDictionary<string, Formula> formulas, Meaning allowed)
     {
-        var expression = Resolve(formula, allowed);
-        return new(expression, [.. Graph.Symbols(expression).Order(StringComparer.Ordinal).Select(name => new NameUse(name, 0, false))]);
-    });
+        return Expand(formulas, ResolveAlone);
 
-    /// <summary>The first <c>equilibrium( )</c> in the expressions, if any.</summary>
-    public static string? FindEquilibrium(params IEnumerable<Expr> expressions) => Graph.Symbols(expressions).Where(IsEquilibrium).Min(StringComparer.Ordinal);
+        // One formula may reach another through a definition, so its names are taken from the resolved expression.
+        ParsedExpression ResolveAlone(Formula formula)
+        {
+            var expression = Resolve(formula, allowed);
+            var uses = SortedSymbols(expression).Select(name => new NameUse(name, Position: 0, IsEquilibrium: false));
+            return new ParsedExpression(expression, [.. uses]);
+        }
+    }
 
+    /// <summary>No other symbol has brackets in its name.</summary>
     private static bool IsEquilibrium(string symbol) => symbol.EndsWith(')');
 
-    private static Dictionary<string, Expr> Expand(IReadOnlyDictionary<string, Formula> formulas, Func<Formula, ParsedExpression> parse)
+    private static IEnumerable<string> SortedSymbols(Expr expression) =>
+        Graph.Symbols(expression).Order(StringComparer.Ordinal);
+
+    private static Dictionary<string, Expr> Expand(
+        IReadOnlyDictionary<string, Formula> formulas,
+        Func<Formula, ParsedExpression> parse
+    )
     {
         try
         {
@@ -94,40 +102,87 @@ internal sealed class Scope
         }
     }
 
-    private static string Describe(Meaning meaning) => meaning switch
+    private static string WhyNotFree(string name) =>
+        name switch
+        {
+            "t" => "'t' is reserved for time: choose another name.",
+            "pi" or "and" or "or" or "not" => $"'{name}' is reserved: choose another name.",
+            _ => $"'{name}' cannot be a name: use letters, digits and _, starting with a letter.",
+        };
+
+    private static string Describe(Meaning meaning) =>
+        meaning switch
+        {
+            Meaning.Parameter => "a parameter",
+            Meaning.Species => "a species",
+            Meaning.WhiteNoise => "a white noise",
+            Meaning.ColouredNoise => "a coloured noise",
+            Meaning.Definition => "a definition",
+            Meaning.Time => "time",
+            _ => "an equilibrium",
+        };
+
+    private static string WhyRefused(Meaning refused, Meaning allowed)
     {
-        Meaning.Parameter => "a parameter",
-        Meaning.Species => "a species",
-        Meaning.WhiteNoise => "a white noise",
-        Meaning.ColouredNoise => "a coloured noise",
-        Meaning.Definition => "a definition",
-        Meaning.Time => "time",
-        _ => "an equilibrium",
-    };
+        if (refused == Meaning.WhiteNoise && allowed == Meaning.Observable)
+            return "which has no value at a single moment. It can appear only in a rate";
+        return allowed == Meaning.Parameter ? "but only parameters can be used here" : "which cannot be used here";
+    }
 
-    private static string Reason(Meaning refused, Meaning allowed) => (refused, allowed) switch
+    private void RequireAllowed(Formula formula, Expr expression, Meaning allowed)
     {
-        (Meaning.WhiteNoise, Meaning.Observable) => "which has no value at a single moment. It can appear only in a rate",
-        (_, Meaning.Parameter) => "but only parameters can be used here",
-        _ => "which cannot be used here",
-    };
+        foreach (string symbol in SortedSymbols(expression))
+        {
+            var meaning = MeaningOf(symbol);
+            if (!allowed.HasFlag(meaning))
+                throw formula.ErrorAt(symbol, $"'{symbol}' is {Describe(meaning)}, {WhyRefused(meaning, allowed)}");
+        }
+    }
 
-    private Meaning MeaningOf(string symbol) => symbol == "t" ? Meaning.Time : IsEquilibrium(symbol) ? Meaning.Equilibrium : _names[symbol].Meaning;
+    private Meaning MeaningOf(string symbol)
+    {
+        if (symbol == Expr.Time.Name)
+            return Meaning.Time;
+        return IsEquilibrium(symbol) ? Meaning.Equilibrium : _names[symbol].Meaning;
+    }
 
-    private void LookUp(Formula formula)
+    /// <summary>Refuses the names that are unknown, and notes the others as used.</summary>
+    private void LookUpNames(Formula formula)
     {
         foreach (var (name, position, isEquilibrium) in formula.Parsed.Names)
         {
             if (isEquilibrium && Find(name) != Meaning.Species)
-                throw formula.Error($"equilibrium( ) takes a species, and '{name}' is not one.{Spelling.Suggest(name, Named(Meaning.Species))}", position);
-            if (name != "t" && Find(name) is null)
-                throw formula.Error($"unknown name '{name}'.{(name == "e" ? " Write exp(...) for a power of e." : SuggestProduct(name)) ?? Spelling.Suggest(name, _names.Keys)}", position);
+            {
+                string suggestion = Spelling.Suggest(name, Named(Meaning.Species));
+                throw formula.Error($"equilibrium( ) takes a species, and '{name}' is not one.{suggestion}", position);
+            }
+
+            if (name != Expr.Time.Name && Find(name) is null)
+                throw formula.Error($"unknown name '{name}'.{SuggestFor(name)}", position);
             _used.Add(name);
         }
     }
 
+    private string SuggestFor(string unknown)
+    {
+        if (unknown == "e")
+            return " Write exp(...) for a power of e.";
+        return SuggestProduct(unknown) ?? Spelling.Suggest(unknown, _names.Keys);
+    }
+
     /// <summary>Papers write rx for r times x.</summary>
-    private string? SuggestProduct(string name) => name.Length > 16 ? null : Enumerable.Range(1, name.Length - 1)
-        .Where(cut => _names.ContainsKey(name[..cut]) && _names.ContainsKey(name[cut..]))
-        .Select(cut => $" Did you mean '{name[..cut]}*{name[cut..]}'?").FirstOrDefault();
+    private string? SuggestProduct(string unknown)
+    {
+        if (unknown.Length > LongestProduct)
+            return null;
+        for (int cut = 1; cut < unknown.Length; cut++)
+        {
+            if (_names.ContainsKey(unknown[..cut]) && _names.ContainsKey(unknown[cut..]))
+                return $" Did you mean '{unknown[..cut]}*{unknown[cut..]}'?";
+        }
+
+        return null;
+    }
+
+    private sealed record Declaration(Meaning Meaning, Location At);
 }

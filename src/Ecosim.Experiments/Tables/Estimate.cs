@@ -2,9 +2,7 @@ using Ecosim.Core.Statistics;
 
 namespace Ecosim.Experiments.Tables;
 
-/// <summary>From best to worst.</summary>
-public enum Status { Ok, Warning, Unavailable, Failed }
-
+/// <summary>What a row of the estimates table gives.</summary>
 [Underscored]
 internal enum Quantity
 {
@@ -15,6 +13,8 @@ internal enum Quantity
     Q95,
     BelowRange,
     AboveRange,
+
+    /// <summary>The mean first-passage time.</summary>
     Mfpt,
     Log10Mfpt,
     Median,
@@ -32,25 +32,29 @@ internal enum Quantity
     TotalVariation,
 }
 
-internal enum Series { Mean, Sd, Q05, Q50, Q95, Path }
+/// <summary>A curve in the trajectories table.</summary>
+internal enum Series
+{
+    Mean,
+    Sd,
+    Q05,
+    Q50,
+    Q95,
+    Path,
+}
 
 /// <summary>What is recorded in the settings table.</summary>
 [Underscored]
-internal enum Setting { Paths, Dt, BurnIn, Duration, SampleEvery, MaxTime, Repeats, Levels }
-
-/// <summary>How far a value can be trusted, and why.</summary>
-internal sealed record Verdict(Status Status, string Note)
+internal enum Setting
 {
-    public static Verdict Ok { get; } = new(Status.Ok, "");
-
-    public static Verdict Warning(string note) => new(Status.Warning, note);
-
-    public static Verdict Unavailable(string note) => new(Status.Unavailable, note);
-
-    public static Verdict Failed(string note) => new(Status.Failed, note);
-
-    /// <summary>The worse status, with both notes.</summary>
-    public Verdict And(Verdict? other) => other is null ? this : new((Status)Math.Max((int)Status, (int)other.Status), $"{Note} {other.Note}".Trim());
+    Paths,
+    Dt,
+    BurnIn,
+    Duration,
+    SampleEvery,
+    MaxTime,
+    Repeats,
+    Levels,
 }
 
 /// <summary>A row of the estimates table. NaN stands for a missing number.</summary>
@@ -58,10 +62,12 @@ internal sealed record Estimate(string Variable, Quantity Quantity, double Value
 {
     public double StdError { get; init; } = double.NaN;
 
+    /// <summary>With <see cref="High"/>, the 95% interval.</summary>
     public double Low { get; init; } = double.NaN;
 
     public double High { get; init; } = double.NaN;
 
+    /// <summary>The error that is due to the time step.</summary>
     public double StepError { get; init; } = double.NaN;
 
     public double Samples { get; init; } = double.NaN;
@@ -69,12 +75,17 @@ internal sealed record Estimate(string Variable, Quantity Quantity, double Value
     public Verdict Verdict { get; init; } = Verdict.Ok;
 
     /// <summary>A mean over independent paths, with Student's interval.</summary>
-    public static Estimate Of(string variable, Quantity quantity, Mean mean, long paths) => new(variable, quantity, mean.Value)
+    public static Estimate Of(string variable, Quantity quantity, Mean mean, long paths)
     {
-        StdError = mean.StdError,
-        Low = mean.Value - (Intervals.HalfWidth(paths) * mean.StdError),
-        High = mean.Value + (Intervals.HalfWidth(paths) * mean.StdError),
-    };
+        double halfWidth = Intervals.HalfWidth(paths) * mean.StdError;
+        return new Estimate(variable, quantity, mean.Value)
+        {
+            StdError = mean.StdError,
+            Low = mean.Value - halfWidth,
+            High = mean.Value + halfWidth,
+        };
+    }
 
+    /// <summary>This estimate with a further verdict joined to its own.</summary>
     public Estimate With(Verdict? verdict) => this with { Verdict = Verdict.And(verdict) };
 }

@@ -10,15 +10,18 @@ public sealed class ResultWriter : IDisposable
     public ResultWriter(ResultFolder folder, int engine)
     {
         _experiment = folder.Experiment;
-        _tables = folder.Tables.ToDictionary(table => table.Name, table => new TableWriter(folder.Stage(table.FileName), table, _experiment, engine));
+        _tables = folder.Tables.ToDictionary(
+            table => table.Name,
+            table => new TableWriter(folder.Stage(table.FileName), table, _experiment, engine)
+        );
     }
 
+    /// <param name="rows">A job's result, as it is stored.</param>
     public void Add(int point, byte[] rows)
     {
-        var grid = _experiment.Study.Grid;
-        Cells[] leading = [point, .. grid.LabelAt(point) is string label ? [label] : Array.Empty<Cells>(), .. grid.ValuesAt(point).Select(value => (Cells)value)];
+        var pointCells = PointColumns.CellsAt(_experiment.Study.Grid, point);
         foreach (var block in RowBlock.Decode(rows))
-            _tables[block.Table].Append(leading, block);
+            _tables[block.Table].Append(pointCells, block);
     }
 
     public void Finish()

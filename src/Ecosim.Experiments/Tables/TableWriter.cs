@@ -1,73 +1,67 @@
 using System.Globalization;
 using Apache.Arrow;
 using Apache.Arrow.Ipc;
-using Ecosim.Experiments.Planning;
 
 namespace Ecosim.Experiments.Tables;
 
-/// <summary>Streams one table to an Arrow file, in batches whose size depends on nothing else.</summary>
+/// <summary>Streams one table to an Arrow file.</summary>
 internal sealed class TableWriter : IDisposable
 {
+    // The keys of the file's metadata.
     public const string FormatKey = "ecosim.format";
     public const string EngineKey = "ecosim.engine";
     public const string ExperimentKey = "ecosim.experiment";
 
+    /// <summary>
+    /// Every batch but the last has this many rows, so that the bytes do not depend on how rows arrive.
+    /// </summary>
     private const int BatchRows = 1 << 15;
 
-    /// <summary>A swept name is renamed alike in every table, so that tables can be joined on it.</summary>
-    private static readonly HashSet<string> FixedNames = ["point", "label", .. Table.All.SelectMany(table => table.Columns).Select(column => column.Name)];
+    private const int FileBufferBytes = 1 << 16;
 
     private readonly FileStream _file;
     private readonly Schema _schema;
     private readonly ArrowFileWriter _writer;
     private readonly ColumnBuffer[] _columns;
-    private int _rows;
+    private int _rowsInBatch;
 
+    /// <param name="engine">The version that computed the results.</param>
     public TableWriter(string path, Table table, Experiment experiment, int engine)
     {
-        var grid = experiment.Study.Grid;
-        Column[] columns = [
-            new("point", ColumnType.Int32), .. grid.HasLabels ? [new Column("label", ColumnType.Text)] : System.Array.Empty<Column>(),
-            .. SweptColumns(grid).Select(name => new Column(name)), .. table.Columns];
-        _columns = System.Array.ConvertAll(columns, column => new ColumnBuffer(column, BatchRows));
-        _schema = new(_columns.Select(column => column.Field), [
+        var columns = PointColumns.Of(experiment.Study.Grid).Concat(table.Columns);
+        _columns = [.. columns.Select(column => new ColumnBuffer(column, BatchRows))];
+        KeyValuePair<string, string>[] metadata =
+        [
             new(FormatKey, Engine.Format.ToString(CultureInfo.InvariantCulture)),
             new(EngineKey, engine.ToString(CultureInfo.InvariantCulture)),
-            new(ExperimentKey, experiment.Text)]);
-        _file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, 1 << 16);
+            new(ExperimentKey, experiment.Text),
+        ];
+        _schema = new Schema(_columns.Select(column => column.Field), metadata);
+        _file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, FileBufferBytes);
         _writer = new ArrowFileWriter(_file, _schema, leaveOpen: true);
         _writer.WriteStart();
     }
 
-    public static bool IsFixed(string column) => FixedNames.Contains(column);
-
-    public static IEnumerable<string> SweptColumns(Grid grid) => grid.Names.Select(name =>
-    {
-        string column = name;
-        while (FixedNames.Contains(column) || (column != name && grid.Names.Contains(column)))
-            column += "_swept";
-        return column;
-    });
-
     /// <param name="point">The cells that every row of the point starts with.</param>
     public void Append(Cells[] point, RowBlock block)
     {
-        for (int first = 0, count; first < block.Count; first += count)
+        int first = 0;
+        while (first < block.Count)
         {
-            count = Math.Min(block.Count - first, BatchRows - _rows);
-
-            // A block stored before a column was added has nulls there.
-            for (int c = 0; c < _columns.Length; c++)
-                _columns[c].Append(c < point.Length ? point[c] : c - point.Length < block.Columns.Length ? block.Columns[c - point.Length] : new([], []), first, count);
-            if ((_rows += count) == BatchRows)
-                Flush();
+            int count = Math.Min(block.Count - first, BatchRows - _rowsInBatch);
+            for (int column = 0; column < _columns.Length; column++)
+                _columns[column].Append(CellsOf(column, point, block), first, count);
+            first += count;
+            _rowsInBatch += count;
+            if (_rowsInBatch == BatchRows)
+                WriteBatch();
         }
     }
 
     public void Finish()
     {
-        if (_rows > 0)
-            Flush();
+        if (_rowsInBatch > 0)
+            WriteBatch();
         _writer.WriteEnd();
         _file.Flush(flushToDisk: true);
     }
@@ -78,10 +72,21 @@ internal sealed class TableWriter : IDisposable
         _file.Dispose();
     }
 
-    private void Flush()
+    private static Cells CellsOf(int column, Cells[] point, RowBlock block)
     {
-        _writer.WriteRecordBatch(new RecordBatch(_schema, _columns.Select(column => column.Build()), _rows));
-        System.Array.ForEach(_columns, column => column.Clear());
-        _rows = 0;
+        if (column < point.Length)
+            return point[column];
+
+        // A block stored before a column was added has nulls there.
+        int inBlock = column - point.Length;
+        return inBlock < block.Columns.Length ? block.Columns[inBlock] : Cells.Nulls;
+    }
+
+    private void WriteBatch()
+    {
+        _writer.WriteRecordBatch(new RecordBatch(_schema, _columns.Select(column => column.Build()), _rowsInBatch));
+        foreach (var column in _columns)
+            column.Clear();
+        _rowsInBatch = 0;
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Ecosim.Core.Expressions;
 using Tomlyn;
 using Tomlyn.Parsing;
@@ -6,141 +5,145 @@ using Tomlyn.Syntax;
 
 namespace Ecosim.Experiments.Input.Toml;
 
-/// <summary>Turns TOML text into values with their lines, and its syntax errors into advice.</summary>
-internal sealed partial class TomlReader(string text, string source, bool hasLines, Warnings warnings)
+/// <summary>Turns TOML text into values that know their lines, by way of Tomlyn's syntax tree.</summary>
+/// <param name="hasLines">False for a value from the command line.</param>
+internal sealed class TomlReader(string text, string source, bool hasLines, Warnings warnings)
 {
-    public static TomlTable Read(string text, string source, Warnings warnings) => new TomlReader(text, source, hasLines: true, warnings).Document();
+    public static TomlTable Read(string text, string source, Warnings warnings) =>
+        new TomlReader(text, source, hasLines: true, warnings).ReadDocument();
 
-    /// <summary>A value typed on the command line, where the shell has eaten the quotes of a text.</summary>
+    /// <summary>
+    /// A value typed on the command line, where the shell has eaten the quotes of a text. So what is not TOML is bare
+    /// text, or a list with bare texts in it.
+    /// </summary>
     public static TomlValue ReadLoose(string value, string source, Warnings warnings)
     {
+        var at = new Location(source);
         try
         {
-            string spelt = value.StartsWith('.') ? "0" + value : value;
-            if (new TomlReader($"value = {spelt}", source, hasLines: false, warnings).Document().Entries is { Count: 1 } entries)
-                return entries["value"];
+            string withLeadingZero = value.StartsWith('.') ? "0" + value : value;
+            var document = new TomlReader(
+                $"value = {withLeadingZero}",
+                source,
+                hasLines: false,
+                warnings
+            ).ReadDocument();
+            return document.Entries.Count == 1 ? document.Entries["value"] : new TomlText(at, value);
         }
-        catch (InputException) when (value.StartsWith('[') && value.EndsWith(']') && !value.AsSpan(1).Contains('['))
+        catch (InputException) when (IsFlatList(value))
         {
-            return new TomlList(new(source), [.. value[1..^1].Split(',', StringSplitOptions.TrimEntries).Select(item => ReadLoose(item, source, warnings))]);
+            string[] items = value[1..^1].Split(',', StringSplitOptions.TrimEntries);
+            return new TomlList(at, [.. items.Select(item => ReadLoose(item, source, warnings))]);
         }
         catch (InputException)
         {
-            // Not TOML, so it is bare text.
+            return new TomlText(at, value);
         }
-
-        return new TomlText(new(source), value);
     }
 
-    [GeneratedRegex(@"=\s*-?\d+,\d+\s*(#.*)?$")]
-    private static partial Regex DecimalComma();
+    private static bool IsFlatList(string value) =>
+        value.StartsWith('[') && value.EndsWith(']') && !value.AsSpan(1).Contains('[');
 
-    [GeneratedRegex(@"[=\[,]\s*-?\.\d|\d\.(\s|,|\]|$)")]
-    private static partial Regex BarePoint();
+    private static string NameOf(BareKeyOrStringValueSyntax? key) =>
+        key switch
+        {
+            BareKeySyntax bare => bare.Key?.Text ?? "",
+            StringValueSyntax quoted => quoted.Value ?? "",
+            _ => "",
+        };
 
-    [GeneratedRegex(@"=\s*(?!true|false)[^\s""'\[{#]*[\p{L}*/(][^""'#]*$")]
-    private static partial Regex BareText();
-
-    private static string Advice(string line) =>
-        line.AsSpan().ContainsAny("“”‘’„") ? " Use straight quotes (\") in place of curly ones."
-        : line.AsSpan().ContainsAny("\u00A0\u3000\u200B") ? " The line has a special space in it: type it again with plain spaces."
-        : line.AsSpan().ContainsAny("，＝［］") ? " Use plain , = [ ] in place of the full-width signs."
-        : DecimalComma().IsMatch(line) ? " Decimals are written with a point, as in 0.5."
-        : line.Contains('\\', StringComparison.Ordinal) ? " Write a path with / or in 'single quotes'."
-        : line.Contains('−', StringComparison.Ordinal) && !line.Contains('"', StringComparison.Ordinal) ? " Write a negative number with a plain hyphen."
-        : BarePoint().IsMatch(line) ? " A decimal point needs a digit on each side, as in 0.5 or 2.0."
-        : !line.Split('=')[0].Trim().All(c => char.IsAscii(c)) && !line.TrimStart().StartsWith('"') ? " A name that is not in plain Latin letters needs quotes, as in \"β\" = 0.1."
-        : BareText().IsMatch(line) ? " Text and expressions go in quotes, as in rate = \"r*x\"."
-        : "";
-
-    private static string NameOf(BareKeyOrStringValueSyntax? key) => (key is BareKeySyntax bare ? bare.Key?.Text : (key as StringValueSyntax)?.Value) ?? "";
-
-    private TomlTable Document()
+    private TomlTable ReadDocument()
     {
-        DocumentSyntax document;
-        try
-        {
-            document = SyntaxParser.Parse(text, new TomlSerializerOptions { MaxDepth = Parser.MaxNesting }, source, validate: true);
-        }
-        catch (TomlException error)
-        {
-            throw Invalid(error.Diagnostics, error.Message);
-        }
-
-        if (document.HasErrors)
-            throw Invalid(document.Diagnostics, "");
-        var root = new TomlTable(new(source));
+        var document = ParseSyntax();
+        var root = new TomlTable(new Location(source));
         Fill(root, document.KeyValues);
         foreach (var table in document.Tables)
         {
-            string[] path = Path(table.Name, table);
+            string[] path = PathOf(table.Name, table);
             if (table is TableArraySyntax)
                 throw new InputException(At(table), $"write [{string.Join('.', path)}] with single brackets.");
-            Fill(path.Aggregate(root, (parent, key) => parent.Open(key, At(table))), table.Items);
+            Fill(root.Open(path, At(table)), table.Items);
         }
 
         return root;
     }
 
-    private InputException Invalid(DiagnosticsBag diagnostics, string otherwise)
+    private DocumentSyntax ParseSyntax()
     {
-        if (diagnostics.Where(message => message.Kind == DiagnosticMessageKind.Error).MinBy(message => message.Span.Start.Offset) is not { } first)
-            return new(new(source), $"this is not valid TOML: {otherwise}");
-        string line = text.Split('\n').ElementAtOrDefault(first.Span.Start.Line) ?? "";
-        string cause = first.Message.Contains("depth", StringComparison.OrdinalIgnoreCase) ? $"it is nested too deeply: the limit on nesting is {Parser.MaxNesting}" : first.Message;
-        (line, cause) = (line.Length > 160 ? line[..160] + "..." : line, cause.Length > 200 ? cause[..200] + "..." : cause);
-        return new(new(source, first.Span.Start.Line + 1), $"this is not valid TOML: {cause.Split('\n')[0].TrimEnd('.')}.{Advice(line)}\n    {line}");
+        try
+        {
+            var options = new TomlSerializerOptions { MaxDepth = Parser.MaxNesting };
+            var document = SyntaxParser.Parse(text, options, source, validate: true);
+            if (document.HasErrors)
+                throw TomlAdvice.Explain(document.Diagnostics, text, source, otherwise: "");
+            return document;
+        }
+        catch (TomlException error)
+        {
+            throw TomlAdvice.Explain(error.Diagnostics, text, source, otherwise: error.Message);
+        }
     }
 
     private Location At(SyntaxNode node) => new(source, hasLines ? node.Span.Start.Line + 1 : 0);
 
-    private string[] Path(KeySyntax? key, SyntaxNode owner) => key is not null && key.DotKeys.ChildrenCount < Parser.MaxNesting
-        ? [NameOf(key.Key), .. key.DotKeys.Select(item => NameOf(item.Key))]
-        : throw new InputException(At(owner), $"the key is nested too deeply: the limit on nesting is {Parser.MaxNesting}.");
+    /// <summary>The parts of a dotted key.</summary>
+    private string[] PathOf(KeySyntax? key, SyntaxNode owner)
+    {
+        if (key is null || key.DotKeys.ChildrenCount >= Parser.MaxNesting)
+        {
+            throw new InputException(
+                At(owner),
+                $"the key is nested too deeply: the limit on nesting is {Parser.MaxNesting}."
+            );
+        }
 
-    private TomlTable Fill(TomlTable table, IEnumerable<KeyValueSyntax> pairs)
+        return [NameOf(key.Key), .. key.DotKeys.Select(item => NameOf(item.Key))];
+    }
+
+    private void Fill(TomlTable table, IEnumerable<KeyValueSyntax> pairs)
     {
         foreach (var pair in pairs)
         {
-            string[] path = Path(pair.Key, pair);
-            if (!path[..^1].Aggregate(table, (parent, key) => parent.Open(key, At(pair))).Entries.TryAdd(path[^1], Convert(pair.Value, pair)))
+            string[] path = PathOf(pair.Key, pair);
+            var parent = table.Open(path[..^1], At(pair));
+            if (!parent.Entries.TryAdd(path[^1], ReadValue(pair.Value, pair)))
                 throw new InputException(At(pair), $"'{path[^1]}' is given twice.");
         }
-
-        return table;
     }
 
-    private TomlValue Convert(ValueSyntax? value, SyntaxNode owner) => value switch
-    {
-        StringValueSyntax typed => new TomlText(Start(typed), typed.Value ?? ""),
-        IntegerValueSyntax number => new TomlNumber(At(number), number.Value, number.Value),
-        FloatValueSyntax number => new TomlNumber(At(number), number.Value),
-        BooleanValueSyntax truth => new TomlBoolean(At(truth), truth.Value),
-        ArraySyntax list => List(list),
-        InlineTableSyntax table => Fill(new(At(table)) { IsInline = true }, table.Items.Select(item => item.KeyValue).OfType<KeyValueSyntax>()),
-        _ => throw new InputException(At(owner), "dates and times have no use here: give a number, or text in quotes."),
-    };
-
-    /// <summary>TOML drops a line break that directly follows the opening quotes.</summary>
-    private Location Start(StringValueSyntax typed) =>
-        hasLines && typed.Token?.Text is [_, _, '"' or '\'', '\n', ..] ? new(source, At(typed).Line + 1) : At(typed);
-
-    private TomlList List(ArraySyntax list)
-    {
-        // "0,5" is two values to TOML. It gives itself away beside commas that have a space, or by a zero that comes twice.
-        ArrayItemSyntax[] items = [.. list.Items];
-        bool[] isBare = [.. items.Zip(items.Skip(1), (left, right) => right.Value?.Span.Start.Offset == left.Value?.Span.End.Offset + 2)];
-        bool[] isTight = [.. isBare.Select((bare, k) => bare && items[k].Value is IntegerValueSyntax && items[k + 1].Value is IntegerValueSyntax)];
-        bool alternates = items.Length % 2 == 0 && isTight.Index().All(gap => gap.Item || gap.Index % 2 == 1);
-        bool startsAtZero = items.Index().All(item => item.Index % 2 == 1 || item.Item.Value is IntegerValueSyntax { Value: 0 });
-        bool isRange = list.Parent?.Parent is InlineTableItemSyntax;
-        if (isTight.Contains(true) && !isRange && (isBare.Contains(false) || (alternates && startsAtZero)))
+    private TomlValue ReadValue(ValueSyntax? value, SyntaxNode owner) =>
+        value switch
         {
-            int first = Array.IndexOf(isTight, true);
-            var (whole, part) = (items[first].Value?.ToString().Trim(), items[first + 1].Value?.ToString().Trim());
-            warnings.Add(At(list), $"'{whole},{part}' was read as two values. If you meant one, write {whole}.{part}; if two, put a space after the comma.");
-        }
+            StringValueSyntax quoted => ReadText(quoted),
+            IntegerValueSyntax number => TomlNumber.Whole(At(number), number.Value),
+            FloatValueSyntax number => new TomlNumber(At(number), number.Value),
+            BooleanValueSyntax truth => new TomlBoolean(At(truth), truth.Value),
+            ArraySyntax list => ReadList(list),
+            InlineTableSyntax table => ReadInlineTable(table),
+            _ => throw new InputException(
+                At(owner),
+                "dates and times have no use here: give a number, or text in quotes."
+            ),
+        };
 
-        return new(At(list), [.. items.Select(item => Convert(item.Value, item))]);
+    private TomlText ReadText(StringValueSyntax quoted)
+    {
+        // TOML drops a line break that directly follows three opening quotes.
+        bool startsOnNextLine = quoted.Token?.Text is [_, _, '"' or '\'', '\n', ..];
+        return new TomlText(At(quoted).LinesLater(startsOnNextLine ? 1 : 0), quoted.Value ?? "");
+    }
+
+    private TomlList ReadList(ArraySyntax list)
+    {
+        if (DecimalCommas.Doubt(list) is string doubt)
+            warnings.Add(At(list), doubt);
+        return new TomlList(At(list), [.. list.Items.Select(item => ReadValue(item.Value, item))]);
+    }
+
+    private TomlTable ReadInlineTable(InlineTableSyntax syntax)
+    {
+        var table = new TomlTable(At(syntax)) { IsInline = true };
+        Fill(table, syntax.Items.Select(item => item.KeyValue).OfType<KeyValueSyntax>());
+        return table;
     }
 }

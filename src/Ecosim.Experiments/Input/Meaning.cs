@@ -1,0 +1,18 @@
+namespace Ecosim.Experiments.Input;
+
+/// <summary>What a name stands for; or, combined, what an expression may use.</summary>
+[Flags]
+internal enum Meaning
+{
+    Parameter = 1,
+    Species = 2,
+    WhiteNoise = 4,
+    ColouredNoise = 8,
+    Definition = 16,
+    Time = 32,
+    Equilibrium = 64,
+
+    /// <summary>All that has a value at each moment of a path.</summary>
+    Observable = Parameter | Species | ColouredNoise | Time | Equilibrium,
+    Anything = Observable | WhiteNoise,
+}
