@@ -3,9 +3,10 @@ namespace Ecosim.Core.Solvers.Densities;
 /// <summary>Richardson's extrapolation, for an error that falls as the square of the step.</summary>
 internal static class Richardson
 {
-    // Two extrapolations can agree by chance. So the error is also at least the last correction over the first of
-    // these, and the change between the two extrapolations before over the second.
+    /// <summary>Two extrapolations can agree by chance, so the error is at least the correction over this.</summary>
     private const double CorrectionDivisor = 30;
+
+    /// <summary>It is also at least the change between the two extrapolations before, over this.</summary>
     private const double EarlierChangeDivisor = 8;
 
     /// <summary>Halving the step should divide a change by 4. By less than this, convergence is slow.</summary>

@@ -11,8 +11,10 @@ internal sealed class Branch(Func<double, BoundRates> ratesAt, int[] present, As
 {
     private const int MostIterations = 10;
 
-    // Newton's method has converged after a change below the first. Above the second it has left this branch.
+    /// <summary>Newton's method has converged after a change below this.</summary>
     private const double ConvergedChange = 1e-11;
+
+    /// <summary>After a change above this, it has left the branch.</summary>
     private const double LargestChange = 1;
 
     /// <summary>Half the span of the central difference in the parameter's coordinate.</summary>

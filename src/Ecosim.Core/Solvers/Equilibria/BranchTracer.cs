@@ -23,10 +23,13 @@ internal sealed class BranchTracer(Branch branch, ParameterRange range)
 
     private const int FewestStepsAcrossRange = 100;
 
-    // In a gradual step, the cosine of the tangent's turn is at least the first. No eigenvalue's real part changes by
-    // more than the second share of itself, plus the third share of its imaginary part.
+    /// <summary>In a gradual step, the cosine of the tangent's turn is above this.</summary>
     private const double LeastCosine = 0.99;
+
+    /// <summary>Nor does an eigenvalue's real part change by more than this share of itself.</summary>
     private const double MostRealChange = 0.5;
+
+    /// <summary>That change may be larger by this share of the imaginary part, for rounding.</summary>
     private const double ImaginaryShare = 1e-9;
 
     /// <summary>A species whose coordinate is beyond ± this has vanished, or grown without bound.</summary>

@@ -8,9 +8,10 @@ public sealed class ThresholdSearch
 {
     private const int Samples = 24;
 
-    // These odd offsets keep the samples off round values, where equilibria tend to be degenerate. The first is a
-    // share of their spacing. The second is the share of the range at which there is one more beside each end.
+    /// <summary>An odd share of their spacing keeps the samples off round values, which are often degenerate.</summary>
     private const double SampleOffset = 0.4721;
+
+    /// <summary>There is one more sample at this share of the range from each end.</summary>
     private const double EndOffset = 1.37e-6;
 
     /// <summary>A range longer than this in the parameter's coordinate is sampled evenly in that too.</summary>
@@ -23,10 +24,13 @@ public sealed class ThresholdSearch
     /// <summary>A branch is a closed loop if it passes its seed again after more than so many steps.</summary>
     private const int StepsToLeaveSeed = 9;
 
-    // Two thresholds are one if their parameters' coordinates agree to the first, and their states to the second
-    // share of a size that is at least the third.
+    /// <summary>Two thresholds can be one only if the parameter's coordinates agree to this.</summary>
     private const double SameValue = 1e-7;
+
+    /// <summary>Their states must also agree, to this share of each species' size.</summary>
     private const double SameState = 1e-3;
+
+    /// <summary>Is added to that size, for a species at zero.</summary>
     private const double LeastSize = 1e-6;
 
     /// <summary>A threshold within this share of the coordinate's unit from zero is reported as zero.</summary>

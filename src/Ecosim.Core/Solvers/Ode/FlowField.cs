@@ -9,8 +9,10 @@ namespace Ecosim.Core.Solvers.Ode;
 /// </summary>
 internal sealed class FlowField(FlowEquations equations, double[] inputs)
 {
-    // To find a limit, a species at zero is given the first value. Its rate then counts as zero if below the second.
+    /// <summary>To find a rate's limit at zero, the species is given this value.</summary>
     private const double AlmostZero = 1e-300;
+
+    /// <summary>That limit counts as zero if the rate is then below this.</summary>
     private const double NegligibleRate = 1e-100;
 
     private readonly BoundKernel _rates = equations.Rates.Bind(inputs);

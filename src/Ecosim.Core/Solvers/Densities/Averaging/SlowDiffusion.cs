@@ -27,8 +27,10 @@ internal sealed class SlowDiffusion(Orbits orbits)
     /// <summary>The level is followed down to this share of the first panel.</summary>
     private const double LowestShare = 1e-12;
 
-    // The panels may stop where the density has fallen by e to the first power. If the orbits end, the second will do.
+    /// <summary>The panels may stop where the density has fallen by e to this power.</summary>
     private const double NegligibleFall = 30;
+
+    /// <summary>If the closed orbits end before that, this power will do.</summary>
     private const double AcceptableFall = 15;
 
     /// <summary>The step in ln L by which the density is followed into its tail.</summary>

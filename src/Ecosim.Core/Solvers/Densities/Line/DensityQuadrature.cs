@@ -27,10 +27,12 @@ internal sealed class DensityQuadrature
     private const double FineSpan = 0.03;
     private const double CoarseSpan = 0.3;
 
-    // Likewise for the width of a piece in a tail. Across it the height also falls by no more than the last of these.
+    /// <summary>A tail that starts above this height has fine pieces, and any other has coarse ones.</summary>
     private const double FineTailHeight = -12;
     private const double FineTailWidth = 0.02;
     private const double CoarseTailWidth = 0.25;
+
+    /// <summary>Across a piece of a tail, the height falls by no more than this.</summary>
     private const double MostTailFall = 0.1;
 
     // How far the tails go beyond the line's range, which is about as far as numbers and their squares reach.

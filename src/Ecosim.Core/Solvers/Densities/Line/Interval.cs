@@ -20,8 +20,10 @@ internal readonly record struct Interval(double Lower, double Upper, double Cent
     /// <summary>How far toward an infinite end values are taken.</summary>
     private const double Farthest = 1e40;
 
-    // The asinh is linear within a share of the centre's size, which counts as at least the second of these.
+    /// <summary>The asinh is linear within this share of the centre's size.</summary>
     private const double LinearShare = 1e-3;
+
+    /// <summary>Is added to that size, for a centre at zero.</summary>
     private const double LeastSize = 1e-3;
 
     private bool HasLower => double.IsFinite(Lower);

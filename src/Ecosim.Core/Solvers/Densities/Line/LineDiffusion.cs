@@ -28,10 +28,13 @@ internal sealed class LineDiffusion
     private const double NarrowestCell = 1e-11;
     private const int MostCells = 200_000;
 
-    // A cell is resolved if three things are small. The first is the error of Simpson's rule for ∫P, and the second is
-    // the difference in ∫P between its halves. The third is the fourth difference of ln Q, times the width.
+    /// <summary>In a resolved cell, this bounds the error of Simpson's rule for ∫P.</summary>
     private const double RiseTolerance = 1e-8;
+
+    /// <summary>This bounds the difference in ∫P between its halves.</summary>
     private const double HalvesTolerance = 0.02;
+
+    /// <summary>This bounds the fourth difference of ln Q, times the width.</summary>
     private const double LogQTolerance = 1e-7;
 
     /// <summary>The tests on ∫P allow for this multiple of the rounding in P.</summary>

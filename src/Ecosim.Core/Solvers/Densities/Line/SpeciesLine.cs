@@ -20,14 +20,19 @@ internal sealed record MappedDiffusion(Interval Interval, LineDiffusion Line)
 /// </summary>
 internal sealed class SpeciesLine
 {
-    // How near to zero the equation is read: first the one, and then the other if it follows no power law there yet.
+    /// <summary>How near to zero the equation is usually read.</summary>
     public const double Shallow = 1e-14;
+
+    /// <summary>How near it is read if it follows no power law at the usual depth.</summary>
     public const double Deep = 1e-141;
 
-    // Shares of the drift's magnitude. The first is its rounding. Below the second a start is at rest, and above the
-    // third the drift carries paths through an end.
+    /// <summary>The drift's rounding error, as a share of its magnitude.</summary>
     private const double DriftRounding = 1e-15;
+
+    /// <summary>A start without noise is at rest if its drift is below this share of the magnitude.</summary>
     private const double RestingDrift = 1e-12;
+
+    /// <summary>A drift above this share of the magnitude carries paths through an end.</summary>
     private const double CarryingDrift = 1e-7;
 
     /// <summary>With P beyond this at the lowest place, paths keep away and the law there does not matter.</summary>

@@ -89,7 +89,7 @@ internal readonly struct Front
         }
     }
 
-    /// <summary>After <see cref="Eliminate"/>: each node's multipliers toward the eliminated ones, row by row.</summary>
+    /// <summary>After <see cref="Eliminate"/>: each node's multipliers toward the pivots, row by row.</summary>
     public double[] Multipliers(int pivots)
     {
         var multipliers = new double[Nodes.Length * pivots];

@@ -23,9 +23,10 @@ internal sealed class LawRefinement(
     /// <summary>What the tails beyond the box may hold of a moment, in sd's.</summary>
     private const double Clipped = 1e-5;
 
-    // Negative masses, and mass at the walls, are errors that extrapolation does not see. To count in sd's, the first
-    // is divided by this, and the second is multiplied by this.
+    /// <summary>Twice the negative mass, over this, counts as an error in sd's.</summary>
     private const double NegativeMassDivisor = 10;
+
+    /// <summary>So does the mass beside the walls, times this.</summary>
     private const double WallMassFactor = 30;
 
     /// <summary>A variable whose sd is below this share of its mean is constant, but for rounding.</summary>

@@ -11,10 +11,13 @@ internal sealed class PassageBox(PlaneCoefficients coefficients, BoundRegion reg
 {
     private const int TrialCells = 56;
 
-    // The first box goes beyond the samples by a share of their range. So that it always has a width, it also goes
-    // beyond by a small share of the start's size, which counts as at least the last of these.
+    /// <summary>The first box goes beyond the samples by this share of their range.</summary>
     private const double ShareOfRange = 0.1;
+
+    /// <summary>So that it always has a width, it also goes beyond by this share of the start's size.</summary>
     private const double ShareOfSize = 1e-6;
+
+    /// <summary>Is added to that size, for a start at zero.</summary>
     private const double LeastSize = 1e-3;
 
     // Until the box meets the region, every wall moves out by a share of its width.
