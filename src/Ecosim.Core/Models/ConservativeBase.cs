@@ -2,7 +2,10 @@ using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core.Models;
 
-/// <summary>A two-species system with closed orbits, and the quantity that it conserves. The model is a small perturbation of it.</summary>
+/// <summary>
+/// A two-species system with closed orbits, and the quantity that it conserves. The model is a small perturbation
+/// of it, under which that quantity changes slowly.
+/// </summary>
 /// <param name="Name">The slow variable as it was typed.</param>
 public sealed record ConservativeBase(string Name, Expr Slow, IReadOnlyList<Expr> Rates)
 {

@@ -2,136 +2,194 @@ using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core.Models;
 
-/// <summary>A model as dX = a dt + Σⱼ bⱼ dWⱼ in Itô's sense. Coloured noise is part of the drift a.</summary>
+/// <summary>
+/// A model as dX = a dt + Σⱼ bⱼ dWⱼ in Itô's sense. Each white noise j is a source, and bⱼ is its column: a coefficient
+/// for each species. Coloured noise is part of the drift a. Lⱼ = bⱼ·∇ is the derivative along a column.
+/// </summary>
 internal sealed class ItoSystem
 {
-    private readonly Expr[][] _exactDiffusion;
-    private readonly Expr[][][] _noiseResponse;
-    private readonly HashSet<string> _species;
+    /// <summary>The least argument of a root in the Stratonovich correction. It keeps √x · 1/√x at 1 at zero.</summary>
+    private const double CorrectionFloor = 1e-150;
+
+    private readonly Roots _roots;
+
+    /// <summary>The columns as they were typed, which is the form to differentiate.</summary>
+    private readonly Expr[][] _typedColumns;
+    private readonly Expr[][][] _noiseResponses;
 
     public ItoSystem(Model model)
     {
         Model = model;
-        _species = [.. model.SpeciesNames];
+        _roots = new Roots(model.SpeciesNames);
         Expr[] rates = [.. model.Species.Select(species => species.Rate)];
-        _exactDiffusion = [.. model.White.Select(noise =>
-            Derivatives.Along(rates, new Dictionary<string, Expr> { [noise.Name] = noise.Intensity.Sqrt() }))];
-        Diffusion = [.. _exactDiffusion.Select(column => FloorRoots(column, 0))];
-        _noiseResponse = [.. _exactDiffusion.Select(Direction).Select(along =>
-            _exactDiffusion.Select(column => Regularise(Derivatives.Along(column, along))).ToArray())];
-        RootArguments = [.. FindRoots(_exactDiffusion.SelectMany(column => column)).Select(root => root[0]).Distinct()];
+        _typedColumns = [.. model.White.Select(noise => ColumnOf(noise, rates))];
+        Diffusion = [.. _typedColumns.Select(column => _roots.Floored(column, 0))];
+        _noiseResponses = [.. _typedColumns.Select(ResponsesTo)];
+        RootArguments = _roots.ArgumentsIn(_typedColumns.SelectMany(column => column));
+
         Drift = Graph.Substitute(rates, model.White.ToDictionary(noise => noise.Name, _ => Expr.Zero));
-        for (int j = 0; j < Sources && model.Calculus == Calculus.Stratonovich; j++)
-        {
-            // a = f + ½ Σⱼ (bⱼ·∇) bⱼ. The floor keeps √x · 1/√x at its limit when x is zero.
-            var correction = FloorRoots(Derivatives.Along(_exactDiffusion[j], Direction(_exactDiffusion[j])), 1e-150);
-            Drift = [.. Drift.Zip(correction, (drift, term) => drift + (0.5 * term))];
-        }
-        PerCapita = [.. model.Species.Select((species, i) => species.IsSigned || !HasProportionalNoise(i) ? null : Drift[i].Per(species.Name))];
-        Inflows = [.. model.SpeciesNames.Select((name, i) => HasProportionalNoise(i) && Drift[i].Substitute(new Dictionary<string, Expr> { [name] = 0 }) is var inflow
-            && Graph.Nodes(inflow).TrueForAll(CannotTurnNegative) ? inflow : null)];
-        LinearNoise = [.. model.SpeciesNames.Select((name, i) => Diffusion.Select(column => column[i].Per(name)).OfType<Expr>().ToArray() is var strengths
-            && strengths.Length == Sources && !Graph.Symbols(strengths).Overlaps(model.StateNames) ? strengths : null)];
+        if (model.Calculus == Calculus.Stratonovich)
+            Drift = WithStratonovichCorrection(Drift);
+
+        var species = Enumerable.Range(0, Size);
+        PerCapita = [.. species.Select(PerCapitaDrift)];
+        Inflows = [.. species.Select(PlainInflow)];
+        LinearNoise = [.. species.Select(ConstantPerCapitaNoise)];
     }
 
     public Model Model { get; }
 
     public int Size => Model.Species.Count;
 
-    public int Sources => _exactDiffusion.Length;
+    public int Sources => _typedColumns.Length;
 
     public Expr[] Drift { get; }
+
+    /// <summary>bⱼ for each source j. A root of a function of the species is zero where that is negative.</summary>
+    public Expr[][] Diffusion { get; }
+
+    /// <summary>Every bᵢⱼ, source by source.</summary>
+    public Expr[] NoiseCoefficients => [.. Diffusion.SelectMany(column => column)];
 
     /// <summary>aᵢ/xᵢ for a species that is a factor of its drift and its noise, and null for the others.</summary>
     public Expr?[] PerCapita { get; }
 
-    /// <summary>Each species' drift at zero, where it has no noise and that is plainly not negative unless an input is; otherwise null.</summary>
+    /// <summary>
+    /// Each species' drift at zero, where it has no noise there and that drift cannot be negative unless an input is.
+    /// Otherwise null.
+    /// </summary>
     public Expr?[] Inflows { get; }
 
     /// <summary>bᵢⱼ/xᵢ for each source j, where all of those are constant, and null for the other species.</summary>
     public Expr[]?[] LinearNoise { get; }
 
-    /// <summary>bⱼ for each source j. A root of a function of the species is zero where that function is negative.</summary>
-    public Expr[][] Diffusion { get; }
-
-    /// <summary>The functions of the species whose roots appear in the noise. Near their zeros it is not smooth.</summary>
+    /// <summary>The functions of the species whose roots appear in the noise. At their zeros it is not smooth.</summary>
     public Expr[] RootArguments { get; }
 
-    /// <summary>Lⱼ f = (bⱼ·∇) f: how each f responds to source j.</summary>
-    public Expr[] Response(IReadOnlyList<Expr> functions, int source) => Derivatives.Along(functions, Direction(Diffusion[source]));
+    /// <summary>Whether a function plainly has the species as a factor, and so cannot carry it to zero.</summary>
+    public static bool IsProportionalTo(Expr function, string species)
+    {
+        var hasFactor = Graph.Fold<bool>([function], (node, has) => node.Op switch
+            {
+                Op.Constant => node.IsZero,
+                Op.Symbol => node.Name == species,
+                Op.Add or Op.Subtract or Op.Min or Op.Max => has[0] && has[1],
+                Op.Multiply => has[0] || has[1],
+                Op.Divide => has[0] && !has[1],
+                Op.Negate or Op.Abs or Op.Sin or Op.Tanh => has[0],
+                Op.Power => has[0] && node[1].Op == Op.Constant && node[1].Value >= 1,
+                Op.If => has[1] && has[2],
+                _ => false,
+            });
+        return hasFactor[function];
+    }
+
+    /// <summary>Lⱼ f: how each function f responds to source j.</summary>
+    public Expr[] Response(IReadOnlyList<Expr> functions, int source) =>
+        Derivatives.Along(functions, Direction(Diffusion[source]));
 
     /// <summary>Σⱼ (Lⱼ f)²: the rate at which the variance of each f grows.</summary>
     public Expr[] Variance(IReadOnlyList<Expr> functions)
     {
-        var responses = Enumerable.Range(0, Sources).Select(j => Response(functions, j)).ToArray();
-        return [.. functions.Select((_, i) => Expr.Sum(responses.Select(response => response[i] * response[i])))];
+        Expr[][] responses = [.. Enumerable.Range(0, Sources).Select(j => Response(functions, j))];
+        return [.. functions.Select((_, i) => SumOfSquares(responses, i))];
     }
 
     /// <summary>Σⱼ bᵢⱼ².</summary>
-    public Expr SpeciesVariance(int i) => Expr.Sum(Diffusion.Select(column => column[i] * column[i]));
+    public Expr SpeciesVariance(int i) => SumOfSquares(Diffusion, i);
 
     /// <summary>Whether all noise on species i is plainly proportional to it.</summary>
-    public bool HasProportionalNoise(int i) => Diffusion.All(column => IsProportionalTo(column[i], Model.SpeciesNames[i]));
+    public bool HasProportionalNoise(int i) =>
+        Diffusion.All(column => IsProportionalTo(column[i], Model.SpeciesNames[i]));
 
     /// <summary>Lⱼ bₖ.</summary>
-    public Expr[] NoiseResponse(int j, int k) => _noiseResponse[j][k];
+    public Expr[] NoiseResponse(int j, int k) => _noiseResponses[j][k];
 
-    /// <summary>(u·∇) bₖ + τ (∂ₜ + ½ Σⱼ bⱼbⱼ:∇∇) bₖ: how a noise coefficient changes with a move u of the species and a time τ.</summary>
+    /// <summary>
+    /// How column k changes with a move u of the species and a time τ: (u·∇) bₖ + τ (∂ₜ + ½ Σⱼ bⱼbⱼ:∇∇) bₖ.
+    /// </summary>
     public Expr[] NoiseChange(int k, IReadOnlyList<Expr> move, Expr time)
     {
         // Stand-ins keep the directions fixed while differentiating twice, and keep the move's own roots untouched.
-        Expr[] standIns = [.. Model.SpeciesNames.Select(name => Expr.Symbol($"@along {name}"))];
-        var along = Direction(standIns);
-        var curvature = Derivatives.Along(Derivatives.Along(_exactDiffusion[k], along), along);
-        along[Expr.Time.Name] = time;
-        var sum = Derivatives.Along(_exactDiffusion[k], along);
-        for (int j = 0; j < Sources && !Array.TrueForAll(curvature, term => term.IsZero); j++)
-            sum = [.. sum.Zip(Graph.Substitute(curvature, Meaning(_exactDiffusion[j])), (first, second) => first + (0.5 * time * second))];
-        return Graph.Substitute(Regularise(sum), Meaning(move));
+        string[] standIns = [.. Model.SpeciesNames.Select(name => $"@along {name}")];
+        var direction = Direction([.. standIns.Select(Expr.Symbol)]);
+        var curvature = Derivatives.Along(Derivatives.Along(_typedColumns[k], direction), direction);
 
-        Dictionary<string, Expr> Meaning(IReadOnlyList<Expr> values) => standIns.Zip(values).ToDictionary(pair => pair.First.Name, pair => pair.Second);
+        direction[Expr.Time.Name] = time;
+        var change = Derivatives.Along(_typedColumns[k], direction);
+        bool isCurved = Array.Exists(curvature, term => !term.IsZero);
+        foreach (var column in isCurved ? _typedColumns : [])
+        {
+            var alongColumn = Graph.Substitute(curvature, standIns.Zip(column).ToDictionary());
+            change = [.. change.Zip(alongColumn, (sum, term) => sum + (0.5 * time * term))];
+        }
+
+        return Graph.Substitute(_roots.Regularised(change), standIns.Zip(move).ToDictionary());
     }
 
-    /// <summary>Whether <paramref name="function"/> plainly has the species as a factor, so that it cannot carry it to zero.</summary>
-    public static bool IsProportionalTo(Expr function, string species) => Graph.Fold<bool>([function], (node, has) => node.Op switch
+    private static Expr[] ColumnOf(WhiteNoise noise, Expr[] rates) =>
+        Derivatives.Along(rates, new Dictionary<string, Expr> { [noise.Name] = noise.Intensity.Sqrt() });
+
+    private static Expr SumOfSquares(Expr[][] columns, int row) =>
+        Expr.Sum(columns.Select(column => column[row].Squared()));
+
+    private Dictionary<string, Expr> Direction(IReadOnlyList<Expr> components) =>
+        Model.SpeciesNames.Zip(components).ToDictionary();
+
+    /// <summary>The derivative of every column along the given one.</summary>
+    private Expr[][] ResponsesTo(Expr[] column)
     {
-        Op.Constant => node.IsZero,
-        Op.Symbol => node.Name == species,
-        Op.Add or Op.Subtract or Op.Min or Op.Max => has[0] && has[1],
-        Op.Multiply => has[0] || has[1],
-        Op.Divide => has[0] && !has[1],
-        Op.Negate or Op.Abs or Op.Sin or Op.Tanh => has[0],
-        Op.Power => has[0] && node[1].Op == Op.Constant && node[1].Value >= 1,
-        Op.If => has[1] && has[2],
-        _ => false,
-    })[function];
-
-    private static bool IsRoot(Expr node) =>
-        node.Op == Op.Sqrt || (node.Op == Op.Power && node[1].Op == Op.Constant && !double.IsInteger(node[1].Value));
-
-    private bool CannotTurnNegative(Expr node) => node.Op switch
-    {
-        Op.Constant => node.Value >= 0,
-        Op.Symbol => Model.Inputs.Contains(node.Name) || Model.Species.Any(species => species.Name == node.Name && !species.IsSigned),
-        _ => node.Op is Op.Add or Op.Multiply or Op.Divide or Op.Power or Op.Sqrt,
-    };
-
-    private Dictionary<string, Expr> Direction(IReadOnlyList<Expr> components) => Model.SpeciesNames.Zip(components).ToDictionary();
-
-    private IEnumerable<Expr> FindRoots(IEnumerable<Expr> functions)
-    {
-        var varies = Graph.Contains(functions, _species.Contains);
-        return varies.Keys.Where(node => IsRoot(node) && varies[node[0]]);
+        var direction = Direction(column);
+        return [.. _typedColumns.Select(other => _roots.Regularised(Derivatives.Along(other, direction)))];
     }
 
-    private Expr[] FloorRoots(Expr[] functions, double floor) => Graph.Rewrite(functions, node =>
-        IsRoot(node) && Graph.Symbols(node[0]).Overlaps(_species)
-            ? Expr.Make(node.Op, [Expr.Make(Op.Max, node[0], floor), .. node.Operands[1..]])
-            : node);
+    /// <summary>a = f + ½ Σⱼ Lⱼ bⱼ.</summary>
+    private Expr[] WithStratonovichCorrection(Expr[] drift)
+    {
+        foreach (var column in _typedColumns)
+        {
+            var correction = _roots.Floored(Derivatives.Along(column, Direction(column)), CorrectionFloor);
+            drift = [.. drift.Zip(correction, (sum, term) => sum + (0.5 * term))];
+        }
 
-    /// <summary>Where a root or a power vanishes its derivatives are infinite, but the noise they describe is gone.</summary>
-    private Expr[] Regularise(Expr[] terms) => Array.TrueForAll(terms, term => term.IsZero) ? terms : [.. terms.Zip(FloorRoots(terms, 0), (exact, floored) =>
-        exact.Equals(floored) && !HasFreePower(exact) ? exact : Expr.If(floored.Abs().Below(double.PositiveInfinity), floored, 0))];
+        return drift;
+    }
 
-    private static bool HasFreePower(Expr term) => Graph.Nodes(term).Exists(node => node.Op == Op.Power && node[1].Op != Op.Constant);
+    private Expr? PerCapitaDrift(int i)
+    {
+        var species = Model.Species[i];
+        return species.IsSigned || !HasProportionalNoise(i) ? null : Drift[i].Per(species.Name);
+    }
+
+    private Expr? PlainInflow(int i)
+    {
+        if (!HasProportionalNoise(i))
+            return null;
+        var inflow = Drift[i].With(Model.SpeciesNames[i], 0);
+        return Graph.Nodes(inflow).TrueForAll(CannotTurnNegative) ? inflow : null;
+    }
+
+    private Expr[]? ConstantPerCapitaNoise(int i)
+    {
+        var strengths = new Expr[Sources];
+        for (int j = 0; j < Sources; j++)
+        {
+            var strength = Diffusion[j][i].Per(Model.SpeciesNames[i]);
+            if (strength is null || strength.Mentions(Model.StateNames))
+                return null;
+            strengths[j] = strength;
+        }
+
+        return strengths;
+    }
+
+    private bool CannotTurnNegative(Expr node) =>
+        node.Op switch
+        {
+            Op.Constant => node.Value >= 0,
+            Op.Symbol => Model.Inputs.Contains(node.Name) || IsPopulation(node.Name),
+            _ => node.Op is Op.Add or Op.Multiply or Op.Divide or Op.Power or Op.Sqrt,
+        };
+
+    private bool IsPopulation(string name) => Model.Species.Any(species => species.Name == name && !species.IsSigned);
 }

@@ -2,25 +2,33 @@ using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core.Models;
 
-/// <summary>Finds the times at which some functions have a switch, a kink, a pulse or a peak of their forcing.</summary>
+/// <summary>
+/// Finds the landmarks of some functions: the times of their switches, kinks, pulses and peaks. A solver that stops
+/// at each of them cannot step over a short event.
+/// </summary>
 internal sealed class Landmarks
 {
-    /// <summary>Functions of time that change sign at each.</summary>
+    /// <summary>In radians: the most that a sine may turn from one landmark to the next.</summary>
+    private const double LongestTurn = 0.5;
+
+    /// <summary>Finer than a double, so that a landmark is placed as exactly as time can be written.</summary>
+    private const double RelativeResolution = 1e-17;
+
+    /// <summary>Ends the halving toward a landmark at time zero, which no relative resolution would.</summary>
+    private const double EarliestTime = 1e-200;
+
+    /// <summary>Functions of time of which one changes sign at each landmark.</summary>
     private readonly Evaluator _marks;
     private readonly Evaluator _frequencies;
 
     public Landmarks(Model model, IReadOnlyList<Expr> functions)
     {
+        string[] symbols = [.. model.Inputs, Expr.Time.Name];
         var timed = OfTimeAlone(model, functions);
-        Expr[] marks = [.. timed.Select(node => node.Op switch
-        {
-            Op.Less or Op.LessOrEqual or Op.Min or Op.Max => node[0] - node[1],
-            Op.Abs or Op.Exp or Op.Tanh => node[0],
-            Op.Sin or Op.Cos => node,
-            _ => null,
-        }).OfType<Expr>()];
-        _marks = new([.. model.Inputs, Expr.Time.Name], [.. marks, .. marks.Select(mark => mark.Derivative(Expr.Time.Name))]);
-        _frequencies = new([.. model.Inputs, Expr.Time.Name], [.. timed.Where(node => node.Op is Op.Sin or Op.Cos).Select(node => node[0].Derivative(Expr.Time.Name).Abs())]);
+        Expr[] marks = [.. timed.Select(MarkOf).OfType<Expr>()];
+        var slopes = marks.Select(mark => mark.Derivative(Expr.Time.Name));
+        _marks = new Evaluator(symbols, [.. marks, .. slopes]);
+        _frequencies = new Evaluator(symbols, Frequencies(timed));
     }
 
     /// <summary>The parts of the functions that change with time, and with nothing else along a path.</summary>
@@ -31,17 +39,55 @@ internal sealed class Landmarks
         return [.. onTime.Keys.Where(node => onTime[node] && !onState[node])];
     }
 
-    /// <summary>The first time after <paramref name="from"/>, and at most <paramref name="to"/>, that is a landmark or half a radian of the forcing away.</summary>
+    /// <summary>The angular frequency of each sine and cosine among the nodes.</summary>
+    public static Expr[] Frequencies(IEnumerable<Expr> nodes) =>
+        [.. nodes.Where(node => node.Op is Op.Sin or Op.Cos).Select(SpeedOfArgument)];
+
+    /// <summary>|du/dt| for a node f(u).</summary>
+    public static Expr SpeedOfArgument(Expr node) => node[0].Derivative(Expr.Time.Name).Abs();
+
+    /// <summary>The first landmark after <paramref name="from"/>, or <paramref name="to"/> if that is sooner.</summary>
     public double Next(double[] inputs, double from, double to)
     {
-        to = Math.Min(to, from + (0.5 / _frequencies.Evaluate([.. inputs, from]).Where(double.IsFinite).DefaultIfEmpty().Max()));
-        double[] signs = _marks.Evaluate([.. inputs, from]);
-        if (!Differs(to))
+        double fastest = _frequencies.Evaluate([.. inputs, from]).Where(double.IsFinite).DefaultIfEmpty().Max();
+        to = Math.Min(to, from + (LongestTurn / fastest));
+        double[] atStart = _marks.Evaluate([.. inputs, from]);
+        if (!HasChangedSign(atStart, inputs, to))
             return to;
-        for (double middle = from + ((to - from) / 2); middle > from && middle < to && to - from > 1e-17 * to && to > 1e-200; middle = from + ((to - from) / 2))
-            (from, to) = Differs(middle) ? (from, middle) : (middle, to);
-        return to;
 
-        bool Differs(double time) => _marks.Evaluate([.. inputs, time]).Zip(signs).Any(pair => pair.Second != 0 && pair.First > 0 != pair.Second > 0);
+        while (to - from > RelativeResolution * to && to > EarliestTime)
+        {
+            double middle = from + ((to - from) / 2);
+            if (middle <= from || middle >= to)
+                break;
+            if (HasChangedSign(atStart, inputs, middle))
+                to = middle;
+            else
+                from = middle;
+        }
+
+        return to;
+    }
+
+    /// <summary>A function that is zero where the node switches, has a kink, or is steepest.</summary>
+    private static Expr? MarkOf(Expr node) =>
+        node.Op switch
+        {
+            Op.Less or Op.LessOrEqual or Op.Min or Op.Max => node.Margin(),
+            Op.Abs or Op.Exp or Op.Tanh => node[0],
+            Op.Sin or Op.Cos => node,
+            _ => null,
+        };
+
+    private bool HasChangedSign(double[] atStart, double[] inputs, double time)
+    {
+        double[] now = _marks.Evaluate([.. inputs, time]);
+        for (int k = 0; k < now.Length; k++)
+        {
+            if (atStart[k] != 0 && (now[k] > 0) != (atStart[k] > 0))
+                return true;
+        }
+
+        return false;
     }
 }

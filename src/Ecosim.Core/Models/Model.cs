@@ -2,37 +2,38 @@ using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core.Models;
 
-/// <summary>How white noise multiplied by a function of the state is read.</summary>
-public enum Calculus { Ito, Stratonovich }
-
-/// <param name="Rate">The time derivative, linear in the noise symbols.</param>
-/// <param name="IsSigned">Whether it may be negative.</param>
-public sealed record Species(string Name, Expr Rate, Expr Initial, bool IsSigned = false);
-
-/// <summary>⟨w(t) w(s)⟩ = Intensity δ(t − s).</summary>
-public sealed record WhiteNoise(string Name, Expr Intensity);
-
-/// <summary>A stationary Ornstein–Uhlenbeck process: ⟨ξ(t) ξ(s)⟩ = Variance exp(−|t − s| / CorrelationTime).</summary>
-public sealed record ColouredNoise(string Name, Expr Variance, Expr CorrelationTime);
-
 /// <summary>A system of stochastic differential equations, with its definitions already written out.</summary>
 public sealed class Model
 {
+    private readonly IReadOnlyList<IModelPart> _parts;
+
     public Model(
         IReadOnlyList<string> parameters,
         IReadOnlyList<Species> species,
         IReadOnlyList<WhiteNoise> white,
         IReadOnlyList<ColouredNoise> coloured,
-        Calculus calculus)
+        Calculus calculus
+    )
+        : this(parameters, [.. species, .. white, .. coloured], calculus) { }
+
+    internal Model(IReadOnlyList<string> parameters, IReadOnlyList<IModelPart> parts, Calculus calculus)
     {
-        (Parameters, Species, White, Coloured, Calculus) = (parameters, species, white, coloured, calculus);
-        SpeciesNames = [.. species.Select(one => one.Name)];
+        _parts = parts;
+        Parameters = parameters;
+        Calculus = calculus;
+        Species = PartsOf<Species>();
+        White = PartsOf<WhiteNoise>();
+        Coloured = PartsOf<ColouredNoise>();
+
+        SpeciesNames = [.. Species.Select(species => species.Name)];
+        ColouredNames = [.. Coloured.Select(noise => noise.Name)];
         Inputs = [.. parameters, .. SpeciesNames.Select(Parser.EquilibriumOf)];
-        Layout = new StateLayout(SpeciesNames, [.. coloured.Select(noise => noise.Name)]);
+        Layout = new StateLayout(SpeciesNames, ColouredNames);
         Symbols = [.. Inputs, .. Layout.Names];
-        var silence = white.Select(noise => noise.Name).Concat(coloured.Select(noise => noise.Name)).ToDictionary(name => name, _ => Expr.Zero);
-        NoiseFreeRates = Graph.Substitute([.. species.Select(one => one.Rate)], silence);
-        SteadyRates = Graph.Substitute(NoiseFreeRates, new Dictionary<string, Expr> { [Expr.Time.Name] = 0 });
+
+        var noises = White.Select(noise => noise.Name).Concat(ColouredNames);
+        NoiseFreeRates = Graph.Substitute([.. Species.Select(species => species.Rate)], Zeros(noises));
+        SteadyRates = Graph.Substitute(NoiseFreeRates, Zeros([Expr.Time.Name]));
     }
 
     public IReadOnlyList<string> Parameters { get; }
@@ -58,20 +59,21 @@ public sealed class Model
     public IReadOnlyList<Expr> SteadyRates { get; }
 
     /// <summary>The rates and the noises' properties.</summary>
-    public IEnumerable<Expr> Dynamics => Species.Select(one => one.Rate)
-        .Concat(White.Select(noise => noise.Intensity))
-        .Concat(Coloured.SelectMany(noise => new[] { noise.Variance, noise.CorrelationTime }));
+    public IEnumerable<Expr> Dynamics => _parts.SelectMany(part => part.Dynamics);
 
     /// <summary>Every expression that a path depends on.</summary>
-    public IEnumerable<Expr> Expressions => Dynamics.Concat(Species.Select(one => one.Initial));
+    public IEnumerable<Expr> Expressions => Dynamics.Concat(_parts.SelectMany(part => part.Starts));
 
     /// <summary>Where all of these are zero, there is no noise.</summary>
-    public IEnumerable<Expr> NoiseTerms => White.SelectMany(noise => Terms(noise.Name, noise.Intensity)).Concat(ColouredTerms);
+    public IEnumerable<Expr> NoiseTerms =>
+        White.SelectMany(noise => TermsOf(noise.Name, noise.Intensity)).Concat(ColouredTerms);
 
     /// <summary>Where all of these are zero, there is no coloured noise.</summary>
-    public IEnumerable<Expr> ColouredTerms => Coloured.SelectMany(noise => Terms(noise.Name, noise.Variance));
+    public IEnumerable<Expr> ColouredTerms => Coloured.SelectMany(noise => TermsOf(noise.Name, noise.Variance));
 
     internal IReadOnlyList<string> SpeciesNames { get; }
+
+    internal IReadOnlyList<string> ColouredNames { get; }
 
     internal StateLayout Layout { get; }
 
@@ -79,37 +81,73 @@ public sealed class Model
     internal IReadOnlyList<string> Symbols { get; }
 
     /// <summary>Zero for time and for each coloured noise.</summary>
-    internal Dictionary<string, Expr> Stillness => StateNames.Skip(Species.Count).ToDictionary(name => name, _ => Expr.Zero);
+    internal Dictionary<string, Expr> Stillness => Zeros([.. ColouredNames, Expr.Time.Name]);
 
     /// <summary>The first noise that enters <paramref name="rate"/> other than linearly, if any does.</summary>
     public static string? FindNonlinearNoise(Expr rate, IReadOnlySet<string> noises)
     {
         string? nonlinear = null;
-        Graph.Fold<string?>([rate], (node, inside) =>
+
+        // The value of a node is a noise that it contains, if there is one.
+        Graph.Fold<string?>([rate], (node, inOperands) =>
         {
             if (node.Op == Op.Symbol)
                 return noises.Contains(node.Name) ? node.Name : null;
-            string? any = Array.Find(inside, name => name is not null);
-            nonlinear ??= node.Op switch
-            {
-                Op.Add or Op.Subtract or Op.Negate => null,
-                Op.Multiply => inside[0] is null ? null : inside[1],
-                Op.Divide => inside[1],
-                Op.If => inside[0],
-                _ => any,
-            };
-            return any;
+            nonlinear ??= NoiseMadeNonlinear(node.Op, inOperands);
+            return Array.Find(inOperands, noise => noise is not null);
         });
         return nonlinear;
     }
 
     /// <summary>The same model in other parameters.</summary>
-    public Model Substitute(IReadOnlyList<string> parameters, IReadOnlyDictionary<string, Expr> values) => new(
-        parameters,
-        [.. Species.Select(one => one with { Rate = one.Rate.Substitute(values), Initial = one.Initial.Substitute(values) })],
-        [.. White.Select(noise => noise with { Intensity = noise.Intensity.Substitute(values) })],
-        [.. Coloured.Select(noise => new ColouredNoise(noise.Name, noise.Variance.Substitute(values), noise.CorrelationTime.Substitute(values)))],
-        Calculus);
+    public Model Substitute(IReadOnlyList<string> parameters, IReadOnlyDictionary<string, Expr> values) =>
+        new(parameters, [.. _parts.Select(part => part.Substitute(values))], Calculus);
 
-    private IEnumerable<Expr> Terms(string noise, Expr strength) => Species.Select(one => one.Rate.Derivative(noise) * strength);
+    internal IReadOnlyList<T> PartsOf<T>()
+        where T : IModelPart => [.. _parts.OfType<T>()];
+
+    /// <summary>What a method must support to take this model.</summary>
+    /// <param name="watched">What is observed along the paths, or the condition that ends them.</param>
+    internal ModelFeatures FeaturesWith(IReadOnlyList<Expr> watched)
+    {
+        var features = ModelFeatures.None;
+        foreach (var part in _parts)
+            features |= part.Features;
+        if (Species.Count > 2)
+            features |= ModelFeatures.ManySpecies;
+        if (Graph.Symbols(watched).Overlaps(ColouredNames))
+            features |= ModelFeatures.ObservedNoise;
+
+        // A white noise counts through its terms in the rates, so one that no rate uses does not count.
+        var others = _parts.Where(part => part is not WhiteNoise).SelectMany(part => part.Dynamics);
+        if (Graph.Symbols([.. others, .. NoiseTerms, .. watched]).Contains(Expr.Time.Name))
+            features |= ModelFeatures.TimeDependence;
+        return features;
+    }
+
+    /// <summary>Writes the model's <see cref="ModelKey"/>.</summary>
+    internal void WriteKey(BinaryWriter writer)
+    {
+        var key = new ModelKey(Layout);
+        foreach (var part in _parts)
+            part.AddTo(key);
+        key.Write(writer);
+    }
+
+    private static Dictionary<string, Expr> Zeros(IEnumerable<string> names) =>
+        names.ToDictionary(name => name, _ => Expr.Zero);
+
+    /// <param name="inOperands">For each operand, a noise that it contains, or null.</param>
+    private static string? NoiseMadeNonlinear(Op op, string?[] inOperands) =>
+        op switch
+        {
+            Op.Add or Op.Subtract or Op.Negate => null,
+            Op.Multiply => inOperands[0] is null ? null : inOperands[1],
+            Op.Divide => inOperands[1],
+            Op.If => inOperands[0],
+            _ => Array.Find(inOperands, noise => noise is not null),
+        };
+
+    private IEnumerable<Expr> TermsOf(string noise, Expr strength) =>
+        Species.Select(species => species.Rate.Derivative(noise) * strength);
 }

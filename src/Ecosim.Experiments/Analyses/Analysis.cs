@@ -14,84 +14,126 @@ using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses;
 
-/// <summary>In the order in which they are run. Those without rounds come last, so that they are not done again at each.</summary>
-internal enum Method { MonteCarlo, Splitting, FokkerPlanck, Pontryagin, Averaging, Deterministic }
-
 /// <summary>One table of an experiment file, and how to compute its rows at a point.</summary>
-internal abstract class Analysis(Section section, Study study)
+internal abstract class Analysis
 {
-    private bool? _needsEquilibrium;
+    private readonly Section _section;
+    private readonly Lazy<Applicability> _applicability;
+    private readonly Lazy<bool> _needsEquilibrium;
+
+    /// <param name="offers">The methods that users may choose from. The first is the default.</param>
+    protected Analysis(Section section, Study study, params Offer[] offers)
+    {
+        _section = section;
+        Study = study;
+        Methods = section.Choices("methods", [.. offers.Select(offer => offer.Method)]);
+        SpeciesNames = [.. study.Model.SpeciesNames];
+        _applicability = new(() => new Applicability(offers, study.FeaturesWith(Watched), study));
+        _needsEquilibrium = new(() => Scope.FindEquilibrium(Expressions) is not null);
+    }
 
     /// <summary>Each analysis by its table's name, in the order in which a point's rows are written.</summary>
-    public static OrderedDictionary<string, Func<Section, Study, Analysis>> Readers { get; } = new()
-    {
-        ["stationary"] = (top, study) => new StationaryAnalysis(top.Table("stationary", StationaryOptions.Keys), study),
-        ["first_passage"] = (top, study) => new PassageAnalysis(top.Table("first_passage", PassageOptions.Keys), study),
-        ["trajectories"] = (top, study) => new TrajectoryAnalysis(top.Table("trajectories", TrajectoryOptions.Keys), study),
-        ["equilibria"] = (top, study) => new EquilibriaAnalysis(top.Table("equilibria", EquilibriaAnalysis.Keys), study),
-        ["thresholds"] = (top, study) => new ThresholdsAnalysis(top.Table("thresholds", ThresholdsAnalysis.Keys), study),
-        ["optimum"] = (top, study) => new OptimumAnalysis(top.Table("optimum", OptimumAnalysis.Keys), study),
-    };
+    public static OrderedDictionary<string, Func<Section, Study, Analysis>> Readers { get; } =
+        new([
+            Reader("stationary", StationaryOptions.Keys, (table, study) => new StationaryAnalysis(table, study)),
+            Reader("first_passage", PassageOptions.Keys, (table, study) => new PassageAnalysis(table, study)),
+            Reader("trajectories", TrajectoryOptions.Keys, (table, study) => new TrajectoryAnalysis(table, study)),
+            Reader("equilibria", EquilibriaAnalysis.Keys, (table, study) => new EquilibriaAnalysis(table, study)),
+            Reader("thresholds", ThresholdsAnalysis.Keys, (table, study) => new ThresholdsAnalysis(table, study)),
+            Reader("optimum", OptimumAnalysis.Keys, (table, study) => new OptimumAnalysis(table, study)),
+        ]);
 
-    public string Name => section.Name;
+    public string Name => _section.Name;
 
     /// <summary>Its keys, with the defaults written in.</summary>
-    public TomlTable Settings => section.Resolved;
+    public TomlTable Settings => _section.Resolved;
 
-    /// <summary>Every expression that its rows depend on.</summary>
+    /// <summary>Every expression that its rows depend on. They go into the key under which the rows are stored.</summary>
     public abstract IEnumerable<Expr> Expressions { get; }
 
     /// <summary>The tables that it can add rows to.</summary>
     public abstract IEnumerable<Table> Tables { get; }
 
-    protected Study Study => study;
+    protected Study Study { get; }
 
-    protected virtual Method[] Methods => [Method.Deterministic];
+    /// <summary>Those that the user chose.</summary>
+    protected Method[] Methods { get; }
 
-    protected string[] SpeciesNames { get; } = [.. study.Model.Species.Select(species => species.Name)];
+    protected string[] SpeciesNames { get; }
+
+    /// <summary>What it observes along the paths, or the condition that ends them.</summary>
+    protected virtual IReadOnlyList<Expr> Watched => [];
+
+    /// <summary>The expressions of the <c>[averaging]</c> table, if that method is used.</summary>
+    protected IEnumerable<Expr> BaseExpressions =>
+        Methods.Contains(Method.Averaging) && Study.Base is { } declared ? declared.Expressions : [];
 
     /// <summary>Must do the same each time it is given the same rounds, and await nothing but them.</summary>
     public abstract Task Run(double[] parameters, Rounds rounds, Rows rows);
 
     /// <summary>Adds the rows of a point where no method can give a value.</summary>
-    public void Refuse(Verdict verdict, Rows rows) => Array.ForEach(Methods, method => Refuse(method, verdict, rows));
+    public void Refuse(Verdict verdict, Rows rows)
+    {
+        foreach (var method in Methods)
+            Refuse(method, verdict, rows);
+    }
 
-    /// <summary>The steps that all paths at a point will take together, as far as can be told without running any.</summary>
+    /// <summary>The steps that all paths at a point will take, as far as can be told without running any.</summary>
     public virtual double EstimateSteps(double[] parameters) => 0;
 
     /// <summary>The rows that stand for a method's results where it has none.</summary>
     protected abstract IEnumerable<Estimate> Blanks(Method method);
 
-    /// <summary>Runs the methods and compares them.</summary>
+    /// <summary>Runs those of the methods that can take the model, and compares them.</summary>
+    /// <param name="obstacle">Why no method can be run at this point, if so.</param>
     /// <param name="run">Adds a method's rows, or says why it has none.</param>
-    protected async Task RunEach(Rows rows, Func<Method, Task<Verdict?>> run)
+    protected async Task RunEach(Rows rows, Verdict? obstacle, Func<Method, Task<Verdict?>> run)
     {
         foreach (var method in Methods.Order())
         {
-            try
-            {
-                if (await run(method) is { } obstacle)
-                    Refuse(method, obstacle, rows);
-            }
-            catch (NotApplicableException refusal)
-            {
-                Refuse(method, Verdict.Unavailable(Remedies.Explain(refusal)), rows);
-            }
+            var refusal = obstacle ?? _applicability.Value.ObstacleTo(method) ?? await Attempt(method, run);
+            if (refusal is not null)
+                Refuse(method, refusal, rows);
         }
+
         if (Methods.Length > 1)
             CrossCheck.Apply(rows);
     }
 
-    protected IEnumerable<Expr> BaseExpressions() => Methods.Contains(Method.Averaging) ? study.Base?.Expressions ?? [] : [];
+    /// <summary>Runs the one method of an analysis that needs neither a start nor any round.</summary>
+    protected Task RunAtOnce(Rows rows, Action run) => RunEach(rows, obstacle: null, _ =>
+        {
+            run();
+            return Task.FromResult<Verdict?>(null);
+        });
 
     protected Situation Prepare(double[] parameters, Rounds? rounds = null) =>
-        study.Preparer.Prepare(parameters, _needsEquilibrium ??= Scope.FindEquilibrium(Expressions) is not null, rounds);
+        Study.Preparer.Prepare(parameters, _needsEquilibrium.Value, rounds);
 
     protected void WarnIfTimed(Model model)
     {
-        if (Graph.Symbols(model.NoiseFreeRates).Contains("t"))
-            study.Warnings.Add(section.At, $"the rates depend on time, and [{Name}] takes them as they are at t = 0.");
+        if (Graph.Symbols(model.NoiseFreeRates).Contains(Expr.Time.Name))
+            Study.Warnings.Add(_section.At, $"the rates depend on time, and [{Name}] takes them as they are at t = 0.");
     }
 
-    private void Refuse(Method method, Verdict verdict, Rows rows) => rows.AddEstimates(method, Blanks(method).Select(blank => blank.With(verdict)));
+    private static KeyValuePair<string, Func<Section, Study, Analysis>> Reader(
+        string name,
+        string[] keys,
+        Func<Section, Study, Analysis> read
+    ) => new(name, (experiment, study) => read(experiment.Table(name, keys), study));
+
+    private static async Task<Verdict?> Attempt(Method method, Func<Method, Task<Verdict?>> run)
+    {
+        try
+        {
+            return await run(method);
+        }
+        catch (NotApplicableException refusal)
+        {
+            return Verdict.Unavailable(Remedies.Explain(refusal));
+        }
+    }
+
+    private void Refuse(Method method, Verdict verdict, Rows rows) =>
+        rows.AddEstimates(method, Blanks(method).Select(blank => blank.With(verdict)));
 }

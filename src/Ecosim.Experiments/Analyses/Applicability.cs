@@ -1,37 +1,42 @@
-using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
-using Ecosim.Core.Solvers.Densities;
-using Ecosim.Core.Solvers.Densities.Line;
-using Ecosim.Core.Solvers.Densities.Plane;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses;
 
-/// <summary>Which models the equation solvers can take. Each answer is why not, or null.</summary>
-internal static class Applicability
+/// <summary>Holds what each method of an analysis supports against what the model has.</summary>
+internal sealed class Applicability(IReadOnlyList<Offer> offers, ModelFeatures features, Study study)
 {
-    public const string AveragingNote = "Averaging is an approximation, good for weak noise and weak damping. Add another method to check it.";
-
-    /// <param name="watched">What is observed, or the condition.</param>
-    public static Verdict? Of(Method method, Study study, IEnumerable<Expr> watched)
+    /// <summary>Why a method cannot be used, and which one can. Null if nothing is in its way.</summary>
+    public Verdict? ObstacleTo(Method method)
     {
-        var model = study.Model;
-        string? reason =
-            Graph.Symbols(model.Dynamics.Concat(watched)).Contains("t") ? "needs equations that do not depend on time"
-            : Graph.Symbols(watched).Overlaps(model.Coloured.Select(noise => noise.Name)) ? "cannot observe a coloured noise"
-            : method == Method.Averaging ? (study.Base is null ? "needs an [averaging] table in the model, with its conserved quantity and base system" : null)
-            : method == Method.Deterministic ? null
-            : model.Species.Count > 2 ? $"handles one or two species, not {model.Species.Count}"
-            : !study.Vanish(model.ColouredTerms) ? "needs white noise, and this model's is coloured"
-            : null;
-        return reason is null ? null : Verdict.Unavailable($"The method {method.Spelt()} {reason}. Use monte-carlo.");
+        if (ReasonAgainst(offers.First(offer => offer.Method == method)) is not string reason)
+            return null;
+        var serving = offers.FirstOrDefault(offer => ReasonAgainst(offer) is null);
+        string advice = serving is null
+            ? "No method of this analysis can take the model."
+            : $"Use {serving.Method.Spelt()}.";
+        return Verdict.Unavailable($"The method {method.Spelt()} {reason}. {advice}");
     }
 
-    public static ILawSolver FokkerPlanck(Model model, IReadOnlyList<Expr> observed) =>
-        model.Species.Count == 1 ? new LineFokkerPlanck(model, observed) : new PlaneFokkerPlanck(model, observed);
+    private string? ReasonAgainst(Offer offer)
+    {
+        var unsupported = features & ~offer.Supports;
+        if (unsupported.HasFlag(ModelFeatures.TimeDependence))
+            return "needs equations that do not depend on time";
+        if (unsupported.HasFlag(ModelFeatures.ObservedNoise))
+            return "cannot observe a coloured noise";
+        if (offer.Method == Method.Averaging && study.Base is null)
+            return "needs an [averaging] table in the model, with its conserved quantity and base system";
+        if (unsupported.HasFlag(ModelFeatures.ManySpecies))
+            return $"handles one or two species, not {study.Model.Species.Count}";
+        if (unsupported.HasFlag(ModelFeatures.ColouredNoise))
+            return "needs white noise, and this model's is coloured";
 
-    /// <summary>A solver's doubt, and a word on averaging where nothing checks it.</summary>
-    public static Verdict Judge(string? doubt, Method method, Method[] all) =>
-        doubt is not null ? Verdict.Warning(doubt) : method == Method.Averaging && all.Length == 1 ? new(Status.Ok, AveragingNote) : Verdict.Ok;
+        // A feature with no sentence of its own is still refused, by its name.
+        var others = Enum.GetValues<ModelFeatures>().Where(feature => (unsupported & feature) != ModelFeatures.None);
+        return others
+            .Select(feature => $"cannot take a model with {feature.Spelt().Replace('-', ' ')}")
+            .FirstOrDefault();
+    }
 }

@@ -6,53 +6,104 @@ using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses;
 
-/// <summary>Runs the same Brownian paths at the step and at half of it, in groups, so that the difference has an error of its own.</summary>
+/// <summary>Makes the round that runs some paths, at the step or at half of it.</summary>
+internal delegate PathRound<T> RoundMaker<T>(PathRange paths, bool isHalved)
+    where T : ITally<T>;
+
+/// <summary>
+/// Measures the step's error by running the same Brownian paths at the step and at half of it. They are run in groups,
+/// so that the shift between the two has an error of its own.
+/// </summary>
 internal static class StepCheck
 {
-    public const int Groups = 16;
+    private const int Groups = 16;
 
-    /// <summary>Fifteen degrees of freedom exceed this once in 200 times.</summary>
+    /// <summary>Student's t with fifteen degrees of freedom exceeds this once in 200 times.</summary>
     private const double Significant = 3.3;
 
-    public static PathRange[] Split(PathRange paths) => [.. Enumerable.Range(0, Math.Min(Groups, paths.Count))
-        .Select(g => (From: (int)((long)paths.Count * g / Math.Min(Groups, paths.Count)), To: (int)((long)paths.Count * (g + 1) / Math.Min(Groups, paths.Count))))
-        .Select(group => new PathRange(paths.First + group.From, group.To - group.From))];
+    /// <summary>An error below this share of its estimate matters to no one.</summary>
+    private const double Negligible = 1e-6;
 
-    /// <param name="round">Some paths, at half the step if so told.</param>
-    /// <param name="estimate">Gives the same quantities, in the same order, as <paramref name="estimates"/> has.</param>
-    public static async Task<Estimate[]> Apply<T>(Estimate[] estimates, int paths, double dt, Rounds rounds, Func<PathRange, bool, PathRound<T>> round, Func<T, IEnumerable<Estimate>> estimate)
-        where T : ITally<T>
+    /// <summary>Cuts paths into groups that are as even as they can be.</summary>
+    public static PathRange[] Split(PathRange paths)
     {
-        var groups = Split(new(0, paths));
-        var tallies = await rounds.RunAll([.. groups.Select(group => round(group, false)), .. groups.Select(group => round(group, true))]);
-        if (tallies.Select(tally => tally.Failure).OfType<PathFailure>().FirstOrDefault() is { } failure)
-            return Array.ConvertAll(estimates, one => one.With(Verdict.Warning($"The run at half the step broke down. {failure.Cause}")));
+        int groups = Math.Min(Groups, paths.Count);
+        return
+        [
+            .. Enumerable
+                .Range(0, groups)
+                .Select(g => new PathRange(paths.First + Before(g), Before(g + 1) - Before(g))),
+        ];
 
-        double[][] shifts = [.. groups.Select((_, g) => Shifts(tallies[g], tallies[groups.Length + g]))];
-        for (int g = 1; g < groups.Length; g++)
-        {
-            tallies[0].Merge(tallies[g]);
-            tallies[groups.Length].Merge(tallies[groups.Length + g]);
-        }
-        return [.. Shifts(tallies[0], tallies[groups.Length]).Select((shift, k) =>
-        {
-            var spread = new Moments(1);
-            Array.ForEach([.. shifts.Select(group => group[k]).Where(double.IsFinite)], value => spread.Add([value]));
-            return Judge(estimates[k], shift, spread.Combine((0, 1)).StdError, dt);
-        })];
-
-        double[] Shifts(T whole, T halved) => [.. estimate(whole).Zip(estimate(halved), (a, b) => a.Value - b.Value)];
+        int Before(int group) => (int)((long)paths.Count * group / groups);
     }
 
-    /// <summary>An error in the square of the step is 4/3 of the shift that halving makes.</summary>
-    /// <param name="noise">The shift's own standard error.</param>
-    public static Estimate Judge(Estimate estimate, double shift, double noise, double dt, bool isLogarithm = false)
+    /// <summary>Gives each estimate its step error, and a warning if that is the greater error.</summary>
+    /// <param name="estimate">Gives the same quantities, in the same order, as <paramref name="estimates"/> has.</param>
+    public static async Task<Estimate[]> Apply<T>(
+        Estimate[] estimates,
+        int paths,
+        double dt,
+        Rounds rounds,
+        RoundMaker<T> round,
+        Func<T, IEnumerable<Estimate>> estimate
+    )
+        where T : ITally<T>
     {
-        double error = Math.Abs(shift) * 4 / 3;
-        return (estimate with { StepError = error }).With(error > estimate.StdError && error > 1e-6 * Math.Abs(estimate.Value) && !(Math.Abs(shift) <= Significant * noise)
-            ? Verdict.Warning($"The step dt = {Numbers.Brief(dt)} biases this by about {Size(error)}, more than its sampling error of {Size(estimate.StdError)}. Use a smaller dt.")
-            : null);
+        var groups = Split(new PathRange(0, paths));
+        var wholeRounds = groups.Select(group => round(group, isHalved: false));
+        var halvedRounds = groups.Select(group => round(group, isHalved: true));
+        T[] tallies = await rounds.RunAll([.. wholeRounds, .. halvedRounds]);
+        if (tallies.Select(tally => tally.Failure).OfType<PathFailure>().FirstOrDefault() is { } failure)
+        {
+            var broken = Verdict.Warning($"The run at half the step broke down. {Steps.Explain(failure)}");
+            return Array.ConvertAll(estimates, one => one.With(broken));
+        }
+
+        T[] whole = tallies[..groups.Length];
+        T[] halved = tallies[groups.Length..];
+        double[][] shiftsByGroup = [.. whole.Zip(halved, Shifts)];
+        double[] shifts = Shifts(MergeIntoFirst(whole), MergeIntoFirst(halved));
+        return [.. shifts.Select((shift, k) => Judge(estimates[k], new Mean(shift, ErrorOf(k)), dt))];
+
+        double[] Shifts(T atStep, T atHalf) => [.. estimate(atStep).Zip(estimate(atHalf), (a, b) => a.Value - b.Value)];
+
+        double ErrorOf(int k) => StdErrorOf(shiftsByGroup.Select(group => group[k]));
+    }
+
+    /// <param name="shift">The estimate at the step less that at half of it.</param>
+    /// <param name="isLogarithm">Whether the estimate is a logarithm, so that its errors are shares.</param>
+    public static Estimate Judge(Estimate estimate, Mean shift, double dt, bool isLogarithm = false)
+    {
+        // An error in the square of the step is 4/3 of the shift that halving makes.
+        double error = Math.Abs(shift.Value) * 4 / 3;
+        var judged = estimate with { StepError = error };
+        bool matters = error > estimate.StdError && error > Negligible * Math.Abs(estimate.Value);
+        bool mayBeChance = Math.Abs(shift.Value) <= Significant * shift.StdError;
+        if (!matters || mayBeChance)
+            return judged;
+
+        string note =
+            $"The step dt = {Numbers.Brief(dt)} biases this by about {Size(error)}, "
+            + $"more than its sampling error of {Size(estimate.StdError)}. Use a smaller dt.";
+        return judged.With(Verdict.Warning(note));
 
         string Size(double value) => isLogarithm ? $"{Numbers.Brief(100 * value, 2)}%" : Numbers.Brief(value, 2);
+    }
+
+    private static T MergeIntoFirst<T>(T[] tallies)
+        where T : ITally<T>
+    {
+        foreach (var later in tallies.Skip(1))
+            tallies[0].Merge(later);
+        return tallies[0];
+    }
+
+    private static double StdErrorOf(IEnumerable<double> values)
+    {
+        var moments = new Moments(size: 1);
+        foreach (double value in values.Where(double.IsFinite))
+            moments.Add([value]);
+        return moments.Combine((0, 1)).StdError;
     }
 }

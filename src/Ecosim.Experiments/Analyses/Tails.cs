@@ -5,38 +5,77 @@ using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses;
 
-/// <summary>Notices a moment that rests on values too rare to be sampled well. Its interval is then too narrow, and usually too low.</summary>
+/// <summary>
+/// Notices a moment that rests on values too rare to be sampled well. Its interval is then too narrow, and the moment
+/// itself is usually too low.
+/// </summary>
 internal static class Tails
 {
-    /// <summary>A tail P(X > x) ~ x^−α has no moment of order α, and one of a somewhat lower order is hardly sampled.</summary>
+    /// <summary>
+    /// A tail P(X > x) ~ x^−α has no moment of order α, and one of a somewhat lower order is hardly sampled. So the
+    /// index α must be this many times the order.
+    /// </summary>
     private const double LeastIndexPerOrder = 1.5;
 
-    /// <summary>A mean whose standard error is over this share of the values' size is judged as strictly as an sd.</summary>
+    // The index is read between two quantiles whose shares differ by the first factor. The outer one has at least
+    // the given share and number of samples beyond it, and the inner one must still be in the tail.
+    private const double ShareRatio = 100;
+    private const double LeastOuterShare = 1e-5;
+    private const double FewestBeyond = 20;
+    private const double MostInnerShare = 0.01;
+
+    /// <summary>Extremes within this many widths of the bulk are no matter.</summary>
+    private const double NearBulk = 10;
+
+    /// <summary>A mean whose standard error is over this share of the values' size is judged as an sd is.</summary>
     private const double Rough = 0.01;
+
+    // A mean over paths is doubted if there are enough of them to tell, its error is over the given share of it, and
+    // the farthest thousandth of the paths holds over the given share of the variance.
+    private const int FewestPaths = 100;
+    private const double RoughOverPaths = 0.05;
+    private const double MostShareOfVariance = 0.15;
 
     /// <param name="moment">The mean or the sd.</param>
     public static Verdict? Judge(string name, Samples samples, Quantity moment)
     {
-        double far = Math.Max(1e-5, 20.0 / samples.Count), median = samples.Quantile(0.5);
-        if (100 * far > 0.01)
+        double outer = Math.Max(LeastOuterShare, FewestBeyond / samples.Count);
+        double inner = ShareRatio * outer;
+        if (inner > MostInnerShare)
             return null;
-        double bulk = Math.Min(samples.Sd.Value, samples.Quantile(0.95) - samples.Quantile(0.05));
-        double growth = Math.Max(Growth(far, 100 * far), Growth(1 - far, 1 - (100 * far)));
-        bool isRough = moment == Quantity.Sd || samples.Mean.StdError > Rough * (Math.Abs(samples.Mean.Value) + bulk);
-        return PortableMath.Log(100) / PortableMath.Log(growth) < LeastIndexPerOrder * (isRough ? 2 : 1) ? Warning(name, moment.Spelt()) : null;
 
-        // Extremes that lie near the bulk are no matter.
-        double Growth(double outer, double inner) => Math.Abs(samples.Quantile(outer) - median) is var distance && distance > 10 * bulk && distance > samples.Resolution
-            ? Math.Max(distance / Math.Abs(samples.Quantile(inner) - median), 1) : 1;
+        double median = samples.Quantile(0.5);
+        double bulk = Math.Min(samples.Sd.Value, samples.Quantile(0.95) - samples.Quantile(0.05));
+        double growth = Math.Max(Growth(outer, inner), Growth(1 - outer, 1 - inner));
+        double index = PortableMath.Log(ShareRatio) / PortableMath.Log(growth);
+
+        bool isRough = samples.Mean.StdError > Rough * (Math.Abs(samples.Mean.Value) + bulk);
+        int order = moment == Quantity.Sd || isRough ? 2 : 1;
+        return index < LeastIndexPerOrder * order ? Warning(name, moment) : null;
+
+        // How many times as far from the median the outer quantile lies as the inner.
+        double Growth(double outerShare, double innerShare)
+        {
+            double distance = Math.Abs(samples.Quantile(outerShare) - median);
+            bool isFar = distance > NearBulk * bulk && distance > samples.Resolution;
+            return isFar ? Math.Max(distance / Math.Abs(samples.Quantile(innerShare) - median), 1) : 1;
+        }
     }
 
-    /// <summary>For a mean over paths: whether it is rough, and the farthest thousandth of the paths holds much of the variance.</summary>
+    /// <summary>For a mean over paths at one time.</summary>
     public static Verdict? Judge(string name, Estimate mean, Digest values, double paths)
     {
-        double farthest = Math.Max(values.Quantile(1) - mean.Value, mean.Value - values.Quantile(0)) / (paths * mean.StdError);
-        return paths >= 100 && mean.StdError > 0.05 * Math.Abs(mean.Value) && farthest * farthest * Math.Max(paths / 1000, 1) > 0.15 ? Warning(name, "mean") : null;
+        // The farthest path's square is this share of the sum of all squares about the mean.
+        double farthest =
+            Math.Max(values.Quantile(1) - mean.Value, mean.Value - values.Quantile(0)) / (paths * mean.StdError);
+        double shareOfThousandth = farthest * farthest * Math.Max(paths / 1000, 1);
+        bool isRough = paths >= FewestPaths && mean.StdError > RoughOverPaths * Math.Abs(mean.Value);
+        return isRough && shareOfThousandth > MostShareOfVariance ? Warning(name, Quantity.Mean) : null;
     }
 
-    private static Verdict Warning(string name, string moment) =>
-        Verdict.Warning($"The {moment} of {name} rests on a few extreme values (a heavy tail), so it may be far off, and so may its error. Use the quantiles, or observe its logarithm.");
+    private static Verdict Warning(string name, Quantity moment) =>
+        Verdict.Warning(
+            $"The {moment.Spelt()} of {name} rests on a few extreme values (a heavy tail), so it may be far off, "
+                + "and so may its error. Use the quantiles, or observe its logarithm."
+        );
 }

@@ -21,22 +21,34 @@ internal sealed class Grid(IReadOnlyList<Factor> factors)
 
     public IReadOnlyList<Factor> Factors => factors;
 
+    /// <summary>The value of each of the <see cref="Names"/>.</summary>
     public double[] ValuesAt(int point)
     {
-        var values = new double[Names.Length];
-        for (int f = factors.Count - 1, name = values.Length; f >= 0; f--)
+        var values = new List<double>(Names.Length);
+        int pointsPerRow = Count;
+        foreach (var factor in factors)
         {
-            (point, int row) = Math.DivRem(point, factors[f].Count);
-            for (int column = factors[f].Columns.Length - 1; column >= 0; column--)
-                values[--name] = factors[f].Columns[column][row];
+            pointsPerRow /= factor.Count;
+            int row = point / pointsPerRow % factor.Count;
+            foreach (double[] column in factor.Columns)
+                values.Add(column[row]);
         }
 
-        return values;
+        return [.. values];
     }
 
-    public string? LabelAt(int point) => HasLabels ? factors[0].Labels?[point / (Count / factors[0].Count)] : null;
+    public string? LabelAt(int point)
+    {
+        if (factors is not [{ Labels: { } labels }, ..])
+            return null;
+        int pointsPerLabel = Count / labels.Length;
+        return labels[point / pointsPerLabel];
+    }
 
     /// <summary>For messages: " at E1 = 2, beta = 0.1", or nothing where there is no sweep.</summary>
-    public string Mention(int point) =>
-        Names.Length == 0 ? "" : $" at {string.Join(", ", Names.Zip(ValuesAt(point), (name, value) => $"{name} = {Numbers.Exact(value)}"))}";
+    public string Mention(int point)
+    {
+        var settings = Names.Zip(ValuesAt(point), (name, value) => $"{name} = {Numbers.Exact(value)}");
+        return Names.Length == 0 ? "" : $" at {string.Join(", ", settings)}";
+    }
 }

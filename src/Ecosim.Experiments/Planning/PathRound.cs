@@ -1,4 +1,5 @@
 using Ecosim.Core;
+using Ecosim.Core.Kernels;
 using Ecosim.Core.Simulation;
 
 namespace Ecosim.Experiments.Planning;
@@ -7,15 +8,23 @@ namespace Ecosim.Experiments.Planning;
 internal delegate Slice PathRunner(PathRange paths, byte[]? resume, double budget, CancellationToken cancellation);
 
 /// <summary>A set of paths, cut into units by their cost in operations and so in the same way on every machine.</summary>
-internal sealed class PathRound<T> : IRound where T : ITally<T>
+internal sealed class PathRound<T> : IRound
+    where T : ITally<T>
 {
-    /// <summary>A few tenths of a second with wide vectors.</summary>
+    /// <summary>In operations. Below this, handing a unit out costs a noticeable share of running it.</summary>
+    public const double LeastUnitCost = 2e9;
+
+    /// <summary>The budget of one call: a few tenths of a second with wide vectors.</summary>
     private const double SliceCost = 2e10;
 
-    /// <summary>Below this, handing a unit out costs a noticeable share of running it.</summary>
-    public const double LeastUnitCost = 2e9;
+    /// <summary>A unit aims below a slice, so that one a little dearer than expected still ends in one call.</summary>
+    private const double MostUnitCost = 0.75 * SliceCost;
+
+    /// <summary>Enough to keep a cluster busy to near the round's end.</summary>
     private const int UnitsWanted = 128;
-    private const int Batch = 64;
+
+    /// <summary>A single batch of paths may be cut at multiples of this, which still fill whole vectors.</summary>
+    private const int PartOfBatch = 16;
 
     private readonly PathRange _paths;
     private readonly PathRunner _run;
@@ -24,19 +33,15 @@ internal sealed class PathRound<T> : IRound where T : ITally<T>
     /// <param name="pathCost">The operations that a path is expected to take.</param>
     /// <param name="share">The share of its job that the round is, for showing progress.</param>
     /// <param name="leastPaths">The fewest paths that keep a unit's vectors full.</param>
-    public PathRound(PathRange paths, double pathCost, double share, PathRunner run, int leastPaths = Batch)
+    public PathRound(PathRange paths, double pathCost, double share, PathRunner run, int leastPaths = LaneRows.Lanes)
     {
-        (_paths, _run) = (paths, run);
-        double total = paths.Count * pathCost, target = Math.Clamp(total / UnitsWanted, LeastUnitCost, 0.75 * SliceCost);
-        double wanted = Math.Max(Math.Floor(total / target), 1);
-
-        // A few long paths are halved, so that they do not all wait on one core.
-        double units = Math.Max(Math.Min(wanted, Math.Ceiling((double)paths.Count / leastPaths)), total > SliceCost ? 2 : 1);
-        int grain = leastPaths < Batch ? 1 : paths.Count > Batch ? Batch : 16;
-        _pathsPerUnit = (int)Math.Ceiling(paths.Count / units / grain) * grain;
+        _paths = paths;
+        _run = run;
+        Cost = paths.Count * pathCost;
+        _pathsPerUnit = PathsPerUnit(paths.Count, Cost, leastPaths);
         Units = ((paths.Count - 1) / _pathsPerUnit) + 1;
-        SharePerCall = share / (Units * Math.Ceiling(total / Units / SliceCost));
-        (Cost, IsSmall) = (total, Units == 1 && total <= SliceCost);
+        double callsPerUnit = Math.Ceiling(Cost / Units / SliceCost);
+        SharePerCall = share / (Units * callsPerUnit);
     }
 
     public int Units { get; }
@@ -46,15 +51,20 @@ internal sealed class PathRound<T> : IRound where T : ITally<T>
     /// <summary>In operations.</summary>
     public double Cost { get; }
 
-    public bool IsSmall { get; }
+    /// <summary>Whether it is a single call, and so not worth sharing out.</summary>
+    public bool IsSmall => Units == 1 && Cost <= SliceCost;
 
-    public byte[] RunWhole(CancellationToken cancellation) => _run(_paths, null, double.PositiveInfinity, cancellation).Bytes;
+    public byte[] RunWhole(CancellationToken cancellation) =>
+        _run(_paths, resume: null, budget: double.PositiveInfinity, cancellation).Bytes;
 
     public UnitOutput Run(int unit, byte[]? resume, CancellationToken cancellation)
     {
         int before = unit * _pathsPerUnit;
-        var slice = _run(new(_paths.First + before, Math.Min(_pathsPerUnit, _paths.Count - before)), resume, SliceCost, cancellation);
-        return new(slice.Bytes, !slice.IsComplete ? UnitState.Unfinished : slice.HasFailed ? UnitState.Decisive : UnitState.Finished);
+        var paths = new PathRange(_paths.First + before, Math.Min(_pathsPerUnit, _paths.Count - before));
+        var slice = _run(paths, resume, SliceCost, cancellation);
+        if (!slice.IsComplete)
+            return new UnitOutput(slice.Bytes, UnitState.Unfinished);
+        return new UnitOutput(slice.Bytes, slice.HasFailed ? UnitState.Decisive : UnitState.Finished);
     }
 
     public byte[] Merge(IReadOnlyList<byte[]> parts)
@@ -63,5 +73,26 @@ internal sealed class PathRound<T> : IRound where T : ITally<T>
         foreach (byte[] part in parts.Skip(1))
             merged.Merge(Wire.Decode(part, T.Read));
         return Wire.Encode(merged.Write);
+    }
+
+    private static int PathsPerUnit(int paths, double cost, int leastPaths)
+    {
+        double unitCost = Math.Clamp(cost / UnitsWanted, LeastUnitCost, MostUnitCost);
+        double unitsByCost = Math.Max(Math.Floor(cost / unitCost), 1);
+        double unitsByPaths = Math.Ceiling((double)paths / leastPaths);
+
+        // A few long paths are halved, so that they do not all wait on one core.
+        int fewestUnits = cost > SliceCost ? 2 : 1;
+        double units = Math.Max(Math.Min(unitsByCost, unitsByPaths), fewestUnits);
+        int grain = Grain(paths, leastPaths);
+        return (int)Math.Ceiling(paths / units / grain) * grain;
+    }
+
+    /// <summary>A unit's paths are a multiple of this.</summary>
+    private static int Grain(int paths, int leastPaths)
+    {
+        if (leastPaths < LaneRows.Lanes)
+            return 1;
+        return paths > LaneRows.Lanes ? LaneRows.Lanes : PartOfBatch;
     }
 }

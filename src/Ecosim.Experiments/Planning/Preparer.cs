@@ -1,6 +1,9 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
+using Ecosim.Core.Randomness;
+using Ecosim.Core.Simulation;
+using Ecosim.Core.Simulation.Paths;
 using Ecosim.Core.Solvers.Equilibria;
 using Ecosim.Experiments.Tables;
 
@@ -10,36 +13,57 @@ namespace Ecosim.Experiments.Planning;
 /// <param name="Inputs">The values of <see cref="Model.Inputs"/>.</param>
 /// <param name="Start">The species' initial values.</param>
 /// <param name="Obstacle">Why nothing can be run here, if so.</param>
-internal sealed record Situation(double[] Inputs, double[] Start, Verdict? Obstacle = null);
+internal sealed record Situation(double[] Inputs, double[] Start, Verdict? Obstacle = null)
+{
+    public PathSettings Paths(long seed, PathFamily family, double dt) => new(Inputs, Start, seed, family, dt);
+}
 
 /// <summary>Works out a model's <c>equilibrium( )</c> values and its start from its parameters.</summary>
 internal sealed class Preparer(Model model)
 {
     private readonly Evaluator _start = new(model.Inputs, [.. model.Species.Select(species => species.Initial)]);
-    private readonly Lazy<EquilibriumSearch> _search = new(() => new(model));
+    private readonly Lazy<EquilibriumSearch> _search = new(() => new EquilibriumSearch(model));
 
     public EquilibriumSearch Search => _search.Value;
 
     /// <summary>The inputs with no value for any <c>equilibrium( )</c>.</summary>
     public double[] Bare(double[] parameters) => [.. parameters, .. model.Species.Select(_ => double.NaN)];
 
+    /// <param name="rounds">If given, the search for the equilibrium is kept in their journal.</param>
     public Situation Prepare(double[] parameters, bool needsEquilibrium, Rounds? rounds = null)
     {
         double[] inputs = Bare(parameters);
         if (needsEquilibrium)
         {
-            var found = rounds is null ? Search.FindCoexistence(parameters) : Wire.Decode(rounds.Once(() => Wire.Encode(Search.FindCoexistence(parameters).Write)), Coexistence.Read);
+            var found = FindCoexistence(parameters, rounds);
             if (found.State is null)
-                return new(inputs, [], Verdict.Unavailable($"equilibrium( ) has no value: {found.Reason}. Give numbers in its place, as under [initial]."));
+            {
+                string note =
+                    $"equilibrium( ) has no value: {found.Reason}. Give numbers in its place, as under [initial].";
+                return new Situation(inputs, [], Verdict.Unavailable(note));
+            }
+
             inputs = [.. parameters, .. found.State];
         }
 
         double[] start = _start.Evaluate(inputs);
         foreach (var (species, value) in model.Species.Zip(start))
         {
-            if (!(Math.Abs(value) < 1e100) || (value < 0 && !species.IsSigned))
-                return new(inputs, [], Verdict.Failed($"The initial value of {species.Name} comes to {Numbers.Brief(value)} here. Change its expression."));
+            if (Math.Abs(value) < PathFailedException.Ceiling && (value >= 0 || species.IsSigned))
+                continue;
+            string note =
+                $"The initial value of {species.Name} comes to {Numbers.Brief(value)} here. Change its expression.";
+            return new Situation(inputs, [], Verdict.Failed(note));
         }
-        return new(inputs, start);
+
+        return new Situation(inputs, start);
+    }
+
+    private Coexistence FindCoexistence(double[] parameters, Rounds? rounds)
+    {
+        if (rounds is null)
+            return Search.FindCoexistence(parameters);
+        byte[] kept = rounds.Once(() => Wire.Encode(Search.FindCoexistence(parameters).Write));
+        return Wire.Decode(kept, Coexistence.Read);
     }
 }

@@ -6,6 +6,7 @@ namespace Ecosim.Experiments.Planning;
 /// <summary>
 /// Lets a method be written as straight code that awaits its rounds. The method is run from its start each time:
 /// rounds in the journal return at once, small ones are computed on the spot, and the first large one never returns.
+/// That one is left <see cref="Open"/> for the cluster, whose result lengthens the journal for the next time.
 /// </summary>
 internal sealed class Rounds(IReadOnlyList<byte[]> journal, CancellationToken cancellation)
 {
@@ -17,46 +18,63 @@ internal sealed class Rounds(IReadOnlyList<byte[]> journal, CancellationToken ca
     /// <summary>The round that the method is waiting for, if it is.</summary>
     public OpenRound? Open { get; private set; }
 
-    public Task<T> Run<T>(PathRound<T> round)
-        where T : ITally<T> => Await(round, round.IsSmall ? () => round.RunWhole(cancellation) : null, bytes => Wire.Decode(bytes, T.Read));
+    public async Task<T> Run<T>(PathRound<T> round)
+        where T : ITally<T>
+    {
+        byte[] result = round.IsSmall ? Once(() => round.RunWhole(cancellation)) : await ShareOut(round);
+        return Wire.Decode(result, T.Read);
+    }
 
     /// <summary>Runs several sets of paths as one round, and keeps their tallies apart.</summary>
-    public Task<T[]> RunAll<T>(IReadOnlyList<PathRound<T>> parts)
-        where T : ITally<T> => Await(
-        new RoundSet(parts),
-        parts.Sum(part => part.Cost) <= PathRound<T>.LeastUnitCost ? () => RoundSet.Pack(parts.Select(part => part.RunWhole(cancellation))) : null,
-        bytes => Array.ConvertAll(RoundSet.Unpack(bytes), part => Wire.Decode(part, T.Read)));
+    public async Task<T[]> RunAll<T>(IReadOnlyList<PathRound<T>> parts)
+        where T : ITally<T>
+    {
+        bool isSmall = parts.Sum(part => part.Cost) <= PathRound<T>.LeastUnitCost;
+        byte[] results = isSmall ? Once(RunEachWhole) : await ShareOut(new RoundSet(parts));
+        return Array.ConvertAll(RoundSet.Unpack(results), result => Wire.Decode(result, T.Read));
+
+        byte[] RunEachWhole() => RoundSet.Pack(parts.Select(part => part.RunWhole(cancellation)));
+    }
 
     /// <summary>Runs computations of a second or so each as one round.</summary>
-    public Task<byte[][]> Map(int count, Func<int, CancellationToken, byte[]> compute) =>
-        Await(new RoundSet([.. Enumerable.Range(0, count).Select(k => new SingleUnit(token => compute(k, token)))]), null, RoundSet.Unpack);
+    public async Task<byte[][]> Map(int count, Func<int, CancellationToken, byte[]> compute)
+    {
+        IRound[] units = [.. Enumerable.Range(0, count).Select(k => new SingleUnit(token => compute(k, token)))];
+        return RoundSet.Unpack(await ShareOut(new RoundSet(units)));
+    }
 
     /// <summary>Keeps a result that is too slow to work out again at every round.</summary>
     public byte[] Once(Func<byte[]> compute)
     {
         if (_position == _journal.Count)
             _journal.Add(compute());
-        return _journal[_position++];
+        return NextEntry();
     }
 
-    /// <param name="onTheSpot">Null if the round is worth sharing out.</param>
-    private Task<T> Await<T>(IRound round, Func<byte[]>? onTheSpot, Func<byte[], T> read)
+    private byte[] NextEntry()
+    {
+        _position++;
+        return _journal[_position - 1];
+    }
+
+    private Task<byte[]> ShareOut(IRound round)
     {
         if (_position < _journal.Count)
-            return Task.FromResult(read(_journal[_position++]));
-        if (onTheSpot is not null)
-            return Task.FromResult(read(Once(onTheSpot)));
-        Open = new(_journal, round);
-        return new TaskCompletionSource<T>().Task;
+            return Task.FromResult(NextEntry());
+        Open = new OpenRound(_journal, round);
+        var never = new TaskCompletionSource<byte[]>();
+        return never.Task;
     }
 
     private sealed class SingleUnit(Func<CancellationToken, byte[]> compute) : IRound
     {
         public int Units => 1;
 
+        /// <summary>A search makes about thirty of these.</summary>
         public double SharePerCall => 0.03;
 
-        public UnitOutput Run(int unit, byte[]? resume, CancellationToken cancellation) => new(compute(cancellation), UnitState.Finished);
+        public UnitOutput Run(int unit, byte[]? resume, CancellationToken cancellation) =>
+            new(compute(cancellation), UnitState.Finished);
 
         public byte[] Merge(IReadOnlyList<byte[]> parts) => parts[0];
     }

@@ -9,12 +9,17 @@ internal sealed class Study
 {
     private readonly Evaluator _parameters;
 
-    /// <param name="values">Each of the model's parameters, in terms of the swept ones alone.</param>
     public Study(Model model, ParameterFormulas parameters, Grid grid, IReadOnlyDictionary<string, Expr> values)
     {
-        (Model, Parameters, Grid, Values, Preparer) = (model, parameters, grid, values, new(model));
-        SweptSymbols = Array.ConvertAll(grid.Names, name => Scope.Find(name) == Meaning.Species ? InitialOf(name) : name);
-        _parameters = new(SweptSymbols, [.. model.Parameters.Select(name => values[name])]);
+        Model = model;
+        Parameters = parameters;
+        Grid = grid;
+        Values = values;
+        Preparer = new Preparer(model);
+        SweptSymbols = Array.ConvertAll(grid.Names, name =>
+            Scope.Find(name) == Meaning.Species ? InitialOf(name) : name
+        );
+        _parameters = new Evaluator(SweptSymbols, [.. model.Parameters.Select(name => values[name])]);
     }
 
     public Model Model { get; }
@@ -25,6 +30,7 @@ internal sealed class Study
 
     public Grid Grid { get; }
 
+    /// <summary>Each of the model's parameters, in terms of the swept ones alone.</summary>
     public IReadOnlyDictionary<string, Expr> Values { get; }
 
     public Preparer Preparer { get; }
@@ -45,5 +51,14 @@ internal sealed class Study
     public double[] ParametersAt(int point) => _parameters.Evaluate(Grid.ValuesAt(point));
 
     /// <summary>Whether all of the expressions are plainly zero at every point.</summary>
-    public bool Vanish(IEnumerable<Expr> expressions) => Array.TrueForAll(Graph.Substitute([.. expressions], Values), Expr.Zero.Equals);
+    public bool Vanish(IEnumerable<Expr> expressions) =>
+        Array.TrueForAll(Graph.Substitute([.. expressions], Values), Expr.Zero.Equals);
+
+    /// <summary>The model's features, but for a coloured noise that is switched off at every point.</summary>
+    /// <param name="watched">What is observed, or the condition.</param>
+    public ModelFeatures FeaturesWith(IReadOnlyList<Expr> watched)
+    {
+        var features = Model.FeaturesWith(watched);
+        return Vanish(Model.ColouredTerms) ? features & ~ModelFeatures.ColouredNoise : features;
+    }
 }

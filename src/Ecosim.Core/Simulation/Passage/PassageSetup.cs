@@ -4,5 +4,11 @@ namespace Ecosim.Core.Simulation.Passage;
 /// <param name="Origin">Where the quantile sketch of the arrival times is finest.</param>
 public sealed record PassageSetup(PathSettings Paths, double MaxTime, int Bins, double Origin)
 {
-    public long MaxSteps => Math.Max(1, (long)Math.Ceiling(Math.Min(MaxTime / Paths.Dt, 1e18) - 1e-9));
+    /// <summary>Keeps a count of steps well within a long.</summary>
+    private const double MostSteps = 1e18;
+
+    /// <summary>A time that is this little over a whole number of steps gets no extra step.</summary>
+    private const double Rounding = 1e-9;
+
+    public long MaxSteps => Math.Max(1, (long)Math.Ceiling(Math.Min(MaxTime / Paths.Dt, MostSteps) - Rounding));
 }

@@ -2,7 +2,10 @@ using Ecosim.Core.Statistics;
 
 namespace Ecosim.Core.Simulation.Passage;
 
-/// <summary>What each path contributes, for an arrival at T and a time limit M.</summary>
+/// <summary>
+/// What each path contributes, for an arrival at T and a time limit M. The two last quarters of the wait show whether
+/// the rate of arrivals has levelled off, so that it can be carried on past the limit.
+/// </summary>
 public enum PathOutcome
 {
     /// <summary>min(T, M).</summary>
@@ -23,10 +26,18 @@ public enum PathOutcome
     StartedBeyond,
 }
 
+/// <summary>What a set of first passages adds up to.</summary>
 public sealed class PassageTally : ITally<PassageTally>
 {
-    private PassageTally(Moments outcomes, QuantileSketch arrivals, TimeHistogram histogram, List<double[]> visited) =>
-        (Outcomes, Arrivals, Histogram, Visited) = (outcomes, arrivals, histogram, visited);
+    private const int OutcomeCount = (int)PathOutcome.StartedBeyond + 1;
+
+    private PassageTally(Moments outcomes, QuantileSketch arrivals, TimeHistogram histogram, List<double[]> visited)
+    {
+        Outcomes = outcomes;
+        Arrivals = arrivals;
+        Histogram = histogram;
+        Visited = visited;
+    }
 
     /// <summary>Over all paths, of each <see cref="PathOutcome"/>.</summary>
     public Moments Outcomes { get; }
@@ -47,11 +58,14 @@ public sealed class PassageTally : ITally<PassageTally>
 
     public long StartedBeyond => (long)Math.Round(Mean(PathOutcome.StartedBeyond) * Paths);
 
-    public static PassageTally Read(BinaryReader reader) =>
-        new(Moments.Read(reader), QuantileSketch.Read(reader), TimeHistogram.Read(reader), [.. reader.ReadList(_ => reader.ReadArray<double>())])
-        {
-            Failure = PathFailure.ReadOptional(reader),
-        };
+    public static PassageTally Read(BinaryReader reader)
+    {
+        var outcomes = Moments.Read(reader);
+        var arrivals = QuantileSketch.Read(reader);
+        var histogram = TimeHistogram.Read(reader);
+        var visited = reader.ReadArrays();
+        return new PassageTally(outcomes, arrivals, histogram, visited) { Failure = PathFailure.ReadOptional(reader) };
+    }
 
     public double Mean(PathOutcome outcome) => Outcomes.Mean((int)outcome);
 
@@ -60,7 +74,7 @@ public sealed class PassageTally : ITally<PassageTally>
         Outcomes.Write(writer);
         Arrivals.Write(writer);
         Histogram.Write(writer);
-        writer.WriteList(Visited, state => writer.WriteArray<double>(state));
+        writer.WriteArrays(Visited);
         PathFailure.WriteOptional(writer, Failure);
     }
 
@@ -74,17 +88,27 @@ public sealed class PassageTally : ITally<PassageTally>
     }
 
     internal static PassageTally Empty(PassageSetup setup) =>
-        new(new((int)PathOutcome.StartedBeyond + 1), new(setup.Origin), new(setup.MaxTime, setup.Bins), []);
+        new(
+            new Moments(OutcomeCount),
+            new QuantileSketch(setup.Origin),
+            new TimeHistogram(setup.MaxTime, setup.Bins),
+            []
+        );
 
     /// <param name="time">When the path arrived; anything past the limit if it did not.</param>
     internal void Add(double time, double limit)
     {
         bool arrived = time <= limit;
         double quarter = limit / 4;
-        Outcomes.Add([
-            Math.Min(time, limit), arrived ? 0 : 1,
-            time > 2 * quarter && time <= 3 * quarter ? 1 : 0, Math.Clamp(time - (2 * quarter), 0, quarter),
-            time > 3 * quarter && arrived ? 1 : 0, Math.Clamp(time - (3 * quarter), 0, quarter), time == 0 ? 1 : 0]);
+        Span<double> outcomes = stackalloc double[OutcomeCount];
+        outcomes[(int)PathOutcome.Time] = Math.Min(time, limit);
+        outcomes[(int)PathOutcome.Censored] = arrived ? 0 : 1;
+        outcomes[(int)PathOutcome.ThirdQuarterArrival] = time > 2 * quarter && time <= 3 * quarter ? 1 : 0;
+        outcomes[(int)PathOutcome.ThirdQuarterWait] = Math.Clamp(time - (2 * quarter), 0, quarter);
+        outcomes[(int)PathOutcome.LastQuarterArrival] = time > 3 * quarter && arrived ? 1 : 0;
+        outcomes[(int)PathOutcome.LastQuarterWait] = Math.Clamp(time - (3 * quarter), 0, quarter);
+        outcomes[(int)PathOutcome.StartedBeyond] = time == 0 ? 1 : 0;
+        Outcomes.Add(outcomes);
         if (!arrived)
             return;
         Arrivals.Add(time);

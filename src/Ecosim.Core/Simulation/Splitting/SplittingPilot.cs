@@ -1,129 +1,228 @@
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
+using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Splitting;
 
-/// <summary>Finds the core of the distribution, the step and the times, and then places each level where about a third of the trials reach it.</summary>
-internal sealed class SplittingPilot(SplittingSimulator simulator, PathSettings settings, CancellationToken cancellation)
+/// <summary>
+/// Makes a <see cref="SplittingPlan"/>. It lets paths settle, finds the core of their distribution, measures the flux
+/// out of it, has a <see cref="LevelLadder"/> place the levels, and last chooses the step and the times.
+/// </summary>
+/// <param name="isStepGiven">Whether the settings' step is the user's, and not a first guess.</param>
+internal sealed class SplittingPilot(
+    SplittingSimulator simulator,
+    PathSettings settings,
+    bool isStepGiven,
+    CancellationToken cancellation
+)
 {
-    private const int Trials = 512;
-    private const int MostLevels = 700;
-    private const int LongestLooks = 1 << 16;
-    private const double Passing = 0.3;
+    // The burn-in doubles from the first of these numbers of looks to at most the second.
+    private const int FirstLooks = 256;
+    private const int MostLooks = 1 << 16;
 
-    /// <summary>In operations: a few seconds. The repeats cost a hundred times the pilot.</summary>
-    private const double MostWork = 1.5e11;
+    /// <summary>The moments at which the settled paths are sampled.</summary>
+    private const int Moments = 64;
 
-    private readonly int _moving = simulator.Steps.Model.StateNames.Count - 1;
-    private PathSettings _settings = settings;
-    private long _streams;
+    // The core holds the states below these quantiles of distance and of progress. The first level is at the third.
+    private const double CoreDistanceShare = 0.4;
+    private const double CoreProgressShare = 0.7;
+    private const double FirstLevelShare = 0.93;
 
-    public SplittingPlan Run(bool isStepGiven)
+    /// <summary>Levels can be placed only if this quantile of progress is above its median.</summary>
+    private const double VaryingShare = 0.9;
+
+    /// <summary>Keeps the inverse of a margin's size finite.</summary>
+    private const double LeastMarginSize = 1e-100;
+
+    /// <summary>With fewer crossings of the first level, paths cannot be said to keep coming back to the core.</summary>
+    private const int FewestCrossings = 8;
+
+    /// <summary>A trial is given up after this many burn-ins.</summary>
+    private const int TrialPatience = 4;
+
+    /// <summary>The step's error is one in the exponent, so beyond this rarity the step shrinks as 1/√rarity.</summary>
+    private const double RarityForFullStep = 6;
+
+    /// <summary>The final step is at most this many times the pilot's.</summary>
+    private const double MostStepGrowth = 10;
+
+    /// <summary>Below this rarity, passages are common, and all lanes may go round in step.</summary>
+    private const double CommonRarity = 1.5;
+
+    // The crossings that each lane should make in the window. Only many of them average out lanes that go in step.
+    private const int CyclesPerWindow = 16;
+    private const int CyclesPerCommonWindow = 200;
+
+    // So long a window leaves so little sampling error that the step's would show. So a cycle then gets this many
+    // steps, as long as that takes no more than so many times the usual work.
+    private const int StepsPerCommonCycle = 200;
+    private const int MostCommonShortening = 10;
+
+    private readonly StepPilot _step = new(settings.Dt, isStepGiven, Numbers.RoundDown)
+    {
+        MostRetreats = 3,
+        IsExacting = true,
+    };
+    private long _swarms;
+
+    /// <summary>The value with this share of the others below it.</summary>
+    public static double Quantile(IEnumerable<double> values, double share)
+    {
+        double[] sorted = [.. values.Order()];
+        return sorted[(int)(share * (sorted.Length - 1))];
+    }
+
+    public SplittingPlan Run()
     {
         try
         {
-            var (states, looks) = Settle(isStepGiven);
-            return Climb(states, looks, isStepGiven);
+            return Plan(Settle());
         }
         catch (PathFailedException failed)
         {
-            return Refuse(failed.Message);
+            return SplittingPlan.Refusal(failed.Failure.Cause, failed.Failure.Remedy);
         }
     }
 
-    private static SplittingPlan Refuse(string cause) => new(0, 0, 0, [], [], [], 0) { Obstacle = cause };
+    /// <summary>The looks from one moment to the next. It is odd, so as not to fall in step with a cycle.</summary>
+    private static long Spacing(long looks) => (looks / Moments) | 1;
 
-    private static double Quantile(IEnumerable<double> values, double share) => values.Order().ToArray() is var sorted ? sorted[(int)(share * (sorted.Length - 1))] : 0;
+    private static SplittingPlan NoProgress() =>
+        SplittingPlan.Refusal(
+            "The paths do not vary in their progress toward the condition, so no levels can be placed: "
+                + "they may die out or rest first.",
+            Remedy.SimulateOrVaryProgress
+        );
 
-    private Swarm Launch(double[] core, double[] scales) => simulator.Launch(_settings, core, scales, _streams++, cancellation);
+    private static SplittingPlan NoCore() =>
+        SplittingPlan.Refusal(
+            "Paths do not keep returning to one place on their way, as splitting needs.",
+            Remedy.Simulate
+        );
 
-    /// <summary>Runs for longer and longer, until the second half of each lane is as varied as all lanes together, and like the rest.</summary>
-    /// <returns>States by moment and then by lane, and the looks that it takes to forget the start.</returns>
-    private (List<double[]> States, long Looks) Settle(bool isStepGiven)
+    private Swarm Launch(CoreRegion core, double[] scales)
     {
-        const int Moments = 64;
-        for (long looks = 256, retreats = 0; ;)
-        {
-            var states = new List<double[]>();
-            using var swarm = Launch(new double[(2 * _moving) + 2], new double[simulator.Steps.Boundary?.Count ?? 0]);
-            long spacing = (looks / Moments) | 1, burnIn = looks;
-            swarm.Recycle(burnIn + (spacing * Moments), (look, arrived) =>
-            {
-                for (int lane = 0; look >= burnIn && (look - burnIn) % spacing == 0 && lane < LaneRows.Lanes; lane++)
-                    states.Add((arrived >> lane & 1) == 0 ? swarm.StateOf(lane) : simulator.Scales.InitialState(_settings.Start));
-            });
-            double longest = isStepGiven ? _settings.Dt : Numbers.RoundDown(Math.Min(simulator.Scales.LongestStep(_settings.Inputs, states[^LaneRows.Lanes..]), 10 * _settings.Dt));
-            if (longest != _settings.Dt && retreats++ < 3)
-                _settings = _settings with { Dt = longest };
-            else if (looks >= LongestLooks || Enumerable.Range(0, _moving).All(i => HasForgotten(states, i)))
-                return (states, looks);
-            else
-                looks *= 2;
-        }
+        var swarm = simulator.Launch(settings with { Dt = _step.Dt }, core.ToArray(), scales, _swarms, cancellation);
+        _swarms++;
+        return swarm;
     }
 
-    private static bool HasForgotten(List<double[]> states, int i)
+    private double LongestStepAmong(List<double[]> states) => simulator.Scales.LongestStep(settings.Inputs, states);
+
+    /// <summary>Runs for longer and longer, until the paths have forgotten their start.</summary>
+    private SettledStates Settle()
     {
-        double mean = states.Average(state => state[i]), variance = states.Average(state => (state[i] - mean) * (state[i] - mean));
-        double[] sizes = [.. states.Select(state => Math.Abs(state[i] - mean))];
-        double size = sizes.Average(), spread = sizes.Average(value => (value - size) * (value - size));
-        return variance <= 1e-18 * mean * mean || (Between(k => states[k][i] - mean) <= variance / 8 && Between(k => sizes[k] - size) <= spread / 8);
-
-        double Between(Func<int, double> deviation) => Enumerable.Range(0, LaneRows.Lanes)
-            .Select(lane => Enumerable.Range(0, states.Count / LaneRows.Lanes).Average(moment => deviation((moment * LaneRows.Lanes) + lane))).Average(own => own * own);
-    }
-
-    private SplittingPlan Climb(List<double[]> states, long looks, bool isStepGiven)
-    {
-        double[] core = [.. Enumerable.Range(0, _moving).SelectMany(i => states.Average(state => state[i]) is var mean && Math.Sqrt(states.Average(state => (state[i] - mean) * (state[i] - mean))) is var sd
-            && sd > 1e-9 * Math.Abs(mean) && sd > 1e-100 ? new[] { mean, 1 / sd } : [0, 0]), 0, 0];
-        double[][] margins = [.. states.Select(state => simulator.Margins.Evaluate([.. _settings.Inputs, .. state]))];
-        double[] scales = [.. margins[0].Select((_, k) => 1 / Math.Max(Math.Abs(Quantile(margins.Select(row => row[k]), 0.5)), 1e-100))];
-        var progress = new List<double>();
-        using (var probe = Launch(core, scales))
-            probe.Recycle(2 * looks, (look, arrived) => progress.AddRange(look >= looks && look % ((looks / 64) | 1) == 0 ? Enumerable.Range(0, LaneRows.Lanes).Select(probe.Progress).Where(double.IsFinite) : []));
-        if (progress.Count == 0 || !(Quantile(progress, 0.9) > Quantile(progress, 0.5)) || Array.TrueForAll(core, value => value == 0))
-            return Refuse("The paths do not vary in their progress toward the condition, so no levels can be placed: they may die out or rest first. Use monte-carlo if the passage is not rare, or give a 'progress' that varies.");
-        core[^2] = Quantile(states.Select(state => Enumerable.Range(0, _moving).Sum(i => (state[i] - core[2 * i]) * core[(2 * i) + 1] * (state[i] - core[2 * i]) * core[(2 * i) + 1])), 0.4);
-        core[^1] = Quantile(progress, 0.7);
-
-        List<double> levels = [Math.Max(Quantile(progress, 0.93), Math.BitIncrement(core[^1]))];
-        using var swarm = Launch(core, scales);
-        var flux = swarm.MeasureFlux(levels[0], looks, looks, Trials);
-        if (flux.Count < 8 || !Enumerable.Range(0, _moving).All(i => HasForgotten(states, i)))
-            return Refuse("Paths do not keep returning to one place on their way, as splitting needs. Use monte-carlo.");
-        double time = looks * Swarm.StepsBetweenLooks * _settings.Dt, cycle = time * LaneRows.Lanes / flux.Count, rarity = 0;
-        IReadOnlyList<Waypoint> reached = flux.Crossings;
-        List<double[]> visited = [];
+        long looks = FirstLooks;
         while (true)
         {
-            var starts = SplittingSimulator.Resample(reached, Trials, 0.5);
-            var (ends, isStuck) = swarm.Try(starts, double.PositiveInfinity, 16 * looks);
-            if (isStuck && swarm.Work > MostWork)
-                return Refuse("Paths neither meet the condition nor come back. They may be dying out, or held by another stable state. Use monte-carlo.");
-            double arrived = (double)ends.Count(end => end.HasArrived) / Trials, level = Quantile(ends.Select(end => end.Progress), 1 - Passing);
-            if (arrived > Passing / 2)
-            {
-                rarity -= PortableMath.Log(arrived);
-                break;
-            }
-            level = level > levels[^1] ? level : ends.Select(end => end.Progress).Where(peak => peak > levels[^1]).DefaultIfEmpty(double.NaN).Min();
-            reached = Array.FindAll(swarm.Try(starts, level, 16 * looks).Ends, end => end.Progress >= level);
-            if (reached.Count == 0 || levels.Count == MostLevels || swarm.Work > MostWork)
-                return Refuse($"The levels did not reach the condition, at a rarity of 1e-{(int)(rarity / 2.303)}. It may be out of reach, or need a better 'progress'.");
-            levels.Add(level);
-            visited.AddRange(reached.Where(end => !end.HasArrived).Take(4).Select(end => end.State));
-            rarity -= PortableMath.Log((double)reached.Count / Trials);
+            var settled = SampleAfter(looks);
+            if (_step.RetreatsAfter(failure: null, () => LongestStepAmong(settled.AtLastMoment)))
+                continue;
+            if (looks >= MostLooks || settled.HaveMixed)
+                return settled;
+            looks *= 2;
+        }
+    }
+
+    private SettledStates SampleAfter(long burnIn)
+    {
+        int components = simulator.Layout.Time;
+        var unknownCore = new CoreRegion(new Spread[components], 0, 0);
+        using var swarm = Launch(unknownCore, new double[simulator.MarginCount]);
+        double[] initial = simulator.Scales.InitialState(settings.Start);
+        long spacing = Spacing(burnIn);
+        List<double[]> states = [];
+        swarm.Recycle(burnIn + (spacing * Moments), (look, arrived) =>
+        {
+            if (look < burnIn || (look - burnIn) % spacing != 0)
+                return;
+            for (int lane = 0; lane < LaneRows.Lanes; lane++)
+                states.Add(arrived.Contains(lane) ? initial : swarm.Batch.StateOf(lane));
+        });
+        return new SettledStates(states, burnIn, components);
+    }
+
+    private SplittingPlan Plan(SettledStates settled)
+    {
+        long looks = settled.Looks;
+        double[] scales = MarginScales(settled.States);
+        var core = new CoreRegion(settled.Spreads, SquaredRadius: 0, MostProgress: 0);
+        var progress = SampleProgress(core, scales, looks);
+        bool progressVaries = progress.Count > 0 && Quantile(progress, VaryingShare) > Quantile(progress, 0.5);
+        if (!progressVaries || Array.TrueForAll(core.Spreads, spread => spread == default))
+            return NoProgress();
+
+        core = core with
+        {
+            SquaredRadius = Quantile(settled.States.Select(core.SquaredDistanceTo), CoreDistanceShare),
+            MostProgress = Quantile(progress, CoreProgressShare),
+        };
+        double firstLevel = Math.Max(Quantile(progress, FirstLevelShare), Math.BitIncrement(core.MostProgress));
+        using var swarm = Launch(core, scales);
+        var flux = Flux.Measure(swarm, firstLevel, burnIn: looks, window: looks, LevelLadder.Trials);
+        if (flux.Count < FewestCrossings || !settled.HaveMixed)
+            return NoCore();
+
+        var ladder = new LevelLadder(swarm, firstLevel, TrialPatience * Swarm.StepsBetweenLooks * looks);
+        if (ladder.Climb(flux.Crossings) is { } refusal)
+            return refusal;
+
+        // A cycle is the mean time from one crossing of the first level to the next, on one path.
+        double burnIn = looks * Swarm.StepsBetweenLooks * _step.Dt;
+        double cycle = burnIn * LaneRows.Lanes / flux.Count;
+        bool isCommon = ladder.Rarity < CommonRarity;
+        double window = (isCommon ? CyclesPerCommonWindow : CyclesPerWindow) * cycle;
+        double longest = LongestStep(settled, ladder);
+        double dt = ChooseStep(longest, cycle, isCommon);
+        double logRate = -ladder.Rarity - PortableMath.Log(cycle);
+        return new SplittingPlan(dt, burnIn, window, core.ToArray(), scales, [.. ladder.Levels], logRate)
+        {
+            LongestStep = longest,
+        };
+    }
+
+    /// <summary>The inverse of each margin's median size, which puts margins of different units on one scale.</summary>
+    private double[] MarginScales(List<double[]> states)
+    {
+        double[][] margins = [.. states.Select(state => simulator.MarginsAt(settings.Inputs, state))];
+        var scales = new double[simulator.MarginCount];
+        for (int k = 0; k < scales.Length; k++)
+        {
+            double median = Quantile(margins.Select(row => row[k]), 0.5);
+            scales[k] = 1 / Math.Max(Math.Abs(median), LeastMarginSize);
         }
 
-        // The step's error is one in the exponent, so a rarer passage needs a shorter step.
-        double longest = Math.Min(1, Math.Sqrt(6 / rarity)) * new[] { states[^LaneRows.Lanes..], visited }.Where(some => some.Count > 0)
-            .Select(some => simulator.Scales.LongestStep(_settings.Inputs, some)).Append(10 * _settings.Dt).Min();
+        return scales;
+    }
 
-        // Where passages are common, all lanes may go round in step, which only a long window averages out. That leaves so
-        // little sampling error that the step's would show.
-        bool isCommon = rarity < 1.5;
-        double dt = isStepGiven ? _settings.Dt : Numbers.Round(isCommon ? Math.Clamp(cycle / 200, longest / 10, longest) : longest, 2);
-        return new(dt, time, (isCommon ? 200 : 16) * cycle, core, scales, [.. levels], -rarity - PortableMath.Log(cycle)) { LongestStep = longest };
+    private List<double> SampleProgress(CoreRegion core, double[] scales, long burnIn)
+    {
+        using var swarm = Launch(core, scales);
+        List<double> progress = [];
+        swarm.Recycle(2 * burnIn, (look, _) =>
+        {
+            if (look >= burnIn && look % Spacing(burnIn) == 0)
+                progress.AddRange(Enumerable.Range(0, LaneRows.Lanes).Select(swarm.Progress).Where(double.IsFinite));
+        });
+        return progress;
+    }
+
+    /// <summary>The longest step that resolves the model, both in the core and on the way out of it.</summary>
+    private double LongestStep(SettledStates settled, LevelLadder ladder)
+    {
+        double longest = Math.Min(MostStepGrowth * _step.Dt, LongestStepAmong(settled.AtLastMoment));
+        if (ladder.Visited.Count > 0)
+            longest = Math.Min(longest, LongestStepAmong(ladder.Visited));
+        return Math.Min(1, Math.Sqrt(RarityForFullStep / ladder.Rarity)) * longest;
+    }
+
+    private double ChooseStep(double longest, double cycle, bool isCommon)
+    {
+        if (isStepGiven)
+            return _step.Dt;
+        double dt = isCommon
+            ? Math.Clamp(cycle / StepsPerCommonCycle, longest / MostCommonShortening, longest)
+            : longest;
+        return Numbers.Round(dt, digits: 2);
     }
 }

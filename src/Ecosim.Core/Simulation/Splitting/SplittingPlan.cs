@@ -1,13 +1,20 @@
-using Ecosim.Core.Statistics;
-
 namespace Ecosim.Core.Simulation.Splitting;
 
 /// <summary>What a pilot run has found out for the repeats that count.</summary>
-/// <param name="Core">The state's mean and inverse sd by component, then the squared distance and the progress within which it is ordinary.</param>
+/// <param name="Window">The time for which crossings of the first level are counted, after the burn-in.</param>
+/// <param name="Core">The core of the distribution, in the form of <see cref="CoreRegion.ToArray"/>.</param>
 /// <param name="Scales">Each margin's inverse typical size.</param>
 /// <param name="Levels">Of progress. After the last, a trial must meet the condition itself.</param>
 /// <param name="LogRate">The pilot's own rough rate of passage. The repeats' rates are kept relative to it.</param>
-public sealed record SplittingPlan(double Dt, double BurnIn, double Window, double[] Core, double[] Scales, double[] Levels, double LogRate)
+public sealed record SplittingPlan(
+    double Dt,
+    double BurnIn,
+    double Window,
+    double[] Core,
+    double[] Scales,
+    double[] Levels,
+    double LogRate
+)
 {
     /// <summary>The longest step that the passage allows, whether or not it is the one used.</summary>
     public double LongestStep { get; init; }
@@ -15,51 +22,39 @@ public sealed record SplittingPlan(double Dt, double BurnIn, double Window, doub
     /// <summary>Why it cannot be carried out, or nothing.</summary>
     public string Obstacle { get; init; } = "";
 
-    public static SplittingPlan Read(BinaryReader reader) =>
-        new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadArray<double>(), reader.ReadArray<double>(), reader.ReadArray<double>(), reader.ReadDouble())
-        { LongestStep = reader.ReadDouble(), Obstacle = reader.ReadString() };
+    /// <summary>What would get round the obstacle.</summary>
+    internal Remedy Remedy { get; private init; }
+
+    public static SplittingPlan Read(BinaryReader reader)
+    {
+        var plan = new SplittingPlan(
+            Dt: reader.ReadDouble(),
+            BurnIn: reader.ReadDouble(),
+            Window: reader.ReadDouble(),
+            Core: reader.ReadArray<double>(),
+            Scales: reader.ReadArray<double>(),
+            Levels: reader.ReadArray<double>(),
+            LogRate: reader.ReadDouble()
+        );
+        plan = plan with { LongestStep = reader.ReadDouble(), Obstacle = reader.ReadString() };
+        return plan.Obstacle.Length == 0 ? plan : plan with { Remedy = (Remedy)reader.ReadByte() };
+    }
 
     public void Write(BinaryWriter writer)
     {
-        Array.ForEach([Dt, BurnIn, Window], writer.Write);
-        Array.ForEach([Core, Scales, Levels], values => writer.WriteArray<double>(values));
+        writer.Write(Dt);
+        writer.Write(BurnIn);
+        writer.Write(Window);
+        writer.WriteArray<double>(Core);
+        writer.WriteArray<double>(Scales);
+        writer.WriteArray<double>(Levels);
         writer.Write(LogRate);
         writer.Write(LongestStep);
         writer.Write(Obstacle);
-    }
-}
-
-/// <summary>What each repeat contributes.</summary>
-public enum RepeatOutcome
-{
-    /// <summary>Its rate of passage over the pilot's.</summary>
-    Rate,
-    SquaredRate,
-
-    /// <summary>The share of its paths from the start that reached the core before the condition.</summary>
-    Settled,
-
-    /// <summary>The levels at which some trial neither went on nor fell back.</summary>
-    Stuck,
-}
-
-public sealed class SplittingTally(Moments repeats) : ITally<SplittingTally>
-{
-    public Moments Repeats => repeats;
-
-    public PathFailure? Failure { get; internal set; }
-
-    public static SplittingTally Read(BinaryReader reader) => new(Moments.Read(reader)) { Failure = PathFailure.ReadOptional(reader) };
-
-    public void Write(BinaryWriter writer)
-    {
-        repeats.Write(writer);
-        PathFailure.WriteOptional(writer, Failure);
+        if (Obstacle.Length > 0)
+            writer.Write((byte)Remedy);
     }
 
-    public void Merge(SplittingTally later)
-    {
-        repeats.Merge(later.Repeats);
-        Failure ??= later.Failure;
-    }
+    internal static SplittingPlan Refusal(string cause, Remedy remedy) =>
+        new(0, 0, 0, [], [], [], 0) { Obstacle = cause, Remedy = remedy };
 }

@@ -2,13 +2,15 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Randomness;
+using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Splitting;
 
 /// <summary>
-/// Forward flux sampling (Allen, Warren and ten Wolde). The rate of passage is the rate at which paths from the core of
-/// the distribution reach a first level, times the chance of going on from each level to the next before falling back.
-/// A trial ends only in the core, so an oscillation keeps its amplitude from one swing to the next.
+/// Finds the rate of a rare passage by forward flux sampling (Allen, Warren and ten Wolde, 2005). Levels are placed on
+/// a measure of progress toward the condition. The rate is that at which paths from the core of the distribution reach
+/// the first level, times the chance of going on from each level to the next before falling back. A trial falls back
+/// only in the core, so an oscillation keeps its amplitude from one swing to the next.
 /// Compiled once; safe to share between threads.
 /// </summary>
 public sealed class SplittingSimulator
@@ -16,82 +18,135 @@ public sealed class SplittingSimulator
     /// <summary>The trials at each level of one repeat.</summary>
     public const int Trials = 1024;
 
+    /// <summary>The trials of about this many levels cost as much as measuring the flux does.</summary>
+    private const double LevelsPerFlux = 4;
+
+    /// <summary>A trial is given up after this many times as long as the flux was measured for.</summary>
+    private const int TrialPatience = 4;
+
+    private readonly IProcess _process;
+    private readonly Evaluator _margins;
+
+    /// <summary>Gives a state's progress, and whether it is in the core.</summary>
     private readonly Kernel _gauge;
 
     /// <param name="progress">Grows toward the condition. Null for the condition's own margins.</param>
     public SplittingSimulator(Model model, Boundary boundary, Expr? progress, VectorWidth width)
     {
-        Steps = new(model, boundary, width);
-        Scales = new(Steps.System, boundary.Margins);
-        Margins = new([.. model.Inputs, .. model.StateNames], boundary.Margins);
-        string[] moving = [.. model.StateNames.SkipLast(1)];
-        string[] core = [.. moving.SelectMany(name => new[] { $"@mean {name}", $"@inverse sd {name}" }), "@radius", "@ordinary"];
+        _process = Processes.Compile(model, boundary, width);
+        _margins = new Evaluator(model.Symbols, boundary.Margins);
+        MarginCount = boundary.Comparisons;
+        Scales = _process.ScalesFor(boundary.Margins);
+
         string[] scales = [.. boundary.Margins.Select((_, k) => $"@scale {k}")];
-        var distance = Expr.Sum(moving.Select((name, i) => (Expr.Symbol(name) - Expr.Symbol(core[2 * i])) * Expr.Symbol(core[(2 * i) + 1])).Select(apart => apart * apart));
         progress ??= -boundary.Nearness(boundary.Margins.Zip(scales, (margin, scale) => margin * Expr.Symbol(scale)));
-        _gauge = new(new([.. model.Inputs, .. core, .. scales], model.StateNames, [progress, distance.AtMost(Expr.Symbol(core[^2])).And(progress.AtMost(Expr.Symbol(core[^1])))]), width);
+        string[] uniforms = [.. model.Inputs, .. CoreRegion.Symbols(model.Layout), .. scales];
+        Expr[] readings = [progress, CoreRegion.Contains(model.Layout, progress)];
+        _gauge = new Kernel(new KernelSource(uniforms, model.StateNames, readings), width);
     }
 
     public TimeScales Scales { get; }
 
-    internal StepKernels Steps { get; }
+    internal StateLayout Layout => _process.Model.Layout;
 
-    internal Evaluator Margins { get; }
+    internal int MarginCount { get; }
 
     /// <summary>Runs the pilot. Its settings' step is a first guess, unless it <paramref name="isGiven"/>.</summary>
-    public SplittingPlan Plan(PathSettings settings, bool isGiven, CancellationToken cancellation) => new SplittingPilot(this, settings, cancellation).Run(isGiven);
+    public SplittingPlan Plan(PathSettings settings, bool isGiven, CancellationToken cancellation) =>
+        new SplittingPilot(this, settings, isGiven, cancellation).Run();
 
+    /// <summary>Whether the condition holds from the start.</summary>
     public bool StartsBeyond(PathSettings settings)
     {
-        using var batch = new PathBatch(Steps, settings, 4, default);
-        batch.Start(0, 0);
-        return new Arrivals(Steps.Model, batch, settings.Dt).Begin(0);
+        using var batch = _process.CreateBatch(settings, PathBatch.ShortestBlock, CancellationToken.None);
+        batch.Start(lane: 0, path: 0);
+        return batch.StartsBeyond(lane: 0);
     }
 
     /// <summary>The cost of one repeat, in operations, roughly.</summary>
-    public double RepeatCost(SplittingPlan plan) => (plan.BurnIn + plan.Window) / plan.Dt * LaneRows.Lanes * Steps.StepCost * (1 + (plan.Levels.Length / 4.0));
-
-    /// <summary>Runs independent repeats until they are done or about <paramref name="budget"/> operations are spent.</summary>
-    public Slice Run(PathSettings settings, SplittingPlan plan, PathRange repeats, byte[]? resume, double budget, CancellationToken cancellation)
+    public double RepeatCost(SplittingPlan plan)
     {
-        var tally = resume is null ? new(new((int)RepeatOutcome.Stuck + 1)) : Wire.Decode(resume, SplittingTally.Read);
+        double fluxCost = (plan.BurnIn + plan.Window) / plan.Dt * LaneRows.Lanes * _process.StepCost;
+        return fluxCost * (1 + (plan.Levels.Length / LevelsPerFlux));
+    }
+
+    /// <summary>Runs independent repeats until they are done or the budget of operations is spent.</summary>
+    /// <param name="resume">The bytes of the slice before, if it was not complete.</param>
+    public Slice Run(
+        PathSettings settings,
+        SplittingPlan plan,
+        PathRange repeats,
+        byte[]? resume,
+        double budget,
+        CancellationToken cancellation
+    )
+    {
+        var tally = resume is null ? SplittingTally.Empty() : Wire.Decode(resume, SplittingTally.Read);
         try
         {
-            for (double spent = 0; tally.Repeats.Count < repeats.Count && spent < budget; spent += RepeatCost(plan))
-                tally.Repeats.Add(Repeat(settings with { Dt = plan.Dt }, plan, repeats.First + (int)tally.Repeats.Count, cancellation));
+            for (double spent = 0; tally.Repeats.Count < repeats.Count; spent += RepeatCost(plan))
+            {
+                if (spent >= budget)
+                    return Slice.Unfinished(tally.Write);
+                int repeat = repeats.First + (int)tally.Repeats.Count;
+                AddRepeat(tally, settings with { Dt = plan.Dt }, plan, repeat, cancellation);
+            }
         }
         catch (PathFailedException failed)
         {
             tally.Failure = failed.Failure;
         }
-        return new(Wire.Encode(tally.Write), tally.Repeats.Count == repeats.Count || tally.Failure is not null, tally.Failure is not null);
+
+        return Slice.Complete(tally);
     }
 
-    /// <summary>Systematic resampling: each waypoint gets its share of the trials, give or take one.</summary>
-    internal static Waypoint[] Resample(IReadOnlyList<Waypoint> from, int count, double offset) => [.. Enumerable.Range(0, count).Select(k => from[(int)((k + offset) * from.Count / count)])];
-
-    internal static long Looks(double time, double dt) => (long)Math.Ceiling(time / dt / Swarm.StepsBetweenLooks);
+    internal double[] MarginsAt(double[] inputs, double[] state) => _margins.Evaluate([.. inputs, .. state]);
 
     /// <param name="stream">Tells this swarm's random numbers from every other's.</param>
-    internal Swarm Launch(PathSettings settings, double[] core, double[] scales, long stream, CancellationToken cancellation) => new(
-        Steps, _gauge.Bind([.. settings.Inputs, .. core, .. scales]), settings with { Seed = (long)Philox.Block((ulong)settings.Seed, (ulong)stream, (ulong)settings.Family).Low }, cancellation);
-
-    private double[] Repeat(PathSettings settings, SplittingPlan plan, int repeat, CancellationToken cancellation)
+    internal Swarm Launch(
+        PathSettings settings,
+        double[] core,
+        double[] scales,
+        long stream,
+        CancellationToken cancellation
+    )
     {
-        using var swarm = Launch(settings, plan.Core, plan.Scales, repeat, cancellation);
+        long seed = (long)Philox.Block((ulong)settings.Seed, (ulong)stream, (ulong)settings.Family).Low;
+        var batch = _process.CreateBatch(settings with { Seed = seed }, Swarm.StepsBetweenLooks, cancellation);
+        return new Swarm(batch, _gauge.Bind([.. settings.Inputs, .. core, .. scales]));
+    }
+
+    private static long LooksIn(double time, double dt) => (long)Math.Ceiling(time / dt / Swarm.StepsBetweenLooks);
+
+    private void AddRepeat(
+        SplittingTally tally,
+        PathSettings settings,
+        SplittingPlan plan,
+        int repeat,
+        CancellationToken cancellation
+    )
+    {
+        using var swarm = Launch(settings, plan.Core, plan.Scales, stream: repeat, cancellation);
+        long burnIn = LooksIn(plan.BurnIn, plan.Dt);
+        long window = LooksIn(plan.Window, plan.Dt);
+        var flux = Flux.Measure(swarm, plan.Levels[0], burnIn, window, Trials);
+        double logRate = PortableMath.Log(flux.Count / (flux.Steps * plan.Dt));
+
         var offsets = new PathIdentity(settings.Seed, settings.Family, repeat).Start;
-        long window = Looks(plan.Window, plan.Dt);
-        var flux = swarm.MeasureFlux(plan.Levels[0], Looks(plan.BurnIn, plan.Dt), window, Trials);
-        double logRate = PortableMath.Log(flux.Count / (flux.Steps * plan.Dt)), stuck = 0;
+        long mostSteps = TrialPatience * Swarm.StepsBetweenLooks * (window + burnIn);
         IReadOnlyList<Waypoint> reached = flux.Crossings;
-        foreach (double level in plan.Levels.Skip(1).Append(double.PositiveInfinity).TakeWhile(_ => reached.Count > 0))
+        int stuckLevels = 0;
+        foreach (double level in plan.Levels.Skip(1).Append(double.PositiveInfinity))
         {
-            var (ends, isStuck) = swarm.Try(Resample(reached, Trials, offsets.Uniform()), level, 4 * Swarm.StepsBetweenLooks * (window + Looks(plan.BurnIn, plan.Dt)));
-            stuck += isStuck ? 1 : 0;
-            reached = Array.FindAll(ends, end => end.Progress >= level);
+            if (reached.Count == 0)
+                break;
+            var trials = TrialSet.Run(swarm, Waypoint.Resample(reached, Trials, offsets.Uniform()), level, mostSteps);
+            if (trials.AnyStuck)
+                stuckLevels++;
+            reached = trials.Successes;
             logRate += PortableMath.Log((double)reached.Count / Trials);
         }
-        double rate = PortableMath.Exp(logRate - plan.LogRate);
-        return [rate, rate * rate, flux.Starts > 0 ? (double)flux.Settled / flux.Starts : 0, stuck];
+
+        tally.Add(PortableMath.Exp(logRate - plan.LogRate), flux.SettledShare, stuckLevels);
     }
 }

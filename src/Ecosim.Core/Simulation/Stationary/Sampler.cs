@@ -1,105 +1,75 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
-using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Stationary;
 
-/// <summary>Observes all lanes at one moment: sums stay with each lane, and counts go straight to the tally.</summary>
+/// <summary>
+/// Observes all lanes at one moment. Counts go straight to the tally. Sums stay with each lane until its path ends,
+/// since the spread between the paths' own averages is what gives every error.
+/// </summary>
 internal sealed class Sampler(Kernel kernel, StationarySetup setup, (int X, int Y) joint) : IDisposable
 {
-    private const int RowsPerVariable = (int)Row.HalfSquare + 1;
+    private const int KeptPerVariable = (int)Kept.HalfSquare + 1;
 
-    /// <summary>Added to a whole number, this leaves it in the low bits, to be read with no conversion.</summary>
-    private const double AsInteger = 1L << 52;
+    private readonly int _variables = setup.Axes.Length;
+    private readonly BoundKernel _kernel = SampleKernel.Bind(kernel, setup);
 
-    private static readonly string[] AxisFields = ["origin", "low", "high", "bins per unit", "centre", "inverse scale", "lower", "median", "upper"];
+    /// <summary>The kernel's rows for all variables, and then the kept rows for all.</summary>
+    private readonly LaneRows _rows = new(setup.Axes.Length * (SampleKernel.RowsPerVariable + KeptPerVariable));
 
-    private readonly LaneRows _rows = new(setup.Axes.Length * RowsPerVariable);
-
-    private readonly BoundKernel _kernel = kernel.Bind([
-        .. setup.Paths.Inputs, setup.Bins,
-        .. setup.Axes.SelectMany(axis =>
-            new[] { axis.Origin, axis.Low, axis.High, setup.Bins / (axis.High - axis.Low), axis.Centre, 1 / axis.Scale, axis.Lower, axis.Median, axis.Upper })]);
-
-    /// <summary>The offset is from the sketch's origin. The last four hold the sums as they stood after an eighth and a half of the samples.</summary>
-    private enum Row { Offset, Slot, Min, Max, Sum, Square, BelowLower, BelowMedian, BelowUpper, EarlySum, EarlySquare, HalfSum, HalfSquare }
-
-    public static Kernel Compile(Model model, IReadOnlyList<Expr> observed, VectorWidth width)
+    /// <summary>The sums as they stood after an eighth and a half of the samples. They show a run's drift.</summary>
+    private enum Kept
     {
-        const int Written = (int)Row.EarlySum;
-        var bins = Expr.Symbol("@bins");
-        var variables = Enumerable.Range(0, observed.Count).ToArray();
-        var outputs = variables.SelectMany(v =>
-        {
-            Expr x = observed[v], y = (x - Field("centre")) * Field("inverse scale");
-            var bin = Expr.Make(Op.Floor, (x - Field("low")) * Field("bins per unit"));
-            var slot = Expr.If(Field("low").AtMost(x), Expr.If(Field("high").Below(x), bins, Expr.If(bin.Below(bins), bin, bins - 1)), -1) + (AsInteger + 1);
-            return new[]
-            {
-                x - Field("origin"), slot, Expr.If(x.Below(Old(Row.Min)), x, Old(Row.Min)), Expr.If(Old(Row.Max).Below(x), x, Old(Row.Max)),
-                Old(Row.Sum) + y, Expr.Make(Op.Fma, y, y, Old(Row.Square)),
-                Tick(Row.BelowLower, "lower"), Tick(Row.BelowMedian, "median"), Tick(Row.BelowUpper, "upper"),
-            };
-
-            Expr Tick(Row row, string level) => Expr.If(x.AtMost(Field(level)), Old(row) + 1, Old(row));
-            Expr Field(string name) => Expr.Symbol($"@{name} {v}");
-            Expr Old(Row row) => Expr.Symbol($"@row {(v * Written) + (int)row}");
-        });
-        string[] uniforms = [.. model.Inputs, bins.Name, .. variables.SelectMany(v => AxisFields.Select(name => $"@{name} {v}"))];
-        string[] rows = [.. Enumerable.Range(0, observed.Count * Written).Select(row => $"@row {row}")];
-        return new Kernel(new(uniforms, model.StateNames, [.. outputs]) { Second = rows }, width);
+        EarlySum,
+        EarlySquare,
+        HalfSum,
+        HalfSquare,
     }
 
+    private long EarlySamples => setup.Samples / 8;
+
+    private long HalfSamples => setup.Samples / 2;
+
+    /// <summary>Makes ready for a new batch of paths.</summary>
     public void Reset()
     {
         _rows.All.Clear();
-        for (int v = 0; v < setup.Axes.Length; v++)
+        for (int v = 0; v < _variables; v++)
         {
-            Of(v, Row.Min).Fill(double.PositiveInfinity);
-            Of(v, Row.Max).Fill(double.NegativeInfinity);
+            Row(v, SampleRow.Min).Fill(double.PositiveInfinity);
+            Row(v, SampleRow.Max).Fill(double.NegativeInfinity);
         }
     }
 
-    /// <param name="taken">The number of this sample, from 1.</param>
+    /// <param name="number">The number of this sample, from 1.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Sample(PathBatch batch, long taken, StationaryTally tally)
+    public void Sample(PathBatch batch, long number, StationaryTally tally)
     {
         int lanes = batch.Lanes;
         _kernel.Run(ref batch.State[0, 0], ref _rows[0, 0], ref _rows[0, 0], lanes);
         for (int v = 0; v < tally.Variables.Length; v++)
         {
-            tally.Variables[v].Sketch.AddOffsets(Of(v, Row.Offset)[..lanes]);
+            tally.Variables[v].Sketch.AddOffsets(Row(v, SampleRow.Offset)[..lanes]);
             Count(Slots(v, lanes), tally.Variables[v].Counts);
         }
 
-        if (taken == setup.Samples / 8)
-            Keep(Row.EarlySum, Row.EarlySquare);
-        if (taken == setup.Samples / 2)
-            Keep(Row.HalfSum, Row.HalfSquare);
-        if (!setup.HasJoint)
-            return;
-        Span<long> first = Slots(joint.X, lanes), second = Slots(joint.Y, lanes);
-        for (int lane = 0; lane < first.Length; lane++)
-            tally.Joint[((int)first[lane] * (setup.Bins + 2)) + (int)second[lane]]++;
+        if (number == EarlySamples)
+            Keep(Kept.EarlySum, Kept.EarlySquare);
+        if (number == HalfSamples)
+            Keep(Kept.HalfSum, Kept.HalfSquare);
+        if (setup.HasJoint)
+            CountJointly(Slots(joint.X, lanes), Slots(joint.Y, lanes), tally.Joint);
     }
 
     /// <summary>Adds a finished path's averages to the tally.</summary>
     public void Finish(int lane, StationaryTally tally)
     {
-        long n = setup.Samples;
-        for (int v = 0; v < setup.Axes.Length; v++)
+        for (int v = 0; v < _variables; v++)
         {
-            tally.Variables[v].Sketch.Include(Get(Row.Min), Get(Row.Max));
-            tally.Variables[v].Averages.Add([
-                Get(Row.Sum) / n, Get(Row.Square) / n,
-                Contrast(Row.EarlySum, Row.Sum, n / 8), Contrast(Row.EarlySquare, Row.Square, n / 8),
-                Contrast(Row.HalfSum, Row.Sum, n / 2), Contrast(Row.HalfSquare, Row.Square, n / 2),
-                Get(Row.BelowLower) / n, Get(Row.BelowMedian) / n, Get(Row.BelowUpper) / n]);
-
-            double Get(Row row) => Of(v, row)[lane];
-            double Contrast(Row part, Row whole, long count) => count == 0 ? 0 : (Get(part) / count) - ((Get(whole) - Get(part)) / (n - count));
+            tally.Variables[v].Sketch.Include(Row(v, SampleRow.Min)[lane], Row(v, SampleRow.Max)[lane]);
+            tally.Variables[v].Averages.Add(AveragesOf(v, lane));
         }
     }
 
@@ -109,37 +79,82 @@ internal sealed class Sampler(Kernel kernel, StationarySetup setup, (int X, int 
 
     public void Dispose() => _rows.Dispose();
 
+    /// <summary>Four slots are read before any is counted, so that the reads need not wait for the writes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Count(ReadOnlySpan<long> slots, long[] counts)
     {
         for (; slots.Length >= 4; slots = slots[4..])
         {
-            var (a, b, c, d) = ((int)slots[0], (int)slots[1], (int)slots[2], (int)slots[3]);
-            counts[a]++;
-            counts[b]++;
-            counts[c]++;
-            counts[d]++;
+            int first = (int)slots[0];
+            int second = (int)slots[1];
+            int third = (int)slots[2];
+            int fourth = (int)slots[3];
+            counts[first]++;
+            counts[second]++;
+            counts[third]++;
+            counts[fourth]++;
         }
 
         foreach (long slot in slots)
             counts[(int)slot]++;
     }
 
-    private void Keep(Row sum, Row square)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void CountJointly(ReadOnlySpan<long> xSlots, ReadOnlySpan<long> ySlots, long[] counts)
     {
-        for (int v = 0; v < setup.Axes.Length; v++)
+        int perRow = setup.Slots;
+        for (int lane = 0; lane < xSlots.Length; lane++)
+            counts[((int)xSlots[lane] * perRow) + (int)ySlots[lane]]++;
+    }
+
+    /// <summary>A path's value of each <see cref="PathAverage"/>.</summary>
+    private double[] AveragesOf(int v, int lane)
+    {
+        long n = setup.Samples;
+        var averages = new double[StationaryTally.AverageCount];
+        averages[(int)PathAverage.Value] = Total(SampleRow.Sum) / n;
+        averages[(int)PathAverage.Square] = Total(SampleRow.Square) / n;
+        averages[(int)PathAverage.EarlyValue] = Contrast(Kept.EarlySum, SampleRow.Sum, EarlySamples);
+        averages[(int)PathAverage.EarlySquare] = Contrast(Kept.EarlySquare, SampleRow.Square, EarlySamples);
+        averages[(int)PathAverage.HalfValue] = Contrast(Kept.HalfSum, SampleRow.Sum, HalfSamples);
+        averages[(int)PathAverage.HalfSquare] = Contrast(Kept.HalfSquare, SampleRow.Square, HalfSamples);
+        averages[(int)PathAverage.BelowLower] = Total(SampleRow.BelowLower) / n;
+        averages[(int)PathAverage.BelowMedian] = Total(SampleRow.BelowMedian) / n;
+        averages[(int)PathAverage.BelowUpper] = Total(SampleRow.BelowUpper) / n;
+        return averages;
+
+        double Total(SampleRow row) => Row(v, row)[lane];
+
+        // The average of the first samples, less that of the rest.
+        double Contrast(Kept part, SampleRow whole, long count)
         {
-            Of(v, Row.Sum).CopyTo(Of(v, sum));
-            Of(v, Row.Square).CopyTo(Of(v, square));
+            if (count == 0)
+                return 0;
+            double first = Row(v, part)[lane];
+            return (first / count) - ((Total(whole) - first) / (n - count));
+        }
+    }
+
+    private void Keep(Kept sum, Kept square)
+    {
+        for (int v = 0; v < _variables; v++)
+        {
+            Row(v, SampleRow.Sum).CopyTo(Row(v, sum));
+            Row(v, SampleRow.Square).CopyTo(Row(v, square));
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Span<long> Slots(int variable, int lanes) => MemoryMarshal.Cast<double, long>(Of(variable, Row.Slot)[..lanes]);
+    private Span<long> Slots(int variable, int lanes) =>
+        MemoryMarshal.Cast<double, long>(Row(variable, SampleRow.Slot)[..lanes]);
 
-    /// <summary>The rows that the kernel writes come first, for all variables; the kept ones follow.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Span<double> Of(int variable, Row row) => _rows.Row(row < Row.EarlySum
-        ? (variable * (int)Row.EarlySum) + (int)row
-        : (setup.Axes.Length * (int)Row.EarlySum) + (variable * (RowsPerVariable - (int)Row.EarlySum)) + (row - Row.EarlySum));
+    private Span<double> Row(int variable, SampleRow row) =>
+        _rows.Row((variable * SampleKernel.RowsPerVariable) + (int)row);
+
+    private Span<double> Row(int variable, Kept row)
+    {
+        int firstKept = _variables * SampleKernel.RowsPerVariable;
+        return _rows.Row(firstKept + (variable * KeptPerVariable) + (int)row);
+    }
 }

@@ -3,33 +3,49 @@ using System.Runtime.CompilerServices;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Stationary;
 
 /// <summary>Takes a range of paths through their burn-in and their samples, a batch at a time.</summary>
-internal sealed class StationaryRun(Model model, StationarySetup setup, PathRange paths, PathBatch batch, Sampler sampler, int sampleCost)
+/// <param name="sampleCost">The operations that one sample of one path takes.</param>
+internal sealed class StationaryRun(
+    Model model,
+    StationarySetup setup,
+    PathRange paths,
+    PathBatch batch,
+    Sampler sampler,
+    int sampleCost
+)
 {
+    // The first few paths report their states, a few at a time, and the step is judged from those.
     private const int PathsThatReportStates = 16;
-    private const int StepsBetweenBudgetChecks = 64;
+    private const int StatesPerReport = 3;
+
+    // A species may have died out if it is below both of these: in its own units, and as a share of its start.
+    private const double AbsoluteTrace = 1e-9;
+    private const double RelativeTrace = 1e-12;
 
     private StationaryTally _tally = StationaryTally.Empty(setup);
-    private double[] _afterBurnIn = new double[model.Species.Count * LaneRows.Lanes];
-    private int _finished;
-    private long _taken;
+
+    /// <summary>The species at the first sample, laid out as the rows of the batch are.</summary>
+    private double[] _atFirstSample = new double[model.Species.Count * LaneRows.Lanes];
+    private int _finishedPaths;
+    private long _samplesTaken;
     private double _samplingWork;
 
     public Slice Continue(byte[]? resume, double budget)
     {
-        if (resume is not null)
-            Wire.Decode(resume, Load);
+        TallyWire.Resume(resume, Load);
         try
         {
-            while (_finished < paths.Count)
+            while (_finishedPaths < paths.Count)
             {
                 if (batch.Lanes == 0)
                     StartBatch();
-                if (!AdvanceBatch(budget))
-                    return new(Wire.Encode(Save), IsComplete: false);
+                AdvanceBatch(budget);
+                if (_samplesTaken < setup.Samples)
+                    return Slice.Unfinished(Save);
                 FinishBatch();
             }
         }
@@ -38,86 +54,105 @@ internal sealed class StationaryRun(Model model, StationarySetup setup, PathRang
             _tally.Failure = failed.Failure;
         }
 
-        return new(Wire.Encode(_tally.Write), IsComplete: true, _tally.Failure is not null);
+        return Slice.Complete(_tally);
     }
 
     private void StartBatch()
     {
-        batch.Fill(paths.First + _finished, paths.Count - _finished);
+        batch.Fill(paths.First + _finishedPaths, paths.Count - _finishedPaths);
         sampler.Reset();
-        _taken = 0;
+        _samplesTaken = 0;
     }
 
+    /// <summary>Goes on until all samples are taken, or the budget is spent.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool AdvanceBatch(double budget)
+    private void AdvanceBatch(double budget)
     {
-        while (_taken < setup.Samples)
+        while (_samplesTaken < setup.Samples)
         {
-            long due = setup.BurnInSteps + ((_taken + 1) * setup.Stride);
-            batch.Advance(Math.Min(due - batch.Clock, StepsBetweenBudgetChecks));
-            if (batch.Clock == due)
+            long due = setup.BurnInSteps + ((_samplesTaken + 1) * setup.Stride);
+            if (batch.AdvanceToward(due))
                 Sample();
             if (batch.Work + _samplingWork >= budget)
-                return _taken == setup.Samples;
+                return;
         }
-
-        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Sample()
     {
-        sampler.Sample(batch, ++_taken, _tally);
+        _samplesTaken++;
+        sampler.Sample(batch, _samplesTaken, _tally);
         _samplingWork += (double)sampleCost * batch.Lanes;
-        if (_taken == 1)
-            batch.State.All[.._afterBurnIn.Length].CopyTo(_afterBurnIn);
+        if (_samplesTaken == 1)
+            batch.State.All[.._atFirstSample.Length].CopyTo(_atFirstSample);
 
-        // Paths may move in step, round a cycle or with a forcing, so states are taken at several moments.
-        if (paths.First + _finished == 0 && (_taken == setup.Samples || BitOperations.IsPow2(setup.Samples - _taken)))
+        // Paths may move in step, round a cycle or with a forcing, so states are reported at several moments.
+        long left = setup.Samples - _samplesTaken;
+        bool holdsFirstPaths = paths.First + _finishedPaths == 0;
+        if (holdsFirstPaths && (left == 0 || BitOperations.IsPow2(left)))
             ReportStates();
     }
 
     private void ReportStates()
     {
-        for (int k = 0; k < 3; k++)
-            _tally.Visited.Add(batch.StateOf(_tally.Visited.Count % Math.Min(batch.Lanes, PathsThatReportStates)));
+        int lanes = Math.Min(batch.Lanes, PathsThatReportStates);
+        for (int k = 0; k < StatesPerReport; k++)
+            _tally.Visited.Add(batch.StateOf(_tally.Visited.Count % lanes));
     }
 
     private void FinishBatch()
     {
-        batch.Sweep();
+        batch.CheckRange();
         for (int lane = 0; lane < batch.Lanes; lane++)
         {
             sampler.Finish(lane, _tally);
             for (int i = 0; i < model.Species.Count; i++)
             {
-                double first = _afterBurnIn[(i * LaneRows.Lanes) + lane], last = batch.State[i, lane], start = setup.Paths.Start[i];
                 bool isPopulation = !model.Species[i].IsSigned;
-                double trace = last == 0 ? 0 : Math.Min(1e-9, 1e-12 * (start > 0 ? start : 1));
-                bool isExtinct = isPopulation && last <= trace && batch.Rests(i, lane, trace);
-                _tally.Species[i].Fate.Add([isExtinct ? 1 : 0, isPopulation && first > 0 && last > 0 ? PortableMath.Log(last) - PortableMath.Log(first) : 0]);
+                _tally.Species[i].Add(isPopulation && IsExtinct(i, lane), isPopulation ? LogChange(i, lane) : 0);
             }
         }
 
-        _finished += batch.Lanes;
+        _finishedPaths += batch.Lanes;
         batch.Empty();
+    }
+
+    /// <summary>Whether at most a trace of a species is left, with nothing to bring it back.</summary>
+    private bool IsExtinct(int species, int lane)
+    {
+        double last = batch.State[species, lane];
+        double start = setup.Paths.Start[species];
+        double usualSize = start > 0 ? start : 1;
+        double trace = last == 0 ? 0 : Math.Min(AbsoluteTrace, RelativeTrace * usualSize);
+        return last <= trace && batch.StaysAtZero(species, lane, trace);
+    }
+
+    /// <summary>The change in a species' logarithm while it was sampled, or 0 if it was absent at either end.</summary>
+    private double LogChange(int species, int lane)
+    {
+        double first = _atFirstSample[(species * LaneRows.Lanes) + lane];
+        double last = batch.State[species, lane];
+        return first > 0 && last > 0 ? PortableMath.Log(last) - PortableMath.Log(first) : 0;
     }
 
     private void Save(BinaryWriter writer)
     {
-        writer.Write(_finished);
-        writer.Write(_taken);
-        writer.WriteArray<double>(_afterBurnIn);
+        writer.Write(_finishedPaths);
+        writer.Write(_samplesTaken);
+        writer.WriteArray<double>(_atFirstSample);
         _tally.Write(writer);
         batch.Save(writer);
         sampler.Save(writer);
     }
 
-    private StationaryRun Load(BinaryReader reader)
+    private void Load(BinaryReader reader)
     {
-        (_finished, _taken, _afterBurnIn, _tally) = (reader.ReadInt32(), reader.ReadInt64(), reader.ReadArray<double>(), StationaryTally.Read(reader));
+        _finishedPaths = reader.ReadInt32();
+        _samplesTaken = reader.ReadInt64();
+        _atFirstSample = reader.ReadArray<double>();
+        _tally = StationaryTally.Read(reader);
         batch.Load(reader);
         sampler.Load(reader);
-        return this;
     }
 }

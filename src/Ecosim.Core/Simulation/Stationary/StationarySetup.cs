@@ -6,22 +6,53 @@ namespace Ecosim.Core.Simulation.Stationary;
 /// <param name="Origin">Where the quantile sketch is finest.</param>
 /// <param name="Centre">Moments are summed about this, so that a narrow distribution keeps its digits.</param>
 /// <param name="Scale">Moments are summed in this unit, clear of overflow and underflow.</param>
-/// <param name="Lower">A guess at the 5% quantile; with the next two, where each path's share of samples below is counted.</param>
-public readonly record struct Axis(double Low, double High, double Origin, double Centre, double Scale, double Lower, double Median, double Upper);
+/// <param name="Lower">
+/// A guess at the 5% quantile, as the next two are at the median and the 95% quantile. Each path's share of samples
+/// below a guess is counted, and its spread between paths gives the quantile's error.
+/// </param>
+public readonly record struct Axis(
+    double Low,
+    double High,
+    double Origin,
+    double Centre,
+    double Scale,
+    double Lower,
+    double Median,
+    double Upper
+);
 
-/// <summary>Each path is sampled <paramref name="Samples"/> times, every <paramref name="Stride"/> steps after its burn-in.</summary>
+/// <summary>
+/// Each path is sampled <paramref name="Samples"/> times, every <paramref name="Stride"/> steps after its burn-in.
+/// </summary>
 /// <param name="HasJoint">Whether the simulator's pair of variables is binned jointly too.</param>
-public sealed record StationarySetup(PathSettings Paths, long BurnInSteps, long Stride, long Samples, int Bins, bool HasJoint, Axis[] Axes)
+public sealed record StationarySetup(
+    PathSettings Paths,
+    long BurnInSteps,
+    long Stride,
+    long Samples,
+    int Bins,
+    bool HasJoint,
+    Axis[] Axes
+)
 {
     /// <summary>With fewer samples a path, its early and late parts cannot be compared.</summary>
     public const int FewestToCompare = 8;
-
-    /// <summary>The same Brownian paths and moments of sampling, at half the step.</summary>
-    public StationarySetup Halved() => this with { Paths = Paths.Halved(), BurnInSteps = 2 * BurnInSteps, Stride = 2 * Stride };
 
     public long Steps => BurnInSteps + (Stride * Samples);
 
     public double BurnIn => BurnInSteps * Paths.Dt;
 
     public double Duration => Stride * Samples * Paths.Dt;
+
+    /// <summary>The bins, with one more on each side for the samples outside them.</summary>
+    internal int Slots => Bins + 2;
+
+    /// <summary>The same Brownian paths and moments of sampling, at half the step.</summary>
+    public StationarySetup Halved() =>
+        this with
+        {
+            Paths = Paths.Halved(),
+            BurnInSteps = 2 * BurnInSteps,
+            Stride = 2 * Stride,
+        };
 }

@@ -15,6 +15,8 @@ public enum PathAverage
     /// <summary>The average of y over the first half of the samples, less that over the second.</summary>
     HalfValue,
     HalfSquare,
+
+    /// <summary>The share of the samples at or below the axis' guess at a quantile.</summary>
     BelowLower,
     BelowMedian,
     BelowUpper,
@@ -23,21 +25,56 @@ public enum PathAverage
 /// <summary>The samples of one observed variable.</summary>
 /// <param name="Averages">Over the paths, of each <see cref="PathAverage"/>.</param>
 /// <param name="Counts">The samples below the bins, in each bin, and above them.</param>
-public sealed record VariableTally(Moments Averages, QuantileSketch Sketch, long[] Counts);
-
-/// <summary>What became of one species.</summary>
-/// <param name="Fate">Over the paths: 1 if it had died out by the end, and the change in its logarithm while it was sampled.</param>
-public sealed record SpeciesTally(Moments Fate)
+public sealed record VariableTally(Moments Averages, QuantileSketch Sketch, long[] Counts)
 {
-    public long Extinct => (long)Math.Round(Fate.Mean(0) * Fate.Count);
+    internal static VariableTally Read(BinaryReader reader) =>
+        new(Moments.Read(reader), QuantileSketch.Read(reader), reader.ReadCounts());
 
-    public Mean LogChange => Fate.Combine((1, 1));
+    internal void Write(BinaryWriter writer)
+    {
+        Averages.Write(writer);
+        Sketch.Write(writer);
+        writer.WriteCounts(Counts);
+    }
+
+    internal void Merge(VariableTally later)
+    {
+        Averages.Merge(later.Averages);
+        Sketch.Merge(later.Sketch);
+        Counting.Add(Counts, later.Counts);
+    }
 }
 
+/// <summary>What became of one species.</summary>
+/// <param name="Fate">
+/// Over the paths: 1 if it had died out by the end, and the change in its logarithm while it was sampled.
+/// </param>
+public sealed record SpeciesTally(Moments Fate)
+{
+    private const int ExtinctComponent = 0;
+    private const int LogChangeComponent = 1;
+
+    public long Extinct => (long)Math.Round(Fate.Mean(ExtinctComponent) * Fate.Count);
+
+    public Mean LogChange => Fate.Combine((LogChangeComponent, 1));
+
+    internal static SpeciesTally Empty() => new(new Moments(size: 2));
+
+    internal void Add(bool isExtinct, double logChange) => Fate.Add([isExtinct ? 1 : 0, logChange]);
+}
+
+/// <summary>What a set of long runs adds up to.</summary>
 public sealed class StationaryTally : ITally<StationaryTally>
 {
-    private StationaryTally(VariableTally[] variables, SpeciesTally[] species, long[] joint, List<double[]> visited) =>
-        (Variables, Species, Joint, Visited) = (variables, species, joint, visited);
+    internal const int AverageCount = (int)PathAverage.BelowUpper + 1;
+
+    private StationaryTally(VariableTally[] variables, SpeciesTally[] species, long[] joint, List<double[]> visited)
+    {
+        Variables = variables;
+        Species = species;
+        Joint = joint;
+        Visited = visited;
+    }
 
     public VariableTally[] Variables { get; }
 
@@ -53,36 +90,28 @@ public sealed class StationaryTally : ITally<StationaryTally>
 
     public long Paths => Species[0].Fate.Count;
 
-    public static StationaryTally Read(BinaryReader reader) => new(
-        reader.ReadList(_ => new VariableTally(Moments.Read(reader), QuantileSketch.Read(reader), reader.ReadCounts())),
-        reader.ReadList(_ => new SpeciesTally(Moments.Read(reader))),
-        reader.ReadCounts(),
-        [.. reader.ReadList(_ => reader.ReadArray<double>())])
-    { Failure = PathFailure.ReadOptional(reader) };
+    public static StationaryTally Read(BinaryReader reader)
+    {
+        var variables = reader.ReadList(VariableTally.Read);
+        var species = reader.ReadList(source => new SpeciesTally(Moments.Read(source)));
+        long[] joint = reader.ReadCounts();
+        var visited = reader.ReadArrays();
+        return new StationaryTally(variables, species, joint, visited) { Failure = PathFailure.ReadOptional(reader) };
+    }
 
     public void Write(BinaryWriter writer)
     {
-        writer.WriteList(Variables, variable =>
-        {
-            variable.Averages.Write(writer);
-            variable.Sketch.Write(writer);
-            writer.WriteCounts(variable.Counts);
-        });
+        writer.WriteList(Variables, variable => variable.Write(writer));
         writer.WriteList(Species, species => species.Fate.Write(writer));
         writer.WriteCounts(Joint);
-        writer.WriteList(Visited, state => writer.WriteArray<double>(state));
+        writer.WriteArrays(Visited);
         PathFailure.WriteOptional(writer, Failure);
     }
 
     public void Merge(StationaryTally later)
     {
         foreach (var (mine, theirs) in Variables.Zip(later.Variables))
-        {
-            mine.Averages.Merge(theirs.Averages);
-            mine.Sketch.Merge(theirs.Sketch);
-            Counting.Add(mine.Counts, theirs.Counts);
-        }
-
+            mine.Merge(theirs);
         foreach (var (mine, theirs) in Species.Zip(later.Species))
             mine.Fate.Merge(theirs.Fate);
         Counting.Add(Joint, later.Joint);
@@ -90,9 +119,14 @@ public sealed class StationaryTally : ITally<StationaryTally>
         Failure ??= later.Failure;
     }
 
-    internal static StationaryTally Empty(StationarySetup setup) => new(
-        [.. setup.Axes.Select(axis => new VariableTally(new((int)PathAverage.BelowUpper + 1), new(axis.Origin), new long[setup.Bins + 2]))],
-        [.. setup.Paths.Start.Select(_ => new SpeciesTally(new(2)))],
-        new long[setup.HasJoint ? (setup.Bins + 2) * (setup.Bins + 2) : 0],
-        []);
+    internal static StationaryTally Empty(StationarySetup setup)
+    {
+        var variables = Array.ConvertAll(setup.Axes, EmptyOn);
+        var species = Array.ConvertAll(setup.Paths.Start, _ => SpeciesTally.Empty());
+        var joint = new long[setup.HasJoint ? setup.Slots * setup.Slots : 0];
+        return new StationaryTally(variables, species, joint, visited: []);
+
+        VariableTally EmptyOn(Axis axis) =>
+            new(new Moments(AverageCount), new QuantileSketch(axis.Origin), new long[setup.Slots]);
+    }
 }

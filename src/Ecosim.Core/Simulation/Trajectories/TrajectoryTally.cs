@@ -2,16 +2,42 @@ using Ecosim.Core.Statistics;
 
 namespace Ecosim.Core.Simulation.Trajectories;
 
-/// <summary>Each path is observed at the start and then after every <paramref name="Stride"/> steps, <paramref name="Times"/> times in all.</summary>
+/// <summary>
+/// Each path is observed at the start and then after every <paramref name="Stride"/> steps, <paramref name="Times"/>
+/// times in all.
+/// </summary>
 /// <param name="Keep">The paths numbered below this are kept whole.</param>
 public sealed record TrajectorySetup(PathSettings Paths, long Stride, int Times, int Keep);
 
 /// <summary>One variable at one time, over all paths.</summary>
-public sealed record Snapshot(Moments Moments, Digest Digest);
+public sealed record Snapshot(Moments Moments, Digest Digest)
+{
+    /// <summary>Adds those of the values that are finite. The span is overwritten.</summary>
+    internal void AddFinite(Span<double> values)
+    {
+        int finite = 0;
+        foreach (double value in values)
+        {
+            if (!double.IsFinite(value))
+                continue;
+            Moments.Add([value]);
+            values[finite] = value;
+            finite++;
+        }
 
+        Digest.Add(values[..finite]);
+    }
+}
+
+/// <summary>What a set of paths over time adds up to.</summary>
 public sealed class TrajectoryTally : ITally<TrajectoryTally>
 {
-    private TrajectoryTally(Snapshot[] snapshots, List<double[]> kept, List<double[]> visited) => (Snapshots, Kept, Visited) = (snapshots, kept, visited);
+    private TrajectoryTally(Snapshot[] snapshots, List<double[]> kept, List<double[]> visited)
+    {
+        Snapshots = snapshots;
+        Kept = kept;
+        Visited = visited;
+    }
 
     /// <summary>Variable by variable, and within each by time. A value that is not finite is in none.</summary>
     public IReadOnlyList<Snapshot> Snapshots { get; }
@@ -24,9 +50,13 @@ public sealed class TrajectoryTally : ITally<TrajectoryTally>
 
     public PathFailure? Failure { get; internal set; }
 
-    public static TrajectoryTally Read(BinaryReader reader) => new(
-        reader.ReadList(_ => new Snapshot(Moments.Read(reader), Digest.Read(reader))), [.. reader.ReadList(_ => reader.ReadArray<double>())], [.. reader.ReadList(_ => reader.ReadArray<double>())])
-    { Failure = PathFailure.ReadOptional(reader) };
+    public static TrajectoryTally Read(BinaryReader reader)
+    {
+        var snapshots = reader.ReadList(source => new Snapshot(Moments.Read(source), Digest.Read(source)));
+        var kept = reader.ReadArrays();
+        var visited = reader.ReadArrays();
+        return new TrajectoryTally(snapshots, kept, visited) { Failure = PathFailure.ReadOptional(reader) };
+    }
 
     public void Write(BinaryWriter writer)
     {
@@ -35,8 +65,8 @@ public sealed class TrajectoryTally : ITally<TrajectoryTally>
             snapshot.Moments.Write(writer);
             snapshot.Digest.Write(writer);
         });
-        writer.WriteList(Kept, path => writer.WriteArray<double>(path));
-        writer.WriteList(Visited, state => writer.WriteArray<double>(state));
+        writer.WriteArrays(Kept);
+        writer.WriteArrays(Visited);
         PathFailure.WriteOptional(writer, Failure);
     }
 
@@ -47,10 +77,15 @@ public sealed class TrajectoryTally : ITally<TrajectoryTally>
             mine.Moments.Merge(theirs.Moments);
             mine.Digest.Merge(theirs.Digest);
         }
+
         Kept.AddRange(later.Kept);
         Visited.AddRange(later.Visited);
         Failure ??= later.Failure;
     }
 
-    internal static TrajectoryTally Empty(int snapshots) => new([.. Enumerable.Range(0, snapshots).Select(_ => new Snapshot(new(1), new()))], [], []);
+    internal static TrajectoryTally Empty(int snapshots)
+    {
+        var empty = Enumerable.Range(0, snapshots).Select(_ => new Snapshot(new Moments(size: 1), new Digest()));
+        return new TrajectoryTally([.. empty], kept: [], visited: []);
+    }
 }

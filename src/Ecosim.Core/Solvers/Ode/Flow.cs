@@ -1,5 +1,5 @@
 using Ecosim.Core.Models;
-using Ecosim.Core.Simulation;
+using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Solvers.Ode;
 

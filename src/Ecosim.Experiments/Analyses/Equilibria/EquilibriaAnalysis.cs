@@ -14,18 +14,38 @@ internal sealed class EquilibriaAnalysis : Analysis
 {
     public static readonly string[] Keys = ["methods", "cycles"];
 
+    /// <summary>A resting state within this share of its largest species from an equilibrium is that one.</summary>
+    private const double SameState = 1e-4;
+
+    private static readonly Verdict NoneFound = new(Status.Ok, "No non-negative equilibrium was found at this point.");
+
+    private static readonly Verdict Continuum = Verdict.Warning(
+        "Some equilibria are not isolated, but form a line or a surface, of which one point is listed. "
+            + "If a total is conserved, use it to remove a species."
+    );
+
+    private static readonly Verdict Partial = Verdict.Warning(
+        $"Some equilibria may be missing: there are very many, or with over {EquilibriumSearch.MostCombined} species "
+            + "not every combination of them is searched."
+    );
+
+    private static readonly Verdict Unsettled = Verdict.Warning(
+        "Some solutions settled on neither an equilibrium nor a cycle: the dynamics may be chaotic, or very slow here. "
+            + "Look at them with [trajectories]."
+    );
+
     private readonly bool _wantsCycles;
     private readonly bool _noiseNeedsEquilibrium;
     private readonly Lazy<MeanSquareRate> _meanSquare;
     private readonly Lazy<FlowEquations> _flow;
 
     public EquilibriaAnalysis(Section section, Study study)
-        : base(section, study)
+        : base(section, study, Offer.Deterministic)
     {
-        section.Choices("methods", Method.Deterministic);
         _wantsCycles = section.Flag("cycles", true);
         _noiseNeedsEquilibrium = Scope.FindEquilibrium(study.Model.Dynamics) is not null;
-        (_meanSquare, _flow) = (new(() => new(study.Model)), new(() => new(study.Model, study.Model.SteadyRates)));
+        _meanSquare = new(() => new MeanSquareRate(study.Model));
+        _flow = new(() => new FlowEquations(study.Model, study.Model.SteadyRates));
         WarnIfTimed(study.Model);
     }
 
@@ -34,57 +54,113 @@ internal sealed class EquilibriaAnalysis : Analysis
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Equilibria, Table.Eigenvalues];
 
-    public override Task Run(double[] parameters, Rounds rounds, Rows rows)
-    {
-        var set = Study.Preparer.Search.FindAll(parameters, rounds.Cancellation);
-        var attractors = !_wantsCycles ? null : new AttractorSearch(_flow.Value, Study.Preparer.Bare(parameters), set.Equilibria, rounds.Cancellation)
-            .FindCycles(Prepare(parameters) is { Obstacle: null } at ? at.Start : null);
-
-        // A cycle goes round an equilibrium, and a solution rests at one unless a switch holds it.
-        double[][] hints = attractors is null ? [] : [.. attractors.OtherRests, .. attractors.Cycles.Select(cycle => cycle.Min.Zip(cycle.Max, (min, max) => (min + max) / 2).ToArray())];
-        if (hints.Length > 0 && !set.HasContinuum)
-            set = Study.Preparer.Search.FindAll(parameters, rounds.Cancellation, hints);
-        double[] inputs = _noiseNeedsEquilibrium ? Prepare(parameters).Inputs : Study.Preparer.Bare(parameters);
-        foreach (var (index, equilibrium) in set.Equilibria.Index())
-        {
-            var (values, leading) = (equilibrium.Eigenvalues, equilibrium.Eigenvalues.FirstOrDefault(new Complex(double.NaN, double.NaN)));
-            rows.Add(Table.Equilibria, equilibrium.State.Length, [
-                index, equilibrium.Kind.Spelt(), equilibrium.IsStable ? 1 : 0, leading.Real, Math.Abs(leading.Imaginary), _meanSquare.Value.At(inputs, equilibrium.State), SpeciesNames, equilibrium.State]);
-            rows.Add(Table.Eigenvalues, values.Length, [index, Array.ConvertAll(values, value => value.Real), Array.ConvertAll(values, value => value.Imaginary)]);
-        }
-
-        var verdict = Verdict.Ok
-            .And(set.Equilibria.Count > 0 ? null : new(Status.Ok, "No non-negative equilibrium was found at this point."))
-            .And(set.HasContinuum ? Verdict.Warning("Some equilibria are not isolated, but form a line or a surface, of which one point is listed. If a total is conserved, use it to remove a species.") : null)
-            .And(set.IsPartial ? Verdict.Warning($"Some equilibria may be missing: there are very many, or with over {EquilibriumSearch.MostCombined} species not every combination of them is searched.") : null);
-        if (attractors is not null)
-            verdict = verdict.And(AddCycles(attractors, rows)).And(JudgeRests(attractors, set));
-        if (verdict != Verdict.Ok)
-            rows.AddEstimates(Method.Deterministic, [new("", Quantity.Count, set.Equilibria.Count) { Verdict = verdict }]);
-        return Task.CompletedTask;
-    }
+    public override Task Run(double[] parameters, Rounds rounds, Rows rows) =>
+        RunAtOnce(rows, () => Solve(parameters, rows, rounds.Cancellation));
 
     protected override IEnumerable<Estimate> Blanks(Method method) => [new("", Quantity.Count)];
 
-    private Verdict? JudgeRests(Attractors attractors, EquilibriumSet set) => _flow.Value.HasSwitches && !set.HasContinuum && attractors.OtherRests.Find(
-        rest => !set.Equilibria.Any(one => one.State.Zip(rest).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-4 * rest.Max(Math.Abs)))) is { } held
-        ? Verdict.Warning($"Solutions also come to rest on a switch in the equations, at {string.Join(", ", SpeciesNames.Zip(held, (name, value) => $"{name} = {Numbers.Brief(value, 6)}"))}. "
-            + "The rates are not zero there, so it is not listed.")
-        : null;
-
-    private Verdict? AddCycles(Attractors attractors, Rows rows)
+    /// <summary>A cycle goes round an equilibrium, and a solution rests at one unless a switch holds it.</summary>
+    private static double[][] HintsFrom(Attractors attractors)
     {
-        var (cycles, _, hasUnsettled) = attractors;
+        return [.. attractors.OtherRests, .. attractors.Cycles.Select(Middle)];
+
+        static double[] Middle(Cycle cycle) => [.. cycle.Min.Zip(cycle.Max, (min, max) => (min + max) / 2)];
+    }
+
+    private static bool IsListed(double[] rest, EquilibriumSet set)
+    {
+        double tolerance = SameState * rest.Max(Math.Abs);
+        return set.Equilibria.Any(one => one.State.Zip(rest, (a, b) => Math.Abs(a - b)).All(gap => gap <= tolerance));
+    }
+
+    private void Solve(double[] parameters, Rows rows, CancellationToken cancellation)
+    {
+        var search = Study.Preparer.Search;
+        var set = search.FindAll(parameters, cancellation);
+        var attractors = _wantsCycles ? FindAttractors(parameters, set, cancellation) : null;
+        if (attractors is not null && !set.HasContinuum && HintsFrom(attractors) is { Length: > 0 } hints)
+            set = search.FindAll(parameters, cancellation, hints);
+
+        double[] inputs = _noiseNeedsEquilibrium ? Prepare(parameters).Inputs : Study.Preparer.Bare(parameters);
+        foreach (var (index, equilibrium) in set.Equilibria.Index())
+            AddEquilibrium(rows, index, equilibrium, inputs);
+
+        var verdict = Verdict.Ok;
+        if (set.Equilibria.Count == 0)
+            verdict = verdict.And(NoneFound);
+        if (set.HasContinuum)
+            verdict = verdict.And(Continuum);
+        if (set.IsPartial)
+            verdict = verdict.And(Partial);
+        if (attractors is not null)
+        {
+            AddCycles(rows, attractors.Cycles);
+            verdict = verdict.And(attractors.HasUnsettled ? Unsettled : null).And(JudgeRests(attractors, set));
+        }
+
+        if (verdict != Verdict.Ok)
+            rows.AddEstimates(
+                Method.Deterministic,
+                [new Estimate("", Quantity.Count, set.Equilibria.Count).With(verdict)]
+            );
+    }
+
+    private Attractors FindAttractors(double[] parameters, EquilibriumSet set, CancellationToken cancellation)
+    {
+        var search = new AttractorSearch(_flow.Value, Study.Preparer.Bare(parameters), set.Equilibria, cancellation);
+        var at = Prepare(parameters);
+        return search.FindCycles(at.Obstacle is null ? at.Start : null);
+    }
+
+    private void AddEquilibrium(Rows rows, int index, Equilibrium equilibrium, double[] inputs)
+    {
+        var eigenvalues = equilibrium.Eigenvalues;
+        var leading = eigenvalues.FirstOrDefault(new Complex(double.NaN, double.NaN));
+        Cells[] columns =
+        [
+            index,
+            equilibrium.Kind.Spelt(),
+            equilibrium.IsStable ? 1 : 0,
+            leading.Real,
+            Math.Abs(leading.Imaginary),
+            _meanSquare.Value.At(inputs, equilibrium.State),
+            SpeciesNames,
+            equilibrium.State,
+        ];
+        rows.Add(Table.Equilibria, SpeciesNames.Length, columns);
+
+        double[] real = Array.ConvertAll(eigenvalues, value => value.Real);
+        double[] imaginary = Array.ConvertAll(eigenvalues, value => value.Imaginary);
+        rows.Add(Table.Eigenvalues, eigenvalues.Length, [index, real, imaginary]);
+    }
+
+    private void AddCycles(Rows rows, List<Cycle> cycles)
+    {
         foreach (var (index, cycle) in cycles.Index())
         {
+            List<Estimate> estimates = [new("", Quantity.CyclePeriod, cycle.Period)];
+            foreach (var (i, name) in SpeciesNames.Index())
+            {
+                estimates.Add(new Estimate(name, Quantity.CycleMin, cycle.Min[i]));
+                estimates.Add(new Estimate(name, Quantity.CycleMax, cycle.Max[i]));
+            }
+
             var which = cycles.Count > 1 ? new Verdict(Status.Ok, $"Cycle {index + 1} of {cycles.Count}.") : null;
-            Estimate[] estimates = [
-                new("", Quantity.CyclePeriod, cycle.Period),
-                .. SpeciesNames.SelectMany((name, i) => new Estimate[] { new(name, Quantity.CycleMin, cycle.Min[i]), new(name, Quantity.CycleMax, cycle.Max[i]) })];
             rows.AddEstimates(Method.Deterministic, estimates.Select(estimate => estimate.With(which)));
         }
-        return hasUnsettled
-            ? Verdict.Warning("Some solutions settled on neither an equilibrium nor a cycle: the dynamics may be chaotic, or very slow here. Look at them with [trajectories].")
-            : null;
+    }
+
+    private Verdict? JudgeRests(Attractors attractors, EquilibriumSet set)
+    {
+        if (!_flow.Value.HasSwitches || set.HasContinuum)
+            return null;
+        if (attractors.OtherRests.Find(rest => !IsListed(rest, set)) is not { } held)
+            return null;
+
+        var values = SpeciesNames.Zip(held, (name, value) => $"{name} = {Numbers.Brief(value, 6)}");
+        return Verdict.Warning(
+            $"Solutions also come to rest on a switch in the equations, at {string.Join(", ", values)}. "
+                + "The rates are not zero there, so it is not listed."
+        );
     }
 }

@@ -1,8 +1,8 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
+using Ecosim.Core.Simulation;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Densities.Averaging;
-using Ecosim.Core.Solvers.Densities.Line;
-using Ecosim.Core.Solvers.Densities.Plane;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -12,49 +12,85 @@ namespace Ecosim.Experiments.Analyses.FirstPassage;
 /// <summary>The time until a condition first holds.</summary>
 internal sealed class PassageAnalysis : Analysis
 {
-    private static readonly Quantity[] Quantities = [Quantity.Mfpt, Quantity.Log10Mfpt, Quantity.Median, Quantity.HitProbability, Quantity.RestrictedMean];
+    private static readonly Offer[] Offers =
+    [
+        Offer.MonteCarlo,
+        new(Method.Splitting, Processes.Supported & ~ModelFeatures.TimeDependence),
+        new(Method.Pontryagin, ModelFeatures.WhiteNoise),
+        Offer.Averaging,
+    ];
+
+    private static readonly Quantity[] OfEveryMethod = [Quantity.Mfpt, Quantity.Log10Mfpt];
+    private static readonly Quantity[] OfMonteCarlo =
+    [
+        .. OfEveryMethod,
+        Quantity.Median,
+        Quantity.HitProbability,
+        Quantity.RestrictedMean,
+    ];
 
     private readonly PassageOptions _options;
     private readonly Lazy<PassageMonteCarlo> _monteCarlo;
     private readonly Lazy<PassageSplitting> _splitting;
-    private readonly Lazy<IPassageSolver> _pontryagin;
-    private readonly Lazy<IPassageSolver?> _averaging;
+    private readonly Dictionary<Method, Lazy<IPassageSolver>> _solvers = [];
 
     public PassageAnalysis(Section section, Study study)
-        : base(section, study)
+        : base(section, study, Offers)
     {
-        _options = new(section, study);
-        (_monteCarlo, _splitting) = (new(() => new(study, _options)), new(() => new(study, _options)));
-        _pontryagin = new(() => study.Model.Species.Count == 1 ? new LinePontryagin(study.Model, _options.Boundary) : new PlanePontryagin(study.Model, _options.Boundary));
-        _averaging = new(() => study.Base is { } declared ? new AveragedPassage(study.Model, declared, _options.Until) : null);
+        _options = new PassageOptions(section, study, Methods);
+        _monteCarlo = new(() => new PassageMonteCarlo(study, _options));
+        _splitting = new(() => new PassageSplitting(study, _options));
+        _solvers[Method.Pontryagin] = new(() => EquationSolvers.Pontryagin(study.Model, _options.Boundary));
+        if (study.Base is { } declared)
+            _solvers[Method.Averaging] = new(() => new AveragedPassage(study.Model, declared, _options.Until));
     }
 
-    public override IEnumerable<Expr> Expressions => Study.Model.Expressions.Append(_options.Until).Append(_options.Progress ?? Expr.Zero).Concat(BaseExpressions());
+    public override IEnumerable<Expr> Expressions =>
+        [.. Study.Model.Expressions, _options.Until, _options.Progress ?? Expr.Zero, .. BaseExpressions];
 
-    public override IEnumerable<Table> Tables => [Table.Estimates, Table.Settings, .. Methods.Contains(Method.MonteCarlo) ? new[] { Table.Densities, Table.Survival } : []];
+    public override IEnumerable<Table> Tables =>
+        Methods.Contains(Method.MonteCarlo)
+            ? [Table.Estimates, Table.Settings, Table.Densities, Table.Survival]
+            : [Table.Estimates, Table.Settings];
 
-    protected override Method[] Methods => _options.Methods;
+    protected override IReadOnlyList<Expr> Watched => [_options.Until];
 
-    public override double EstimateSteps(double[] parameters) => Prepare(parameters) is { Obstacle: null } situation
-        ? (Methods.Contains(Method.MonteCarlo) ? _monteCarlo.Value.EstimateSteps(situation) : 0) + (Methods.Contains(Method.Splitting) ? PassageSplitting.TypicalSteps : 0)
-        : 0;
+    public override double EstimateSteps(double[] parameters)
+    {
+        var at = Prepare(parameters);
+        if (at.Obstacle is not null)
+            return 0;
+        double ofMonteCarlo = Methods.Contains(Method.MonteCarlo) ? _monteCarlo.Value.EstimateSteps(at) : 0;
+        double ofSplitting = Methods.Contains(Method.Splitting) ? PassageSplitting.TypicalSteps : 0;
+        return ofMonteCarlo + ofSplitting;
+    }
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var at = Prepare(parameters, rounds);
-        return RunEach(rows, async method =>
-        {
-            if (at.Obstacle is not null || method is Method.MonteCarlo or Method.Splitting)
-                return at.Obstacle ?? await (method == Method.MonteCarlo ? _monteCarlo.Value.Run(at, rounds, rows) : _splitting.Value.Run(at, rounds, rows));
-            var obstacle = Applicability.Of(method, Study, [_options.Until]);
-            if (obstacle is null && (method == Method.Averaging ? _averaging.Value : _pontryagin.Value)?.Solve(at.Inputs, at.Start, rounds.Cancellation) is { } time)
-            {
-                var logarithm = new Estimate(_options.Name, Quantity.Log10Mfpt, time.Log) { StepError = time.Error, Verdict = Applicability.Judge(Remedies.DoubtOf(time), method, Methods) };
-                rows.AddEstimates(method, PassageRows.FromLogarithm(logarithm));
-            }
-            return obstacle;
-        });
+        return RunEach(rows, at.Obstacle, method => Run(method, at, rounds, rows));
     }
 
-    protected override IEnumerable<Estimate> Blanks(Method method) => Quantities.Take(method == Method.MonteCarlo ? Quantities.Length : 2).Select(quantity => new Estimate(_options.Name, quantity));
+    protected override IEnumerable<Estimate> Blanks(Method method)
+    {
+        var quantities = method == Method.MonteCarlo ? OfMonteCarlo : OfEveryMethod;
+        return quantities.Select(quantity => new Estimate(_options.Name, quantity));
+    }
+
+    private async Task<Verdict?> Run(Method method, Situation at, Rounds rounds, Rows rows)
+    {
+        if (method == Method.MonteCarlo)
+            return await _monteCarlo.Value.Run(at, rounds, rows);
+        if (method == Method.Splitting)
+            return await _splitting.Value.Run(at, rounds, rows);
+
+        var time = _solvers[method].Value.Solve(at.Inputs, at.Start, rounds.Cancellation);
+        var logarithm = new Estimate(_options.Name, Quantity.Log10Mfpt, time.Log)
+        {
+            StepError = time.Error,
+            Verdict = EquationSolvers.Judge(Remedies.DoubtOf(time), Methods),
+        };
+        rows.AddEstimates(method, MeanTime.FromNaturalLogarithm(logarithm));
+        return null;
+    }
 }

@@ -10,33 +10,28 @@ internal sealed class PassageOptions
 {
     public static readonly string[] Keys = ["methods", "until", "max_time", "dt", "bins", "progress", .. Accuracy.Keys];
 
-    public PassageOptions(Section section, Study study)
+    public PassageOptions(Section section, Study study, Method[] methods)
     {
-        Methods = section.Choices("methods", Method.MonteCarlo, Method.Splitting, Method.Pontryagin, Method.Averaging);
+        bool splits = methods.Contains(Method.Splitting);
         var until = section.Formula("until") ?? throw section.Missing("until", "\"x <= 20\"");
-        (Name, Until) = (until.Text.Trim(), study.Scope.Resolve(until, Meaning.Observable));
-        Boundary = Boundary.Of(Until, study.Model.StateNames) ?? throw until.Error("this must be a condition on the state, such as \"x <= 20\" or \"x <= 5 or y <= 5\"");
-        if (!Graph.Symbols(Until).Overlaps(study.Model.StateNames))
-            throw until.Error("the condition mentions no species, so it can never change");
-        if (Boundary.Comparisons > Limits.Comparisons)
-            throw until.Error($"the condition has too many comparisons: the limit is {Limits.Comparisons}");
+        Name = until.Text.Trim();
+        Until = study.Scope.Resolve(until, Meaning.Observable);
+        Boundary = BoundaryOf(Until, until, study);
         if (section.Formula("progress") is { } progress)
         {
-            Progress = study.Scope.Resolve(progress, Meaning.Observable);
-            if (Progress.IsCondition || !Graph.Symbols(Progress).Overlaps(study.Model.StateNames))
-                throw progress.Error("this must be a function of the state that grows toward the condition, such as \"-x\" for x <= 20");
-            if (!Methods.Contains(Method.Splitting))
+            Progress = ResolveProgress(progress, study);
+            if (!splits)
                 study.Warnings.Add(progress.At, "progress has no effect without the method splitting.");
         }
-        Accuracy = Accuracy.Read(section, study, 4096, 512, hasOwnPrecision: Methods.Contains(Method.Splitting));
-        (MaxTime, Dt) = (section.Time("max_time"), section.Time("dt"));
+
+        Accuracy = Accuracy.Read(section, study, usual: 4096, first: 512, hasOwnPrecision: splits);
+        MaxTime = section.Time("max_time");
+        Dt = section.Time("dt");
         Bins = (int)section.Integer("bins", 50, 1, Limits.Bins);
         if (Dt > MaxTime)
             throw section.Error("dt", "is longer than max_time.");
         Steps.Check(section, Dt, MaxTime);
     }
-
-    public Method[] Methods { get; }
 
     /// <summary>The condition as it was typed, which the tables give as the variable.</summary>
     public string Name { get; }
@@ -55,4 +50,25 @@ internal sealed class PassageOptions
     public double? Dt { get; }
 
     public int Bins { get; }
+
+    private static Boundary BoundaryOf(Expr condition, Formula typed, Study study)
+    {
+        if (Boundary.Of(condition, study.Model.StateNames) is not { } boundary)
+            throw typed.Error("this must be a condition on the state, such as \"x <= 20\" or \"x <= 5 or y <= 5\"");
+        if (!condition.Mentions(study.Model.StateNames))
+            throw typed.Error("the condition mentions no species, so it can never change");
+        if (boundary.Comparisons > Limits.Comparisons)
+            throw typed.Error($"the condition has too many comparisons: the limit is {Limits.Comparisons}");
+        return boundary;
+    }
+
+    private static Expr ResolveProgress(Formula typed, Study study)
+    {
+        var progress = study.Scope.Resolve(typed, Meaning.Observable);
+        if (!progress.IsCondition && progress.Mentions(study.Model.StateNames))
+            return progress;
+        throw typed.Error(
+            "this must be a function of the state that grows toward the condition, such as \"-x\" for x <= 20"
+        );
+    }
 }

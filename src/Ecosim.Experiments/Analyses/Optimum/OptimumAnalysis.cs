@@ -1,4 +1,5 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
 using Ecosim.Experiments.Analyses.Stationary;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
@@ -11,39 +12,54 @@ internal sealed class OptimumAnalysis : Analysis
 {
     public static readonly string[] Keys = ["methods", "maximize", "over", "from", "to", .. SamplingOptions.Keys];
 
+    /// <summary>For an estimate of the work: the stationary runs that a search comes to.</summary>
+    private const int TypicalRuns = 10;
+
+    private static readonly Offer[] Offers =
+    [
+        Offer.MonteCarlo,
+        Offer.FokkerPlanck,
+        Offer.Deterministic.Without(ModelFeatures.TimeDependence | ModelFeatures.ObservedNoise),
+    ];
+
     private readonly Objective _objective;
     private readonly Lazy<OptimumMonteCarlo> _monteCarlo;
-    private readonly Dictionary<Method, Lazy<OptimumSolver>> _solvers;
+    private readonly Dictionary<Method, Lazy<OptimumSolver>> _solvers = [];
 
     public OptimumAnalysis(Section section, Study study)
-        : base(section, study)
+        : base(section, study, Offers)
     {
-        Methods = section.Choices("methods", Method.MonteCarlo, Method.FokkerPlanck, Method.Deterministic);
-        _objective = new(section, study);
-        var sampling = SamplingOptions.Read(section, study, 256);
-        _monteCarlo = new(() => new(_objective, study.Seed, sampling));
-        _solvers = Methods.ToDictionary(method => method, method => new Lazy<OptimumSolver>(() => new(_objective, method)));
+        _objective = new Objective(section, study);
+        var sampling = SamplingOptions.Read(section, study, firstPaths: 256);
+        _monteCarlo = new(() => new OptimumMonteCarlo(_objective, study.Seed, sampling));
+        _solvers[Method.FokkerPlanck] = new(() => new OptimumSolver(_objective, new DensityTrials(_objective)));
+        _solvers[Method.Deterministic] = new(() => new OptimumSolver(_objective, new NoiseFreeTrials(_objective)));
     }
 
     public override IEnumerable<Expr> Expressions => _objective.Expressions;
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Objective, Table.Settings];
 
-    protected override Method[] Methods { get; }
+    protected override IReadOnlyList<Expr> Watched => [_objective.Typed];
 
-    public override double EstimateSteps(double[] parameters) =>
-        Methods.Contains(Method.MonteCarlo) && _objective.At(parameters, (_objective.Varied.From + _objective.Varied.To) / 2) is { Obstacle: null } at ? 10 * _monteCarlo.Value.Planner.EstimateSteps(at) : 0;
+    public override double EstimateSteps(double[] parameters)
+    {
+        if (!Methods.Contains(Method.MonteCarlo))
+            return 0;
+        var at = _objective.At(parameters, (_objective.Varied.From + _objective.Varied.To) / 2);
+        return at.Obstacle is null ? TypicalRuns * _monteCarlo.Value.Planner.EstimateSteps(at) : 0;
+    }
 
-    public override Task Run(double[] parameters, Rounds rounds, Rows rows) => RunEach(rows, async method =>
+    public override Task Run(double[] parameters, Rounds rounds, Rows rows) =>
+        RunEach(rows, obstacle: null, method => Run(method, parameters, rounds, rows));
+
+    protected override IEnumerable<Estimate> Blanks(Method method) => _objective.Blanks.All;
+
+    private async Task<Verdict?> Run(Method method, double[] parameters, Rounds rounds, Rows rows)
     {
         if (method == Method.MonteCarlo)
             return await _monteCarlo.Value.Run(parameters, rounds, rows);
-        var obstacle = Applicability.Of(method, Study, [_objective.Typed]);
-        if (obstacle is null)
-            await _solvers[method].Value.Run(parameters, rounds, rows);
-        return obstacle;
-    });
-
-    protected override IEnumerable<Estimate> Blanks(Method method) =>
-        [new(_objective.Varied.Name, Quantity.Argmax), new(_objective.Variable.Name, Quantity.Maximum), new(_objective.Variable.Name, Quantity.Variance)];
+        await _solvers[method].Value.Run(parameters, rounds, rows);
+        return null;
+    }
 }

@@ -1,6 +1,5 @@
-using Ecosim.Core;
 using Ecosim.Core.Simulation;
-using Ecosim.Core.Simulation.Stationary;
+using Ecosim.Core.Statistics;
 using Ecosim.Experiments.Analyses.Stationary;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
@@ -8,111 +7,202 @@ using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.Optimum;
 
-/// <summary>Pilots scan the range. A window round the best value then moves and narrows until a polynomial fits it, and the paths that count are run there.</summary>
+/// <summary>
+/// Finds the optimum from simulated paths. Pilots scan the range. A <see cref="Window"/> round the best value then
+/// moves and narrows until a polynomial fits it, and the paths that count are run there.
+/// </summary>
 internal sealed class OptimumMonteCarlo(Objective objective, long seed, SamplingOptions options)
 {
     private const int ScanPoints = 13;
-    private const int MostWindows = 10;
+    private const int MostMoves = 10;
 
-    public StationaryPlanner Planner { get; } = new(objective.Varied.Model, seed, new([Method.MonteCarlo], [objective.Variable], options, 1, null));
+    // A window is tried with this part of the paths, but with no fewer than so many.
+    private const int TrialPart = 4;
+    private const int FewestTrialPaths = 256;
+
+    /// <summary>A window that ends within this share of its half-width from the range's end goes right to it.</summary>
+    private const double SnapShare = 1e-9;
+
+    // A window fits if its shape error is within the first share of the sampling error plus the second of the range.
+    private const double FittingShareOfError = 0.2;
+    private const double FittingShareOfRange = 1e-7;
+
+    /// <summary>The result is doubted if its shape error is over the whole sampling error plus this share of the range.</summary>
+    private const double RoughShareOfRange = 1e-4;
+
+    private static readonly Verdict Rough = Verdict.Warning(
+        "The mean is too flat or too rough near its peak to place it within this interval. Raise paths or duration."
+    );
+
+    private readonly Accuracy _accuracy = options.Accuracy;
+    private readonly Variation _varied = objective.Varied;
+
+    public StationaryPlanner Planner { get; } =
+        new(objective.Varied.Model, seed, new StationaryOptions([objective.Variable], options, Bins: 1, Joint: null));
 
     /// <returns>Why there are no rows, if there are none.</returns>
     public async Task<Verdict?> Run(double[] parameters, Rounds rounds, Rows rows)
     {
-        var (scan, best) = await objective.Scan(ScanPoints, values => Scan(parameters, values, rounds));
-        var (varied, accuracy) = (objective.Varied, options.Accuracy);
-        double centre = scan[best].At, half = scan[1].At - scan[0].At;
-        for (int windows = 0; ; windows++)
+        var scan = await Scan.Run(objective, ScanPoints, values => TryEach(parameters, values, rounds));
+        int trialPaths = Math.Min(_accuracy.Paths, Math.Max(_accuracy.Paths / TrialPart, FewestTrialPaths));
+        double centre = scan.Best.At;
+        double halfWidth = scan.Spacing;
+        for (int moves = 0; ; moves++)
         {
-            double low = Math.Clamp(centre - half, varied.From, Math.Max(varied.To - (2 * half), varied.From)), high = Math.Min(low + (2 * half), varied.To);
-            double[] values = SweepAxis.Evenly(low, high > varied.To - (1e-9 * half) ? varied.To : high, Response.Points);
+            double[] values = ValuesRound(centre, halfWidth);
             var places = Array.ConvertAll(values, value => objective.At(parameters, value));
-            if (places.Select(at => at.Obstacle).OfType<Verdict>().FirstOrDefault() is { } obstacle)
-                return obstacle;
+            if (Array.Find(places, place => place.Obstacle is not null) is { } blocked)
+                return blocked.Obstacle;
             var plan = await Planner.Plan(objective.At(parameters, centre), rounds);
             if (plan.Obstacle is not null)
                 return plan.Obstacle;
 
-            var response = await Measure(new(0, Math.Min(accuracy.Paths, Math.Max(accuracy.Paths / 4, 256))), isHalved: false);
-            if (response.Failure is { } early)
-                return Verdict.Failed(early.Cause);
-            var argmax = response.Estimate()[0];
-            bool isOutside = Math.Abs(argmax.Value - values[2]) > half / 2 && objective.JudgeEdge(argmax.Value < values[2] ? values[0] : values[^1], 0) is null;
-            if (windows < MostWindows && (isOutside || response.ShapeError > (0.2 * argmax.StdError) + (1e-7 * (varied.To - varied.From))))
-            {
-                (centre, half) = (argmax.Value, argmax.Value == values[0] || argmax.Value == values[^1] ? half : half / 2);
-                continue;
-            }
+            var window = new Window(values, places, plan, Planner);
+            var response = await window.Measure(new PathRange(0, trialPaths), rounds);
+            if (response.Failure is { } failure)
+                return Steps.Failed(failure);
+            var argmax = response.Estimate().Argmax;
+            if (moves == MostMoves || !NeedsMove(response, argmax, halfWidth))
+                return await Finish(window, response, scan, rounds, rows);
 
-            _ = response.Paths == accuracy.Paths || await Add(new((int)response.Paths, accuracy.Paths - (int)response.Paths));
-            var shortfall = response.Failure is not null ? null : await accuracy.Reach(Add, () => Accuracy.Reached(Estimates(response)[..2]));
-            var halved = accuracy.ChecksStep && response.Failure is null ? await Halve() : null;
-            if ((response.Failure ?? halved?.Failure) is { } failure)
-                return Verdict.Failed(failure.Cause);
-            AddRows(rows, response, halved, plan, shortfall);
-            objective.AddCurve(rows, Method.MonteCarlo, response.Trials.Concat(scan.Where(trial => trial.At < values[0] || trial.At > values[^1])));
-            return null;
-
-            async Task<Response> Measure(PathRange paths, bool isHalved)
-            {
-                var parts = places.Select(at => plan.Setup with { Paths = plan.Setup.Paths with { Inputs = at.Inputs, Start = at.Start } })
-                    .SelectMany(setup => StepCheck.Split(paths).Select(group => (Setup: isHalved ? setup.Halved() : setup, Paths: group))).ToArray();
-                var tallies = await rounds.RunAll([.. parts.Select(part => Planner.Round(part.Setup, part.Paths, 0.2 / parts.Length))]);
-                return new(values, [.. parts.Zip(tallies, (part, tally) => new Sampling(part.Setup, plan.Pilot.Initial, tally))]);
-            }
-
-            async Task<bool> Add(PathRange paths)
-            {
-                var more = await Measure(paths, isHalved: false);
-                int had = response.Groups.Length / Response.Points, got = more.Groups.Length / Response.Points;
-                foreach (var (k, group) in more.Groups.Index())
-                    response.Groups[(k / got * had) + (k % got % had)].Tally.Merge(group.Tally);
-                return response.Failure is null;
-            }
-
-            // The groups of the two runs must hold the same paths, so both are run afresh.
-            async Task<Response> Halve()
-            {
-                response = await Measure(new(0, (int)response.Paths), isHalved: false);
-                return await Measure(new(0, (int)response.Paths), isHalved: true);
-            }
+            centre = argmax.Value;
+            if (!response.IsEnd(centre))
+                halfWidth /= 2;
         }
     }
 
-    private async Task<Trial[]> Scan(double[] parameters, double[] values, Rounds rounds)
+    private async Task<Trial[]> TryEach(double[] parameters, double[] values, Rounds rounds)
     {
-        var trials = new List<Trial>();
+        List<Trial> trials = [];
         foreach (double value in values)
-        {
-            var at = objective.At(parameters, value);
-            var plan = at.Obstacle is null ? await Planner.Plan(at, rounds) : null;
-            trials.Add(plan is { Obstacle: null } && plan.Pilot.Variables.First() is { AreFinite: true } samples
-                ? new(value, samples.Mean.Value, samples.Sd.Value * samples.Sd.Value, DiesOut: Settling.JudgeSurvival(objective.Varied.Model, plan.Pilot) is not null)
-                : new(value, double.NegativeInfinity, Note: (at.Obstacle ?? plan?.Obstacle)?.Note ?? "It is not a finite number."));
-        }
+            trials.Add(await Try(value, objective.At(parameters, value), rounds));
         return [.. trials];
     }
 
-    private Estimate[] Estimates(Response response) => [.. response.Estimate().Zip([Quantity.Argmax, Quantity.Maximum, Quantity.Variance], (mean, quantity) =>
-        Estimate.Of(quantity == Quantity.Argmax ? objective.Varied.Name : objective.Variable.Name, quantity, mean, response.Groups.Length / Response.Points) with { Samples = response.Paths })];
-
-    private void AddRows(Rows rows, Response response, Response? halved, StationaryPlan plan, Verdict? shortfall)
+    /// <summary>The last pilot of a plan is good enough for a scan.</summary>
+    private async Task<Trial> Try(double value, Situation at, Rounds rounds)
     {
-        var (estimates, setup) = (Estimates(response), plan.Setup);
-        if (halved is not null)
-            estimates = [.. estimates.Zip(response.Estimate(halved), (estimate, shift) => StepCheck.Judge(estimate, shift.Value, shift.StdError, setup.Paths.Dt))];
-        var (argmax, count) = (estimates[0], response.Groups.Length / Response.Points);
-        bool isRough = response.ShapeError > argmax.StdError + (1e-4 * (objective.Varied.To - objective.Varied.From)) || argmax.Value == response.Values[0] || argmax.Value == response.Values[^1];
+        if (at.Obstacle is not null)
+            return Trial.WithoutMean(value, at.Obstacle.Note);
+        var plan = await Planner.Plan(at, rounds);
+        if (plan.Obstacle is not null)
+            return Trial.WithoutMean(value, plan.Obstacle.Note);
+        var samples = plan.Pilot.Variable(0);
+        if (!samples.AreFinite)
+            return Trial.WithoutMean(value, "It is not a finite number.");
 
-        var nearest = response.Groups.Skip(count * Enumerable.Range(0, Response.Points).MinBy(j => Math.Abs(response.Values[j] - argmax.Value))).Take(count).ToArray();
-        var pooled = nearest[0] with { Tally = Wire.Decode(Wire.Encode(nearest[0].Tally.Write), StationaryTally.Read) };
-        Array.ForEach(nearest[1..], group => pooled.Tally.Merge(group.Tally));
-        var verdict = Verdict.Ok.And(shortfall).And(Steps.JudgePaths(response.Paths))
-            .And(objective.JudgeEdge(argmax.Value, 0) ?? (isRough ? Verdict.Warning("The mean is too flat or too rough near its peak to place it within this interval. Raise paths or duration.") : null))
-            .And(Settling.JudgeSurvival(objective.Varied.Model, pooled) ?? Settling.Judge(objective.Variable.Name, pooled.Variables.First(), setup, Planner.Scales.IsAutonomous, plan.Stuck))
-            .And(Tails.Judge(objective.Variable.Name, pooled.Variables.First(), Quantity.Mean))
-            .And(halved is null ? Steps.Judge(setup.Paths.Dt, Planner.Scales.Limits(pooled.Setup.Paths.Inputs, pooled.Tally.Visited).Needed) : null);
-        rows.AddEstimates(Method.MonteCarlo, estimates.Select(estimate => estimate.With(verdict)));
+        double sd = samples.Sd.Value;
+        return new Trial(
+            value,
+            samples.Mean.Value,
+            sd * sd,
+            DiesOut: Survival.Judge(_varied.Model, plan.Pilot) is not null
+        );
+    }
+
+    /// <summary>A window's values, shifted if need be to stay within the range.</summary>
+    private double[] ValuesRound(double centre, double halfWidth)
+    {
+        double width = 2 * halfWidth;
+        double low = Math.Clamp(centre - halfWidth, _varied.From, Math.Max(_varied.To - width, _varied.From));
+        double high = Math.Min(low + width, _varied.To);
+        if (high > _varied.To - (SnapShare * halfWidth))
+            high = _varied.To;
+        return SweepAxis.Evenly(low, high, Response.Points);
+    }
+
+    private bool NeedsMove(Response response, Mean argmax, double halfWidth)
+    {
+        double middle = response.Values[Response.Points / 2];
+        double nearerEnd = argmax.Value < middle ? response.Values[0] : response.Values[^1];
+        bool isOffCentre = Math.Abs(argmax.Value - middle) > halfWidth / 2;
+        if (isOffCentre && !objective.IsAtEdge(nearerEnd))
+            return true;
+        return response.ShapeError > (FittingShareOfError * argmax.StdError) + (FittingShareOfRange * _varied.Width);
+    }
+
+    /// <summary>Runs the rest of the paths in the window that fits, and writes the rows.</summary>
+    private async Task<Verdict?> Finish(Window window, Response response, Scan scan, Rounds rounds, Rows rows)
+    {
+        var shortfall = await AddPaths(window, response, rounds);
+        Response? halved = null;
+        if (_accuracy.ChecksStep && response.Failure is null)
+        {
+            // The groups of the two runs must hold the same paths, so both are run afresh.
+            response = await window.Measure(new PathRange(0, (int)response.Paths), rounds);
+            halved = await window.Measure(new PathRange(0, (int)response.Paths), rounds, isHalved: true);
+        }
+
+        if ((response.Failure ?? halved?.Failure) is { } failure)
+            return Steps.Failed(failure);
+
+        var setup = window.Plan.Setup;
+        var estimates = EstimatesOf(response);
+        if (halved is not null)
+            estimates = estimates.Zip(response.Estimate(halved), (one, shift) =>
+                StepCheck.Judge(one, shift, setup.Paths.Dt)
+            );
+        var pooled = response.PooledNear(estimates.Argmax.Value);
+        var verdict = Verdict
+            .Ok.And(shortfall)
+            .And(Steps.JudgePaths(response.Paths))
+            .And(JudgePeak(response, estimates.Argmax))
+            .And(JudgeRun(pooled, window.Plan))
+            .And(halved is null ? Planner.JudgeStep(pooled) : null);
+        rows.AddEstimates(Method.MonteCarlo, estimates.All.Select(estimate => estimate.With(verdict)));
         StationaryRows.AddSettings(rows, setup, response.Paths);
+
+        var outside = scan.Trials.Where(trial => trial.At < window.Values[0] || trial.At > window.Values[^1]);
+        objective.AddCurve(rows, Method.MonteCarlo, [.. response.Trials, .. outside]);
+        return null;
+    }
+
+    /// <returns>A warning if the precision was not reached.</returns>
+    private async Task<Verdict?> AddPaths(Window window, Response response, Rounds rounds)
+    {
+        int done = (int)response.Paths;
+        if (done < _accuracy.Paths)
+            await Add(new PathRange(done, _accuracy.Paths - done));
+        return response.Failure is null ? await _accuracy.Reach(Add, Reached) : null;
+
+        async Task<bool> Add(PathRange paths)
+        {
+            response.Merge(await window.Measure(paths, rounds));
+            return response.Failure is null;
+        }
+
+        double Reached()
+        {
+            var estimates = EstimatesOf(response);
+            return Accuracy.Reached(estimates.Argmax, estimates.Maximum);
+        }
+    }
+
+    private OptimumOf<Estimate> EstimatesOf(Response response)
+    {
+        return objective.Blanks.Zip(response.Estimate(), Filled);
+
+        Estimate Filled(Estimate blank, Mean mean) =>
+            Estimate.Of(blank.Variable, blank.Quantity, mean, response.Groups) with
+            {
+                Samples = response.Paths,
+            };
+    }
+
+    private Verdict? JudgePeak(Response response, Estimate argmax)
+    {
+        if (objective.JudgeEdge(argmax.Value) is { } atEdge)
+            return atEdge;
+        bool fitsBadly = response.ShapeError > argmax.StdError + (RoughShareOfRange * _varied.Width);
+        return fitsBadly || response.IsEnd(argmax.Value) ? Rough : null;
+    }
+
+    /// <summary>The doubts that a stationary run would have at the optimum.</summary>
+    private Verdict JudgeRun(Sampling run, StationaryPlan plan)
+    {
+        string name = objective.Variable.Name;
+        var samples = run.Variable(0);
+        var settling = Survival.Judge(_varied.Model, run) ?? Settling.Judge(name, samples, plan);
+        return Verdict.Ok.And(settling).And(Tails.Judge(name, samples, Quantity.Mean));
     }
 }

@@ -1,90 +1,122 @@
 using Ecosim.Core;
 using Ecosim.Core.Solvers;
-using Ecosim.Core.Solvers.Densities;
-using Ecosim.Core.Solvers.Ode;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.Optimum;
 
-/// <summary>The optimum of a mean that is solved for: a scan, and then a search between the best value's neighbours.</summary>
-internal sealed class OptimumSolver(Objective objective, Method method)
+/// <summary>The optimum of a mean that is solved for: a scan, then a search between the best value's neighbours.</summary>
+internal sealed class OptimumSolver(Objective objective, TrialSolver solver)
 {
-    private readonly LongRun _longRun = new(objective.Varied.Model, objective.Variable.Value);
-    private readonly Lazy<ILawSolver> _law = new(() => Applicability.FokkerPlanck(objective.Varied.Model, [objective.Variable.Value]));
-    private readonly Lazy<ILawSolver>[] _survivors = [.. Enumerable.Range(0, 2).Select(extinct =>
-        new Lazy<ILawSolver>(() => new SurvivorLaw(objective.Varied.Model, [objective.Variable.Value], extinct)))];
+    private const int ScanPoints = 25;
+    private const int SlowScanPoints = 9;
 
-    /// <summary>A grid solve is worth a work unit of its own.</summary>
-    private bool IsSlow => method == Method.FokkerPlanck && objective.Varied.Model.Species.Count > 1;
+    /// <summary>An optimum is on a cliff if the mean right beside it is lower by this share.</summary>
+    private const double CliffShare = 0.05;
 
     public async Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
-        var (scan, best) = await objective.Scan(IsSlow ? 9 : 25, Evaluate);
-        var trials = scan.ToList();
-        double tolerance = (scan[^1].At - scan[0].At) * (IsSlow ? 3e-3 : method == Method.Deterministic ? 1e-8 : 2e-5);
-        var peak = new Peak(Point(scan[Math.Max(best - 1, 0)]), Point(scan[best]), Point(scan[Math.Min(best + 1, scan.Length - 1)]), tolerance);
+        int points = solver.IsSlow ? SlowScanPoints : ScanPoints;
+        var scan = await Scan.Run(objective, points, values => Evaluate(parameters, values, rounds));
+        double tolerance = scan.Width * solver.Tolerance;
+        var summit = await Climb(scan, tolerance, parameters, rounds);
+
+        var verdict = Judge(scan, summit);
+        rows.AddEstimates(solver.Method, EstimatesAt(summit, scan, tolerance).All.Select(one => one.With(verdict)));
+        objective.AddCurve(rows, solver.Method, [.. scan.Trials, summit.Top]);
+    }
+
+    private async Task<Summit> Climb(Scan scan, double tolerance, double[] parameters, Rounds rounds)
+    {
+        List<Trial> trials = [.. scan.Trials];
+        var peak = new Peak(PointOf(scan.Left), PointOf(scan.Best), PointOf(scan.Right), tolerance);
         while (peak.Next() is double next)
         {
-            trials.AddRange(await Evaluate([next]));
+            trials.AddRange(await Evaluate(parameters, [next], rounds));
             peak.Add(next, trials[^1].Mean);
         }
 
-        Trial top = Find(peak.Best.X), left = Find(peak.Left.X), right = Find(peak.Right.X);
-        bool isCliff = Math.Min(left.Mean, right.Mean) < top.Mean - (0.05 * Math.Abs(top.Mean));
-        var verdict = Verdict.Ok.And(objective.JudgeEdge(top.At, 0)).And(objective.JudgeGaps(scan)).And(top.Note.Length > 0 ? Verdict.Warning(top.Note) : null)
-            .And(top.DiesOut ? Verdict.Warning($"At this {objective.Varied.Name} a species dies out (goes extinct).") : null)
-            .And(isCliff ? Verdict.Warning($"The optimum is on the brink: just beyond it {(left.DiesOut || right.DiesOut ? "the stock dies out" : "the mean collapses, or has no value")}.") : null);
+        return new Summit(TrialAt(peak.Left.X), TrialAt(peak.Best.X), TrialAt(peak.Right.X));
 
-        // An error e in a mean that falls as c d² away from its peak can move the peak by up to about e / (c × the scan's spacing), or √(e/c) if it is rounding.
-        double fall = top.Mean - Math.Min(scan[Math.Max(best - 1, 0)].Mean, scan[Math.Min(best + 1, scan.Length - 1)].Mean), spacing = scan[1].At - scan[0].At;
-        double slope = right.At > left.At ? Math.Abs(right.Variance - left.Variance) / (right.At - left.At) : 0, share = fall > 0 ? top.Error / fall : 0;
-        double shift = tolerance + (spacing * (method == Method.Deterministic ? Math.Sqrt(share) : share));
-        Estimate[] estimates = [
-            new(objective.Varied.Name, Quantity.Argmax, top.At) { StepError = shift },
-            new(objective.Variable.Name, Quantity.Maximum, top.Mean) { StepError = top.Error },
-            new(objective.Variable.Name, Quantity.Variance, top.Variance) { StepError = (isCliff ? 0 : slope * shift) + (2 * top.Error * Math.Sqrt(top.Variance)) }];
-        rows.AddEstimates(method, estimates.Select(estimate => estimate.With(verdict)));
-        objective.AddCurve(rows, method, scan.Append(top));
+        Trial TrialAt(double value) => trials.First(trial => trial.At == value);
 
-        Trial Find(double at) => trials.First(trial => trial.At == at);
-
-        static (double, double) Point(Trial trial) => (trial.At, trial.Mean);
-
-        async Task<Trial[]> Evaluate(double[] values) => !IsSlow ? Array.ConvertAll(values, value => Try(parameters, value, rounds.Cancellation)) : Array.ConvertAll(
-            await rounds.Map(values.Length, (k, cancellation) => Wire.Encode(Try(parameters, values[k], cancellation).Write)), bytes => Wire.Decode(bytes, Trial.Read));
+        static (double X, double Y) PointOf(Trial trial) => (trial.At, trial.Mean);
     }
 
-    private Trial Try(double[] parameters, double value, CancellationToken cancellation)
+    private async Task<Trial[]> Evaluate(double[] parameters, double[] values, Rounds rounds)
     {
-        var at = objective.At(parameters, value);
-        if (at.Obstacle is { } obstacle)
-            return new(value, double.NegativeInfinity, Note: obstacle.Note);
-        if (method == Method.Deterministic)
-        {
-            var (mean, variance, end) = _longRun.Solve(at.Inputs, at.Start, cancellation);
-            return double.IsFinite(mean) ? new(value, mean, variance, _longRun.Roughness * Math.Abs(mean), HasLoss(end.Cycle?.Max ?? end.State))
-                : new(value, double.NegativeInfinity, Note: "The solution settles on neither an equilibrium nor a cycle.");
-        }
-        return Solve(_law.Value, hasLoss: false);
+        if (!solver.IsSlow)
+            return Array.ConvertAll(values, value => Try(value, rounds.Cancellation));
+        var results = await rounds.Map(values.Length, (k, cancellation) =>
+            Wire.Encode(Try(values[k], cancellation).Write)
+        );
+        return Array.ConvertAll(results, bytes => Wire.Decode(bytes, Trial.Read));
 
-        Trial Solve(ILawSolver solver, bool hasLoss)
+        Trial Try(double value, CancellationToken cancellation)
         {
-            try
-            {
-                var law = solver.Solve(at.Inputs, at.Start, cancellation);
-                var (mean, sd) = (law.Summaries[0][0], law.Summaries[0][1]);
-                return double.IsFinite(mean.Value) ? new(value, mean.Value, sd.Value * sd.Value, mean.Error, hasLoss, Remedies.DoubtOf(law, 0) ?? "")
-                    : new(value, double.NegativeInfinity, DiesOut: hasLoss, Note: "Its mean is not finite.");
-            }
-            catch (NotApplicableException refusal)
-            {
-                return refusal.Extinct is int extinct ? Solve(_survivors[extinct].Value, hasLoss: true)
-                    : refusal.Limit is { } limit && _longRun.ValueAt(at.Inputs, limit) is var there && double.IsFinite(there) ? new(value, there, 0, 0, HasLoss(limit))
-                    : new(value, double.NegativeInfinity, DiesOut: hasLoss, Note: Remedies.Explain(refusal));
-            }
+            var at = objective.At(parameters, value);
+            return at.Obstacle is null
+                ? solver.Solve(value, at, cancellation)
+                : Trial.WithoutMean(value, at.Obstacle.Note);
+        }
+    }
+
+    private Verdict Judge(Scan scan, Summit summit)
+    {
+        var top = summit.Top;
+        var verdict = Verdict.Ok.And(objective.JudgeEdge(top.At)).And(scan.JudgeGaps());
+        if (top.Note.Length > 0)
+            verdict = verdict.And(Verdict.Warning(top.Note));
+        if (top.DiesOut)
+            verdict = verdict.And(
+                Verdict.Warning($"At this {objective.Varied.Name} a species dies out (goes extinct).")
+            );
+        if (summit.IsCliff)
+        {
+            bool diesOut = summit.Left.DiesOut || summit.Right.DiesOut;
+            string fate = diesOut ? "the stock dies out" : "the mean collapses, or has no value";
+            verdict = verdict.And(Verdict.Warning($"The optimum is on the brink: just beyond it {fate}."));
         }
 
-        bool HasLoss(double[] end) => objective.Varied.Model.Species.Index().Any(one => !one.Item.IsSigned && at.Start[one.Index] > 0 && end[one.Index] <= 1e-9 * at.Start[one.Index]);
+        return verdict;
+    }
+
+    private OptimumOf<Estimate> EstimatesAt(Summit summit, Scan scan, double tolerance)
+    {
+        var top = summit.Top;
+        double fall = top.Mean - Math.Min(scan.Left.Mean, scan.Right.Mean);
+        double errorShare = fall > 0 ? top.Error / fall : 0;
+        double argmaxError = tolerance + (scan.Spacing * solver.PeakShift(errorShare));
+
+        // The variance is off both because the peak is, and by about as much of the sd as the mean's error.
+        double fromArgmax = summit.IsCliff ? 0 : summit.VarianceSlope * argmaxError;
+        double varianceError = fromArgmax + (2 * top.Error * Math.Sqrt(top.Variance));
+        var blanks = objective.Blanks;
+        return new OptimumOf<Estimate>(
+            blanks.Argmax with
+            {
+                Value = top.At,
+                StepError = argmaxError,
+            },
+            blanks.Maximum with
+            {
+                Value = top.Mean,
+                StepError = top.Error,
+            },
+            blanks.Variance with
+            {
+                Value = top.Variance,
+                StepError = varianceError,
+            }
+        );
+    }
+
+    /// <summary>The best trial, and the nearest on each side of it.</summary>
+    private sealed record Summit(Trial Left, Trial Top, Trial Right)
+    {
+        public bool IsCliff => Math.Min(Left.Mean, Right.Mean) < Top.Mean - (CliffShare * Math.Abs(Top.Mean));
+
+        public double VarianceSlope =>
+            Right.At > Left.At ? Math.Abs(Right.Variance - Left.Variance) / (Right.At - Left.At) : 0;
     }
 }

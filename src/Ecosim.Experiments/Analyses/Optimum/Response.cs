@@ -1,3 +1,4 @@
+using Ecosim.Core;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Stationary;
 using Ecosim.Core.Statistics;
@@ -6,59 +7,106 @@ using Ecosim.Experiments.Analyses.Stationary;
 namespace Ecosim.Experiments.Analyses.Optimum;
 
 /// <summary>
-/// The objective at five evenly spaced values, sampled with the same noise at each, in groups of paths. The quartic through
-/// the five means gives the optimum, and leaving out one group at a time gives its error (the jackknife).
+/// The objective at five evenly spaced values, sampled with the same noise at each, in groups of paths. The quartic
+/// through the five means gives the optimum, and leaving out one group at a time gives its error (the jackknife).
 /// </summary>
-/// <param name="Groups">Value by value, and within each, group by group.</param>
-internal sealed record Response(double[] Values, Sampling[] Groups)
+/// <param name="Runs">For each value, a run for each group.</param>
+internal sealed record Response(double[] Values, Sampling[][] Runs)
 {
     public const int Points = 5;
 
-    public PathFailure? Failure => Groups.Select(group => group.Tally.Failure).OfType<PathFailure>().FirstOrDefault();
+    public int Groups => Runs[0].Length;
 
-    public long Paths => Groups.Sum(group => group.Tally.Paths) / Points;
+    /// <summary>At each value.</summary>
+    public long Paths => Runs[0].Sum(run => run.Tally.Paths);
+
+    public PathFailure? Failure =>
+        Runs.SelectMany(groups => groups).Select(run => run.Tally.Failure).OfType<PathFailure>().FirstOrDefault();
 
     /// <summary>How far the optimum moves if only the middle three values are used.</summary>
-    public double ShapeError => Math.Abs(Fit(-1)[0] - Fit(-1, isParabola: true)[0]);
+    public double ShapeError => Math.Abs(Fit(Quartic.Through).Argmax - Fit(Quartic.ThroughMiddle).Argmax);
 
-    private int Count => Groups.Length / Points;
+    public Trial[] Trials => TrialsWithout(group: null);
 
-    public IEnumerable<Trial> Trials => Values.Select((value, j) => Moments(j, -1) is var (mean, variance) ? new Trial(value, mean, variance) : null).OfType<Trial>();
+    public bool IsEnd(double value) => value == Values[0] || value == Values[^1];
 
-    /// <summary>The argmax, the maximum and the variance there, less those of <paramref name="baseline"/> if one is given.</summary>
-    public Mean[] Estimate(Response? baseline = null)
+    /// <summary>The optimum, less that of <paramref name="baseline"/> if one is given.</summary>
+    public OptimumOf<Mean> Estimate(Response? baseline = null)
     {
-        double[] whole = Shift(-1);
-        double[][] partial = [.. Enumerable.Range(0, Count).Select(Shift)];
-        return [.. whole.Select((value, k) => partial.Average(fit => fit[k]) is var centre
-            ? new Mean(value, Count > 1 ? Math.Sqrt((Count - 1) * partial.Average(fit => (fit[k] - centre) * (fit[k] - centre))) : double.NaN) : default)];
+        var whole = FitWithout(group: null);
+        var partial = Enumerable.Range(0, Groups).Select(group => FitWithout(group)).ToArray();
+        return new OptimumOf<Mean>(
+            Jackknife(fit => fit.Argmax),
+            Jackknife(fit => fit.Maximum),
+            Jackknife(fit => fit.Variance)
+        );
 
-        double[] Shift(int without) => baseline is null ? Fit(without) : [.. Fit(without).Zip(baseline.Fit(without), (a, b) => a - b)];
+        OptimumOf<double> FitWithout(int? group)
+        {
+            var own = Fit(Quartic.Through, group);
+            return baseline is null ? own : own.Zip(baseline.Fit(Quartic.Through, group), (a, b) => a - b);
+        }
+
+        Mean Jackknife(Func<OptimumOf<double>, double> quantity)
+        {
+            double centre = partial.Average(quantity);
+            double spread = partial.Select(quantity).Average(value => (value - centre) * (value - centre));
+            return new Mean(quantity(whole), Groups > 1 ? Math.Sqrt((Groups - 1) * spread) : double.NaN);
+        }
     }
 
-    private static double Interpolate(double[] y, double z, bool isParabola)
+    /// <summary>Deals the groups of more paths out among this response's own.</summary>
+    public void Merge(Response more)
     {
-        double odd = (y[3] - y[1]) / 2, even = ((y[3] + y[1]) / 2) - y[2];
-        double cubic = isParabola ? 0 : (((y[4] - y[0]) / 4) - odd) / 3, quartic = isParabola ? 0 : (((((y[4] + y[0]) / 2) - y[2]) / 4) - even) / 3;
-        return y[2] + (z * (odd - cubic + (z * (even - quartic + (z * (cubic + (z * quartic)))))));
+        for (int point = 0; point < Points; point++)
+        {
+            for (int group = 0; group < more.Groups; group++)
+                Runs[point][group % Groups].Tally.Merge(more.Runs[point][group].Tally);
+        }
     }
 
-    private (double Mean, double Variance) Moments(int point, int without)
+    /// <summary>All the paths at the value nearest to the given one, as a single run.</summary>
+    public Sampling PooledNear(double value)
     {
-        Samples[] kept = [.. Groups.Skip(point * Count).Take(Count).Where((_, g) => g != without).Select(group => group.Variables.First())];
-        double paths = kept.Sum(samples => samples.Paths), first = Pooled(PathAverage.Value), scale = Groups[0].Setup.Axes[0].Scale;
-        return (Groups[0].Setup.Axes[0].Centre + (scale * first), scale * scale * Math.Max(Pooled(PathAverage.Square) - (first * first), 0));
-
-        double Pooled(PathAverage average) => kept.Sum(samples => samples.Paths * samples.Average(average)) / paths;
+        int nearest = Enumerable.Range(0, Points).MinBy(point => Math.Abs(Values[point] - value));
+        var runs = Runs[nearest];
+        var copy = Wire.Decode(Wire.Encode(runs[0].Tally.Write), StationaryTally.Read);
+        foreach (var run in runs.Skip(1))
+            copy.Merge(run.Tally);
+        return runs[0] with { Tally = copy };
     }
 
-    private double[] Fit(int without, bool isParabola = false)
+    private static Trial Pool(double value, Samples[] groups, Axis axis)
     {
-        var moments = Enumerable.Range(0, Points).Select(point => Moments(point, without)).ToArray();
-        double[] means = Array.ConvertAll(moments, one => one.Mean);
-        double best = 0;
-        for (double reach = 2; reach > 1e-9; reach /= 10)
-            best = Enumerable.Range(-20, 41).Select(k => Math.Clamp(best + (reach * k / 20), -2, 2)).MaxBy(z => Interpolate(means, z, isParabola));
-        return [best == 2 ? Values[^1] : Values[0] + ((best + 2) / 4 * (Values[^1] - Values[0])), Interpolate(means, best, isParabola), Math.Max(Interpolate(Array.ConvertAll(moments, one => one.Variance), best, isParabola), 0)];
+        double paths = groups.Sum(samples => samples.Paths);
+        double mean = Pooled(PathAverage.Value);
+        double variance = Math.Max(Pooled(PathAverage.Square) - (mean * mean), 0);
+        return new Trial(value, axis.Centre + (axis.Scale * mean), axis.Scale * axis.Scale * variance);
+
+        double Pooled(PathAverage average) => groups.Sum(samples => samples.Paths * samples.Average(average)) / paths;
+    }
+
+    private Trial[] TrialsWithout(int? group)
+    {
+        var axis = Runs[0][0].Setup.Axes[0];
+        return [.. Values.Zip(Runs, (value, runs) => Pool(value, Kept(runs), axis))];
+
+        Samples[] Kept(Sampling[] runs) => [.. runs.Where((_, g) => g != group).Select(run => run.Variable(0))];
+    }
+
+    private OptimumOf<double> Fit(Func<double[], Quartic> interpolate, int? withoutGroup = null)
+    {
+        var trials = TrialsWithout(withoutGroup);
+        var mean = interpolate(Array.ConvertAll(trials, trial => trial.Mean));
+        var variance = interpolate(Array.ConvertAll(trials, trial => trial.Variance));
+        double z = mean.Peak();
+        return new OptimumOf<double>(ValueAt(z), mean.At(z), Math.Max(variance.At(z), 0));
+    }
+
+    /// <summary>The value of the parameter at a place on the quartic. Both ends are exact.</summary>
+    private double ValueAt(double z)
+    {
+        double share = (z + Quartic.End) / (2 * Quartic.End);
+        return z == Quartic.End ? Values[^1] : Values[0] + (share * (Values[^1] - Values[0]));
     }
 }

@@ -4,36 +4,72 @@ using Ecosim.Experiments.Tables;
 namespace Ecosim.Experiments.Analyses.Stationary;
 
 /// <summary>Turns a solver's law into rows, on the bins that an earlier method at the point has used.</summary>
-internal static class LawRows
+/// <param name="all">All the methods that are run at the point.</param>
+internal sealed class LawRows(StationaryOptions options, Law law, Method method, Method[] all)
 {
-    public static void Add(Rows rows, Method method, StationaryOptions options, Law law)
+    /// <summary>A variable is taken to be positive if no more than this share of it is negative.</summary>
+    private const double NegligibleShare = 1e-12;
+
+    public void AddTo(Rows rows)
     {
         var edges = new double[]?[options.Variables.Length];
-        foreach (var (v, variable) in options.Variables.Index())
-        {
-            var (marginal, summary, doubt) = (law.Variables[v], law.Summaries[v], Applicability.Judge(Remedies.DoubtOf(law, v), method, options.Methods));
-            if (double.IsNaN(marginal.Mean) || !double.IsFinite(summary[2].Value + summary[4].Value))
-            {
-                rows.AddEstimates(method, StationaryAnalysis.Refusal(variable, Verdict.Unavailable($"{variable.Name} is not a finite number everywhere that the population goes.")));
-                continue;
-            }
-            double[] own = edges[v] = rows.Histograms.Find(earlier => earlier.Variable == variable.Name)?.Edges ?? Choose(variable, marginal, options.Bins), masses = marginal.Bin(own);
-            var solved = StationaryAnalysis.Quantities.Zip(summary, (quantity, value) => double.IsFinite(value.Value)
-                ? new Estimate(variable.Name, quantity, value.Value) { StepError = value.Error }
-                : new(variable.Name, quantity) { Verdict = Verdict.Unavailable($"The density of {variable.Name} has so heavy a tail that its {quantity.Spelt()} is infinite, or on the brink of it. Use the quantiles.") });
-            rows.AddEstimates(method, solved.Concat(StationaryRows.Outside(variable.Name, masses[0], masses[^1])).Select(estimate => estimate.With(doubt)));
-            rows.AddHistogram(new(method, variable.Name, own, masses), counts: []);
-        }
+        for (int v = 0; v < edges.Length; v++)
+            edges[v] = AddVariable(rows, v);
+
         if (options.Joint is var (x, y) && edges[x] is { } xEdges && edges[y] is { } yEdges)
         {
             double[] masses = law.Variables[x].BinWith(xEdges, law.Variables[y], yEdges);
-            rows.AddJointDensity(method, xEdges, yEdges, (i, j) => masses[((i + 1) * (options.Bins + 2)) + j + 1]);
+            rows.AddJointDensity(method, xEdges, yEdges, (i, j) => masses[options.JointCell(i, j)]);
         }
     }
 
-    private static double[] Choose(Observed variable, Marginal marginal, int bins)
+    private static Estimate EstimateOf(string name, Quantity quantity, Solved solved)
     {
-        var (low, high) = variable.Range ?? Binning.Cover(marginal.Quantile, Math.Abs(marginal.Quantile(0.5)) is var size and > 1e-90 ? size : 1, marginal.Quantile(1e-12) >= 0, bins);
-        return Steps.Edges(low, high, bins);
+        if (double.IsFinite(solved.Value))
+            return new Estimate(name, quantity, solved.Value) { StepError = solved.Error };
+        string note =
+            $"The density of {name} has so heavy a tail that its {quantity.Spelt()} is infinite, "
+            + "or on the brink of it. Use the quantiles.";
+        return new Estimate(name, quantity).With(Verdict.Unavailable(note));
+    }
+
+    /// <returns>The edges of its bins, or null if it has no density.</returns>
+    private double[]? AddVariable(Rows rows, int v)
+    {
+        var variable = options.Variables[v];
+        var marginal = law.Variables[v];
+        var summary = new OrderedDictionary<Quantity, Solved>(
+            StationaryAnalysis.Quantities.Zip(law.Summaries[v], KeyValuePair.Create)
+        );
+        if (double.IsNaN(marginal.Mean) || !double.IsFinite(summary[Quantity.Q05].Value + summary[Quantity.Q95].Value))
+        {
+            string note = $"{variable.Name} is not a finite number everywhere that the population goes.";
+            rows.AddEstimates(method, StationaryAnalysis.Refusal(variable, Verdict.Unavailable(note)));
+            return null;
+        }
+
+        var earlier = rows.Histograms.Find(histogram => histogram.Variable == variable.Name);
+        double[] edges = earlier?.Edges ?? (variable.Range ?? Cover(marginal)).Edges(options.Bins);
+        double[] masses = marginal.Bin(edges);
+        Estimate[] estimates =
+        [
+            .. summary.Select(entry => EstimateOf(variable.Name, entry.Key, entry.Value)),
+            .. Binning.Outside(variable.Name, below: masses[0], above: masses[^1]),
+        ];
+        var doubt = EquationSolvers.Judge(Remedies.DoubtOf(law, v), all);
+        rows.AddEstimates(method, estimates.Select(estimate => estimate.With(doubt)));
+        rows.AddHistogram(new Histogram(method, variable.Name, edges, masses), counts: []);
+        return edges;
+    }
+
+    private BinRange Cover(Marginal marginal)
+    {
+        double magnitude = Binning.MagnitudeOf(Math.Abs(marginal.Quantile(0.5)));
+        return Binning.Cover(
+            marginal.Quantile,
+            magnitude,
+            isPositive: marginal.Quantile(NegligibleShare) >= 0,
+            options.Bins
+        );
     }
 }

@@ -7,40 +7,69 @@ namespace Ecosim.Experiments.Analyses.Stationary;
 /// <param name="Initial">The observed variables at the start.</param>
 internal sealed record Sampling(StationarySetup Setup, double[] Initial, StationaryTally Tally)
 {
-    public IEnumerable<Samples> Variables => Tally.Variables.Select((tally, v) => new Samples(tally, Setup.Axes[v], double.IsFinite(Initial[v]) ? Initial[v] : 0));
+    public Samples[] Variables => [.. Enumerable.Range(0, Tally.Variables.Length).Select(Variable)];
+
+    public Samples Variable(int v) =>
+        new(Tally.Variables[v], Setup.Axes[v], double.IsFinite(Initial[v]) ? Initial[v] : 0);
 }
 
-/// <summary>The samples of one variable, in its own units.</summary>
+/// <summary>The samples of one variable, in its own units. The tally has them in those of the axis.</summary>
 internal sealed record Samples(VariableTally Tally, Axis Axis, double Initial)
 {
+    /// <summary>A difference below this share of a variable is lost in rounding, or matters to no one.</summary>
+    private const double ResolvedShare = 1e-9;
+
     public long Paths => Tally.Averages.Count;
 
     public long Count => Tally.Sketch.Count;
 
+    /// <summary>The number below the bins.</summary>
+    public long Below => Tally.Counts[0];
+
+    /// <summary>The number above the bins.</summary>
+    public long Above => Tally.Counts[^1];
+
     public bool AreFinite => Tally.Sketch.NotFiniteCount == 0 && double.IsFinite(Sd.Value);
 
-    public Mean Mean => Tally.Averages.Combine(((int)PathAverage.Value, Axis.Scale)) is var shift ? shift with { Value = Axis.Centre + shift.Value } : default;
+    public Mean Mean
+    {
+        get
+        {
+            var fromCentre = Tally.Averages.Combine(((int)PathAverage.Value, Axis.Scale));
+            return fromCentre with { Value = Axis.Centre + fromCentre.Value };
+        }
+    }
 
     public Mean Sd
     {
         get
         {
             // The samples' variance is short by that of their own mean.
-            double error = Paths > 1 ? Mean.StdError / Axis.Scale : 0;
-            double sd = Tally.Sketch.Min == Tally.Sketch.Max ? 0 : Math.Sqrt(Math.Max(Average(PathAverage.Square) - (Offset * Offset), 0) + (error * error));
-            return new(Axis.Scale * sd, sd > 0 ? Axis.Scale * AboutMean(PathAverage.Square, PathAverage.Value).StdError / (2 * sd) : 0 * Mean.StdError);
+            double meanError = Paths > 1 ? Mean.StdError / Axis.Scale : 0;
+            double variance = Math.Max(Average(PathAverage.Square) - (Offset * Offset), 0) + (meanError * meanError);
+            double sd = Tally.Sketch.Min == Tally.Sketch.Max ? 0 : Math.Sqrt(variance);
+
+            // An sd of zero has an error of zero, unless there is only one path and so no error at all.
+            double varianceError = AboutMean(PathAverage.Square, PathAverage.Value).StdError;
+            double error = sd > 0 ? Axis.Scale * varianceError / (2 * sd) : 0 * Mean.StdError;
+            return new Mean(Axis.Scale * sd, error);
         }
     }
 
-    /// <summary>Differences smaller than this are lost in rounding, or too small to matter to anyone.</summary>
-    public double Resolution => 1e-9 * Math.Max(Math.Abs(Mean.Value), Math.Abs(Initial));
+    /// <summary>The least difference that counts.</summary>
+    public double Resolution => ResolvedShare * Math.Max(Math.Abs(Mean.Value), Math.Abs(Initial));
 
+    /// <summary>The mean, in the axis' units.</summary>
     private double Offset => Average(PathAverage.Value);
 
     public double Average(PathAverage average) => Tally.Averages.Mean((int)average);
 
+    /// <summary>The same with its standard error.</summary>
+    public Mean MeanOf(PathAverage average) => Tally.Averages.Combine(((int)average, 1));
+
     public double Quantile(double share) => Tally.Sketch.Quantile(share);
 
-    /// <summary>Moves an average of squares, to first order, from the axis' centre to the mean. In units of the axis' scale, squared.</summary>
-    public Mean AboutMean(PathAverage square, PathAverage value) => Tally.Averages.Combine(((int)square, 1), ((int)value, -2 * Offset));
+    /// <summary>Moves an average of squares, to first order, from the axis' centre to the mean. In the axis' units.</summary>
+    public Mean AboutMean(PathAverage square, PathAverage value) =>
+        Tally.Averages.Combine(((int)square, 1), ((int)value, -2 * Offset));
 }

@@ -10,46 +10,70 @@ namespace Ecosim.Experiments.Analyses.Stationary;
 /// <summary>The long-run distribution of the observed variables.</summary>
 internal sealed class StationaryAnalysis : Analysis
 {
-    public static readonly Quantity[] Quantities = [Quantity.Mean, Quantity.Sd, Quantity.Q05, Quantity.Q50, Quantity.Q95, Quantity.BelowRange, Quantity.AboveRange];
+    /// <summary>The estimates of each variable, in the order of their rows.</summary>
+    public static readonly Quantity[] Quantities =
+    [
+        Quantity.Mean,
+        Quantity.Sd,
+        Quantity.Q05,
+        Quantity.Q50,
+        Quantity.Q95,
+        Quantity.BelowRange,
+        Quantity.AboveRange,
+    ];
 
     private readonly StationaryOptions _options;
     private readonly Lazy<StationaryMonteCarlo> _monteCarlo;
-    private readonly Lazy<ILawSolver> _fokkerPlanck;
-    private readonly Lazy<ILawSolver?> _averaging;
+    private readonly Dictionary<Method, Lazy<ILawSolver>> _solvers = [];
 
     public StationaryAnalysis(Section section, Study study)
-        : base(section, study)
+        : base(section, study, Offer.MonteCarlo, Offer.FokkerPlanck, Offer.Averaging)
     {
         _options = StationaryOptions.Read(section, study);
-        _monteCarlo = new(() => new(study, _options));
-        _fokkerPlanck = new(() => Applicability.FokkerPlanck(study.Model, _options.Observables));
-        _averaging = new(() => study.Base is { } declared ? new AveragedLaw(study.Model, declared, _options.Observables) : null);
+        _monteCarlo = new(() => new StationaryMonteCarlo(study, _options));
+        _solvers[Method.FokkerPlanck] = new(() => EquationSolvers.FokkerPlanck(study.Model, _options.Observables));
+        if (study.Base is { } declared)
+            _solvers[Method.Averaging] = new(() => new AveragedLaw(study.Model, declared, _options.Observables));
     }
 
-    public override IEnumerable<Expr> Expressions => Study.Model.Expressions.Concat(_options.Observables).Concat(BaseExpressions());
+    public override IEnumerable<Expr> Expressions =>
+        [.. Study.Model.Expressions, .. _options.Observables, .. BaseExpressions];
 
-    public override IEnumerable<Table> Tables => [Table.Estimates, Table.Densities, Table.Settings, .. _options.Joint is null ? [] : new[] { Table.JointDensities }];
+    public override IEnumerable<Table> Tables =>
+        _options.Joint is null
+            ? [Table.Estimates, Table.Densities, Table.Settings]
+            : [Table.Estimates, Table.Densities, Table.Settings, Table.JointDensities];
 
-    protected override Method[] Methods => _options.Methods;
+    protected override IReadOnlyList<Expr> Watched => _options.Observables;
 
-    public static IEnumerable<Estimate> Refusal(Observed variable, Verdict verdict) => Quantities.Select(quantity => new Estimate(variable.Name, quantity) { Verdict = verdict });
+    /// <summary>The rows of a variable that has no values.</summary>
+    public static IEnumerable<Estimate> Refusal(Observed variable, Verdict verdict) =>
+        Quantities.Select(quantity => new Estimate(variable.Name, quantity) { Verdict = verdict });
 
-    public override double EstimateSteps(double[] parameters) =>
-        Methods.Contains(Method.MonteCarlo) && Prepare(parameters) is { Obstacle: null } situation ? _monteCarlo.Value.Planner.EstimateSteps(situation) : 0;
+    public override double EstimateSteps(double[] parameters)
+    {
+        if (!Methods.Contains(Method.MonteCarlo))
+            return 0;
+        var at = Prepare(parameters);
+        return at.Obstacle is null ? _monteCarlo.Value.Planner.EstimateSteps(at) : 0;
+    }
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var at = Prepare(parameters, rounds);
-        return RunEach(rows, async method =>
-        {
-            if (at.Obstacle is not null || method == Method.MonteCarlo)
-                return at.Obstacle ?? await _monteCarlo.Value.Run(at, rounds, rows);
-            var obstacle = Applicability.Of(method, Study, _options.Observables);
-            if (obstacle is null && (method == Method.Averaging ? _averaging.Value : _fokkerPlanck.Value) is { } solver)
-                LawRows.Add(rows, method, _options, solver.Solve(at.Inputs, at.Start, rounds.Cancellation));
-            return obstacle;
-        });
+        return RunEach(rows, at.Obstacle, method => Run(method, at, rounds, rows));
     }
 
-    protected override IEnumerable<Estimate> Blanks(Method method) => _options.Variables.SelectMany(variable => Refusal(variable, Verdict.Ok));
+    protected override IEnumerable<Estimate> Blanks(Method method) =>
+        _options.Variables.SelectMany(variable => Refusal(variable, Verdict.Ok));
+
+    private async Task<Verdict?> Run(Method method, Situation at, Rounds rounds, Rows rows)
+    {
+        if (method == Method.MonteCarlo)
+            return await _monteCarlo.Value.Run(at, rounds, rows);
+
+        var law = _solvers[method].Value.Solve(at.Inputs, at.Start, rounds.Cancellation);
+        new LawRows(_options, law, method, Methods).AddTo(rows);
+        return null;
+    }
 }

@@ -1,57 +1,74 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Simulation.Paths;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 
 namespace Ecosim.Experiments.Analyses.Stationary;
 
-/// <summary>How long-run averages are sampled. A null time is chosen at each point.</summary>
-internal sealed record SamplingOptions(Accuracy Accuracy, double? BurnIn, double? Duration, double? Dt, double? SampleEvery)
-{
-    public static readonly string[] Keys = [.. Accuracy.Keys, "burn_in", "duration", "dt", "sample_every"];
-
-    public static SamplingOptions Read(Section section, Study study, int firstPaths)
-    {
-        var read = new SamplingOptions(
-            Accuracy.Read(section, study, 1024, firstPaths), section.Time("burn_in", mayBeZero: true), section.Time("duration"), section.Time("dt"), section.Time("sample_every"));
-        if (read.Dt > read.Duration || read.SampleEvery > read.Duration)
-            throw section.Error(read.Dt > read.Duration ? "dt" : "sample_every", "is longer than the duration.");
-        if (read.Dt > read.SampleEvery)
-            throw section.Error("sample_every", "is a time, and cannot be shorter than dt.");
-        Steps.Check(section, read.Dt, read.BurnIn.GetValueOrDefault() + read.Duration.GetValueOrDefault(read.SampleEvery.GetValueOrDefault()));
-        return read;
-    }
-}
-
 /// <summary>The keys of <c>[stationary]</c>.</summary>
-/// <param name="Joint">The positions of the pair that is binned jointly.</param>
-internal sealed record StationaryOptions(Method[] Methods, Observed[] Variables, SamplingOptions Sampling, int Bins, (int X, int Y)? Joint)
+/// <param name="Joint">The positions of the pair of variables that is binned jointly.</param>
+internal sealed record StationaryOptions(
+    Observed[] Variables,
+    SamplingOptions Sampling,
+    int Bins,
+    (int X, int Y)? Joint
+)
 {
     public static readonly string[] Keys = ["methods", "observe", "bins", "range", "joint", .. SamplingOptions.Keys];
+
+    /// <summary>A bin narrower than this share of its edge would be lost in rounding.</summary>
+    private const double NarrowestBin = 1e-13;
+
+    // Keep a density, which is divided by its bin's width, clear of overflow and underflow.
+    private const double NarrowestRange = 1e-100;
+    private const double WidestRange = 1e100;
 
     public Expr[] Observables => Array.ConvertAll(Variables, variable => variable.Value);
 
     public static StationaryOptions Read(Section section, Study study)
     {
-        var methods = section.Choices("methods", Method.MonteCarlo, Method.FokkerPlanck, Method.Averaging);
-        var observe = section.Texts("observe", study.Model.Species.Select(species => species.Name));
+        var observe = section.Texts("observe", study.Model.SpeciesNames);
         var joint = section.Texts("joint", []);
         if (joint.Length is not (0 or 2))
             throw section.Error("joint", "must name two variables, as in joint = [\"x\", \"y\"].");
-        var sampling = SamplingOptions.Read(section, study, Steps.PilotPaths);
-        int bins = (int)section.Integer("bins", 50, 1, joint.Length > 0 ? Limits.JointBins : Limits.Bins);
+        bool hasJoint = joint.Length > 0;
+        var sampling = SamplingOptions.Read(section, study, firstPaths: StepPilot.Paths);
+        int bins = (int)section.Integer("bins", 50, 1, hasJoint ? Limits.JointBins : Limits.Bins);
 
-        var named = observe.UnionBy(joint, text => text.Value).ToArray();
-        if (named.Length > Limits.Observed || (long)named.Length * bins > Limits.TotalBins)
-            throw section.Error("observe", $"asks for more than fits in memory: the limit is {Limits.Observed} variables and {Numbers.Count(Limits.TotalBins)} bins in all.");
-        string[] names = Array.ConvertAll(named, text => text.Value);
+        var texts = observe.UnionBy(joint, text => text.Value).ToArray();
+        if (texts.Length > Limits.Observed || (long)texts.Length * bins > Limits.TotalBins)
+        {
+            string limit = $"{Limits.Observed} variables and {Numbers.Count(Limits.TotalBins)} bins in all";
+            throw section.Error("observe", $"asks for more than fits in memory: the limit is {limit}.");
+        }
+
+        string[] names = Array.ConvertAll(texts, text => text.Value);
         var ranges = section.Table("range", names, isInline: true);
-        return new(
-            methods, Array.ConvertAll(named, text => Observed.Read(text, section, study) with { Range = ReadRange(ranges, text.Value, bins) }), sampling, bins,
-            joint.Length == 0 ? null : (Array.IndexOf(names, joint[0].Value), Array.IndexOf(names, joint[1].Value)));
+        List<Observed> variables = [];
+        foreach (var text in texts)
+            variables.Add(Observed.Read(text, section, study) with { Range = ReadRange(ranges, text.Value, bins) });
+
+        (int, int)? pair = hasJoint
+            ? (Array.IndexOf(names, joint[0].Value), Array.IndexOf(names, joint[1].Value))
+            : null;
+        return new StationaryOptions([.. variables], sampling, bins, pair);
     }
 
-    private static (double, double)? ReadRange(Section ranges, string name, int bins) => ranges[name] is null ? null
-        : ranges.NumberList(name) is [double low, double high] && high - low > 1e-13 * bins * Math.Abs(low) && high - low is > 1e-100 and < 1e100 ? (low, high)
-        : throw ranges.Error(name, "must be two numbers with the lower first, as in [0, 600].");
+    /// <summary>The place of a pair of bins in a joint histogram that has a row and a column outside on each side.</summary>
+    public int JointCell(int xBin, int yBin) => ((xBin + 1) * (Bins + 2)) + yBin + 1;
+
+    private static BinRange? ReadRange(Section ranges, string name, int bins)
+    {
+        if (ranges[name] is null)
+            return null;
+        if (ranges.NumberList(name) is [double low, double high])
+        {
+            double width = high - low;
+            if (width > NarrowestBin * bins * Math.Abs(low) && width is > NarrowestRange and < WidestRange)
+                return new BinRange(low, high);
+        }
+
+        throw ranges.Error(name, "must be two numbers with the lower first, as in [0, 600].");
+    }
 }

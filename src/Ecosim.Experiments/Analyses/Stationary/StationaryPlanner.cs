@@ -4,105 +4,244 @@ using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
+using Ecosim.Core.Simulation.Paths;
 using Ecosim.Core.Simulation.Stationary;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.Stationary;
 
-/// <param name="Stuck">The last pilot's window, if in it each path still kept to its own values; otherwise 0.</param>
-internal sealed record StationaryPlan(StationarySetup Setup, Sampling Pilot, double Stuck, Verdict? Obstacle);
+/// <summary>The setup for the paths that count, and what the pilots found on the way to it.</summary>
+/// <param name="Pilot">The last pilot run.</param>
+/// <param name="StuckWindow">That run's window, if in it each path still kept to its own values. Otherwise 0.</param>
+/// <param name="Obstacle">Why the paths cannot be run, if so.</param>
+internal sealed record StationaryPlan(
+    StationarySetup Setup,
+    Sampling Pilot,
+    bool IsAutonomous,
+    double StuckWindow,
+    Verdict? Obstacle = null
+);
 
-/// <summary>Pilot runs of growing length find the step, the burn-in and the bins.</summary>
+/// <summary>
+/// Finds the step, the burn-in and the bins. Pilot runs sample from time T to 2T, for a longer and longer window T,
+/// until the paths have forgotten their start within it.
+/// </summary>
 internal sealed class StationaryPlanner(Model model, long seed, StationaryOptions options)
 {
+    // The window grows from the first number of steps, by the factor, to at most the last number.
     private const int FirstWindowSteps = 250;
+    private const double WindowGrowth = 2.5;
     private const int LongestWindowSteps = 1 << 19;
-    private const int PilotSamples = 128;
     private const int MostPilots = 24;
 
-    /// <summary>A prime, so that samples seldom fall in step with a cycle.</summary>
+    // The samples of a pilot's path. One that is the user's whole run only judges the step and the bins.
+    private const int PilotSamples = 128;
+    private const int WholeRunSamples = 16;
+
+    /// <summary>If the user's whole run is at most this many windows, the pilot is that run itself.</summary>
+    private const double WindowsInWholeRun = 4;
+
+    // The burn-in and the duration after a pilot that settled, in windows. After one that did not, each is one.
+    private const double BurnInWindows = 2;
+    private const double DurationWindows = 5;
+
+    /// <summary>The burn-in is at least this many times as long as the forcing needs.</summary>
+    private const double BurnInForcingTimes = 2;
+
+    /// <summary>The steps between samples: a prime, so that they seldom fall in step with a cycle.</summary>
     private const int UsualStride = 11;
 
+    /// <summary>A run too short for this many samples at the usual stride is sampled at every step.</summary>
+    private const int FewestStridedSamples = 16;
+
+    /// <summary>A duration that the user gave has at least this many steps.</summary>
+    private const int FewestSteps = 100;
+
+    // For an estimate of the work: a typical model's steps, and the runs that checking the step comes to.
+    private const double TypicalBurnInSteps = 10_000;
+    private const double TypicalDurationSteps = 25_000;
+    private const int RunsWithStepCheck = 4;
+
     private readonly SamplingOptions _given = options.Sampling;
-    private readonly Evaluator _observe = new([.. model.Inputs, .. model.StateNames], options.Observables);
+    private readonly Evaluator _observe = new(model.Symbols, options.Observables);
 
-    public StationarySimulator Simulator { get; } = new(model, options.Observables, options.Joint ?? (0, 0), Processor.Widest);
+    public StationarySimulator Simulator { get; } =
+        new(model, options.Observables, options.Joint ?? (0, 0), Processor.Widest);
 
-    public TimeScales Scales => Simulator.Scales;
+    private TimeScales Scales => Simulator.Scales;
 
-    /// <summary>The observed variables at a state, at time 0.</summary>
-    public double[] Observe(double[] inputs, double[] state) => _observe.Evaluate([.. inputs, .. Scales.InitialState(state)]);
+    /// <summary>The observed variables at some values of the species, at time 0.</summary>
+    public double[] Observe(double[] inputs, double[] species) =>
+        _observe.Evaluate([.. inputs, .. Scales.InitialState(species)]);
 
     public async Task<StationaryPlan> Plan(Situation at, Rounds rounds)
     {
-        var (pilot, dt, window, hasSettled, stuck) = await Explore(at, rounds);
-        double burnIn = _given.BurnIn ?? Math.Max(hasSettled ? 2 * window : window, 2 * Scales.ForcingTime(at.Inputs, at.Start));
-        double duration = _given.Duration ?? Math.Max(hasSettled ? 5 * window : window, StationarySetup.FewestToCompare * _given.SampleEvery ?? 0);
+        var found = await Explore(at, rounds);
         double period = Scales.Period(at.Inputs, at.Start);
-        duration = _given.Duration ?? Seasons.Whole(duration, period);
-        if ((pilot.Tally.Failure is { } failure ? Verdict.Failed(failure.Cause) : Steps.JudgeLength(dt, burnIn + duration)) is { } obstacle)
-            return new(pilot.Setup, pilot, 0, obstacle);
+        double burnIn = _given.BurnIn ?? ChooseBurnIn(found, at);
+        double duration = _given.Duration ?? Seasons.Whole(ChooseDuration(found), period);
+        var pilot = found.Pilot;
+        var obstacle = pilot.Tally.Failure is { } failure
+            ? Steps.Failed(failure)
+            : Steps.JudgeLength(found.Dt, burnIn + duration);
+        if (obstacle is not null)
+            return new StationaryPlan(pilot.Setup, pilot, Scales.IsAutonomous, StuckWindow: 0, obstacle);
 
-        long steps = Steps.In(duration, dt);
-        long stride = _given.SampleEvery is double every ? Math.Clamp((long)Math.Round(every / dt), 1, steps)
-            : steps >= 16 * UsualStride && !(period > 0 && _given.Dt is not null) ? UsualStride : 1;
+        long steps = Steps.In(duration, found.Dt);
+        long stride = ChooseStride(steps, found.Dt, period);
         var setup = new StationarySetup(
-            new(at.Inputs, at.Start, seed, PathFamily.Stationary, dt), Steps.In(burnIn, dt), stride, steps / stride, options.Bins, options.Joint is not null, Binning.Fit(options, pilot));
-        return new(_given.SampleEvery is null ? Seasons.Spread(setup, duration, period, keepsStep: _given.Dt is not null) : setup, pilot, stuck, null);
+            at.Paths(seed, PathFamily.Stationary, found.Dt),
+            Steps.In(burnIn, found.Dt),
+            stride,
+            Samples: steps / stride,
+            options.Bins,
+            HasJoint: options.Joint is not null,
+            Binning.Fit(options, pilot)
+        );
+        if (_given.SampleEvery is null)
+            setup = Seasons.Spread(setup, duration, period, keepsStep: _given.Dt is not null);
+        return new StationaryPlan(setup, pilot, Scales.IsAutonomous, found.StuckWindow);
     }
+
+    /// <summary>The doubt if a run's step was too long for the states that it visited.</summary>
+    public Verdict? JudgeStep(Sampling run) =>
+        Steps.Judge(run.Setup.Paths.Dt, Scales.Limits(run.Setup.Paths.Inputs, run.Tally.Visited).Needed);
 
     /// <summary>Where the times are left unset, takes them to be those of a typical model.</summary>
     public double EstimateSteps(Situation at)
     {
-        double dt = _given.Dt ?? Fit(Scales.FirstGuess(at.Inputs, at.Start));
-        return _given.Accuracy.Paths * ((_given.BurnIn / dt ?? 10_000) + (_given.Duration / dt ?? 25_000)) * (_given.Accuracy.ChecksStep ? 4 : 1);
+        double dt = FirstStep(at);
+        double burnIn = _given.BurnIn / dt ?? TypicalBurnInSteps;
+        double duration = _given.Duration / dt ?? TypicalDurationSteps;
+        int runs = _given.Accuracy.ChecksStep ? RunsWithStepCheck : 1;
+        return _given.Accuracy.Paths * (burnIn + duration) * runs;
     }
 
-    public PathRound<StationaryTally> Round(StationarySetup setup, PathRange paths, double share) =>
-        new(paths, Simulator.PathCost(setup), share, (range, resume, budget, cancellation) => Simulator.Run(setup, range, resume, budget, cancellation));
-
-    /// <summary>Samples from T to 2T, for longer and longer T, until the paths have forgotten their start within that window.</summary>
-    private async Task<(Sampling Pilot, double Dt, double Window, bool HasSettled, double Stuck)> Explore(Situation at, Rounds rounds)
+    /// <param name="share">The share of its job that the round is, for showing progress.</param>
+    public PathRound<StationaryTally> Round(StationarySetup setup, PathRange paths, double share)
     {
-        double dt = _given.Dt ?? Fit(Scales.FirstGuess(at.Inputs, at.Start)), forcing = Scales.ForcingTime(at.Inputs, at.Start), window = 0, stuck = 0;
-        double period = Scales.Period(at.Inputs, at.Start);
+        return new PathRound<StationaryTally>(paths, Simulator.PathCost(setup), share, Run);
+
+        Slice Run(PathRange range, byte[]? resume, double budget, CancellationToken cancellation) =>
+            Simulator.Run(setup, range, resume, budget, cancellation);
+    }
+
+    /// <summary>The stride is odd, so as not to fall in step with a cycle.</summary>
+    private static StationarySetup PilotSetup(
+        PathSettings paths,
+        double burnIn,
+        double duration,
+        int samples,
+        Axis[] axes
+    )
+    {
+        long steps = Steps.In(duration, paths.Dt);
+        long stride = (steps / samples) | 1;
+        return new StationarySetup(
+            paths,
+            Steps.In(burnIn, paths.Dt),
+            stride,
+            steps / stride,
+            Bins: 1,
+            HasJoint: false,
+            axes
+        );
+    }
+
+    private async Task<Exploration> Explore(Situation at, Rounds rounds)
+    {
+        var step = new StepPilot(FirstStep(at), isGiven: _given.Dt is not null, Fit) { MostRetreats = 4 };
+        double forcingTime = Scales.ForcingTime(at.Inputs, at.Start);
         double[] initial = Observe(at.Inputs, at.Start);
         var axes = Binning.Blind(initial);
-        for (int attempt = 0, retreats = 0; ; attempt++)
+        double window = 0;
+        double stuckWindow = 0;
+        for (int attempt = 0; ; attempt++)
         {
-            window = Math.Min(Numbers.RoundUp(Math.Max(window, Math.Max(FirstWindowSteps * dt, forcing))), LongestWindowSteps * dt);
-            bool isWholeRun = 4 * window >= _given.BurnIn + _given.Duration;
-            var (burnIn, duration) = isWholeRun ? (_given.BurnIn.GetValueOrDefault(), _given.Duration.GetValueOrDefault()) : (window, Seasons.Whole(window, period));
-            long steps = Steps.In(duration, dt), stride = (steps / (isWholeRun ? PilotSamples / 8 : PilotSamples)) | 1;
-            var setup = new StationarySetup(new(at.Inputs, at.Start, seed, PathFamily.StationaryPilot, dt), Steps.In(burnIn, dt), stride, steps / stride, 1, false, axes);
-            setup = isWholeRun ? setup : Seasons.Spread(setup, duration, period, keepsStep: false);
-            var pilot = new Sampling(setup, initial, await rounds.Run(Round(setup, new(0, Steps.PilotPaths), 0)));
+            double dt = step.Dt;
+            double leastWindow = Math.Max(FirstWindowSteps * dt, forcingTime);
+            double longestWindow = LongestWindowSteps * dt;
+            window = Math.Min(Numbers.RoundUp(Math.Max(window, leastWindow)), longestWindow);
+            var setup = SetupFor(window, at, dt, axes);
+            var tally = await rounds.Run(Round(setup, new PathRange(0, StepPilot.Paths), share: 0));
+            var pilot = new Sampling(setup, initial, tally);
 
-            var failure = pilot.Tally.Failure;
-            double longest = failure is not null ? (Steps.MayBeTooLong(failure) && retreats < 2 ? dt / 20 : dt) : _given.Dt is null ? Scales.LongestStep(at.Inputs, pilot.Tally.Visited) : dt;
-            double next = _given.Dt ?? Fit(Math.Min(longest, 10 * dt));
-            if (next < dt / 4 && retreats++ < 4)
+            if (step.RetreatsAfter(tally.Failure, () => Scales.LongestStep(at.Inputs, tally.Visited)))
             {
                 // The window is cut back with the step, unless a failure lies beyond it.
-                (dt, window) = (next, failure is null ? window * next / dt : window);
+                if (tally.Failure is null)
+                    window = window * step.Dt / dt;
                 continue;
             }
-            if (failure is not null)
-                return (pilot, dt, window, false, 0);
 
-            stuck = isWholeRun ? stuck : Settling.IsStuck(pilot) ? window : 0;
-            bool hasSettled = attempt > retreats && Settling.IsDone(pilot);
-            if (hasSettled || isWholeRun || window >= LongestWindowSteps * dt || attempt >= MostPilots)
-                return (pilot, next, window, hasSettled, stuck);
-            (dt, window, axes) = (next, 2.5 * window, Binning.Fit(options, pilot));
+            if (tally.Failure is not null)
+                return new Exploration(pilot, dt, window, HasSettled: false, StuckWindow: 0);
+
+            step.AdoptProposal();
+            if (!IsWholeRun(window))
+                stuckWindow = Settling.IsStuck(pilot) ? window : 0;
+
+            // The first pilot that stands had blind axes, on which settling cannot be judged.
+            bool hasSettled = attempt > step.Retreats && Settling.IsDone(pilot);
+            if (hasSettled || IsWholeRun(window) || window >= longestWindow || attempt >= MostPilots)
+                return new Exploration(pilot, step.Dt, window, hasSettled, stuckWindow);
+            window *= WindowGrowth;
+            axes = Binning.Fit(options, pilot);
         }
     }
+
+    private bool IsWholeRun(double window) => WindowsInWholeRun * window >= _given.BurnIn + _given.Duration;
+
+    private StationarySetup SetupFor(double window, Situation at, double dt, Axis[] axes)
+    {
+        var paths = at.Paths(seed, PathFamily.StationaryPilot, dt);
+        if (IsWholeRun(window) && _given is { BurnIn: double burnIn, Duration: double whole })
+            return PilotSetup(paths, burnIn, whole, WholeRunSamples, axes);
+
+        double period = Scales.Period(at.Inputs, at.Start);
+        double duration = Seasons.Whole(window, period);
+        return Seasons.Spread(
+            PilotSetup(paths, window, duration, PilotSamples, axes),
+            duration,
+            period,
+            keepsStep: false
+        );
+    }
+
+    private double ChooseBurnIn(Exploration found, Situation at)
+    {
+        double toForget = found.HasSettled ? BurnInWindows * found.Window : found.Window;
+        return Math.Max(toForget, BurnInForcingTimes * Scales.ForcingTime(at.Inputs, at.Start));
+    }
+
+    private double ChooseDuration(Exploration found)
+    {
+        double duration = found.HasSettled ? DurationWindows * found.Window : found.Window;
+        return Math.Max(duration, StationarySetup.FewestToCompare * (_given.SampleEvery ?? 0));
+    }
+
+    private long ChooseStride(long steps, double dt, double period)
+    {
+        if (_given.SampleEvery is double every)
+            return Math.Clamp((long)Math.Round(every / dt), 1, steps);
+
+        // The user's step cannot be fitted to a period, so only every step of it covers the phases evenly.
+        bool mustSeeEveryStep = period > 0 && _given.Dt is not null;
+        return steps >= FewestStridedSamples * UsualStride && !mustSeeEveryStep ? UsualStride : 1;
+    }
+
+    private double FirstStep(Situation at) => _given.Dt ?? Fit(Scales.FirstGuess(at.Inputs, at.Start));
 
     /// <summary>A round step, no longer than the given one, that fits the times the user gave.</summary>
     private double Fit(double longest)
     {
-        double dt = Numbers.RoundDown(Math.Min(longest, _given.Duration / 100 ?? longest));
+        if (_given.Duration is double duration)
+            longest = Math.Min(longest, duration / FewestSteps);
+        double dt = Numbers.RoundDown(longest);
         return _given.SampleEvery is double every ? every / Steps.In(every, dt) : dt;
     }
+
+    /// <summary>The last pilot run, and the step and the window that the series of them came to.</summary>
+    private sealed record Exploration(Sampling Pilot, double Dt, double Window, bool HasSettled, double StuckWindow);
 }

@@ -12,16 +12,19 @@ internal sealed class ThresholdsAnalysis : Analysis
 {
     public static readonly string[] Keys = ["methods", "parameter", "from", "to"];
 
+    private static readonly Verdict Partial = Verdict.Warning(
+        "Some branches may be missing, since not every equilibrium could be listed. Run [equilibria] to see why."
+    );
+
     private readonly Variation _varied;
-    private readonly Lazy<EquilibriumSearch> _search;
+    private readonly Lazy<EquilibriumSearch> _equilibria;
 
     public ThresholdsAnalysis(Section section, Study study)
-        : base(section, study)
+        : base(section, study, Offer.Deterministic)
     {
-        section.Choices("methods", Method.Deterministic);
-        _varied = new(section, "parameter", study);
+        _varied = new Variation(section, "parameter", study);
         _varied.RequireEffect(section, "parameter", _varied.Model.SteadyRates);
-        _search = new(() => new(_varied.Model));
+        _equilibria = new(() => new EquilibriumSearch(_varied.Model));
         WarnIfTimed(study.Model);
     }
 
@@ -29,30 +32,61 @@ internal sealed class ThresholdsAnalysis : Analysis
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Thresholds, Table.Branches];
 
-    public override Task Run(double[] parameters, Rounds rounds, Rows rows)
-    {
-        var search = new ThresholdSearch(_search.Value, [.. parameters, 0], parameters.Length, _varied.From, _varied.To, rounds.Cancellation);
-        var thresholds = search.Thresholds;
-        foreach (var threshold in thresholds)
-            rows.Add(Table.Thresholds, SpeciesNames.Length, [_varied.Name, threshold.Kind.Spelt(), threshold.Value, SpeciesNames, threshold.State]);
-        foreach (var branch in search.Diagram.GroupBy(point => point.Branch))
-        {
-            foreach (var (i, name) in SpeciesNames.Index())
-                rows.Add(Table.Branches, branch.Count(), [_varied.Name, branch.Key, Column(point => point.Value), Column(point => point.IsStable ? 1 : 0), name, Column(point => point.State[i])]);
-
-            Cells Column(Func<DiagramPoint, double> field) => branch.Select(field).ToArray();
-        }
-
-        var verdict = Verdict.Ok
-            .And(thresholds.Count > 0 ? null : new(Status.Ok, $"No threshold was found for {_varied.Name} from {Numbers.Exact(_varied.From)} to {Numbers.Exact(_varied.To)}."))
-            .And(search.LostAt is double lost
-                ? Verdict.Warning($"A branch could not be followed past {_varied.Name} = {Numbers.Brief(lost, 6)}, where the rates may have a corner or a jump. A threshold there is missing.")
-                : null)
-            .And(search.IsPartial ? Verdict.Warning("Some branches may be missing, since not every equilibrium could be listed. Run [equilibria] to see why.") : null);
-        if (verdict != Verdict.Ok)
-            rows.AddEstimates(Method.Deterministic, [new(_varied.Name, Quantity.Count, thresholds.Count) { Verdict = verdict }]);
-        return Task.CompletedTask;
-    }
+    public override Task Run(double[] parameters, Rounds rounds, Rows rows) =>
+        RunAtOnce(rows, () => Solve(parameters, rows, rounds.Cancellation));
 
     protected override IEnumerable<Estimate> Blanks(Method method) => [new(_varied.Name, Quantity.Count)];
+
+    private void Solve(double[] parameters, Rows rows, CancellationToken cancellation)
+    {
+        // The varied value is one more parameter, which the search sets.
+        int position = parameters.Length;
+        var search = new ThresholdSearch(
+            _equilibria.Value,
+            [.. parameters, 0],
+            position,
+            _varied.From,
+            _varied.To,
+            cancellation
+        );
+        var thresholds = search.Thresholds;
+        foreach (var threshold in thresholds)
+        {
+            Cells[] columns = [_varied.Name, threshold.Kind.Spelt(), threshold.Value, SpeciesNames, threshold.State];
+            rows.Add(Table.Thresholds, SpeciesNames.Length, columns);
+        }
+
+        foreach (var branch in search.Diagram.GroupBy(point => point.Branch))
+            AddBranch(rows, branch.Key, [.. branch]);
+
+        var verdict = Verdict.Ok;
+        if (thresholds.Count == 0)
+            verdict = verdict.And(new Verdict(Status.Ok, $"No threshold was found for {_varied.Mention}."));
+        if (search.LostAt is double value)
+            verdict = verdict.And(Lost(value));
+        if (search.IsPartial)
+            verdict = verdict.And(Partial);
+        if (verdict != Verdict.Ok)
+            rows.AddEstimates(
+                Method.Deterministic,
+                [new Estimate(_varied.Name, Quantity.Count, thresholds.Count).With(verdict)]
+            );
+    }
+
+    private void AddBranch(Rows rows, int branch, DiagramPoint[] points)
+    {
+        double[] values = Array.ConvertAll(points, point => point.Value);
+        double[] isStable = Array.ConvertAll(points, point => point.IsStable ? 1.0 : 0);
+        foreach (var (i, name) in SpeciesNames.Index())
+        {
+            double[] sizes = Array.ConvertAll(points, point => point.State[i]);
+            rows.Add(Table.Branches, points.Length, [_varied.Name, branch, values, isStable, name, sizes]);
+        }
+    }
+
+    private Verdict Lost(double value) =>
+        Verdict.Warning(
+            $"A branch could not be followed past {_varied.Name} = {Numbers.Brief(value, 6)}, "
+                + "where the rates may have a corner or a jump. A threshold there is missing."
+        );
 }

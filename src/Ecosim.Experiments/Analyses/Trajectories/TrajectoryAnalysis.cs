@@ -1,5 +1,5 @@
+using Ecosim.Core;
 using Ecosim.Core.Expressions;
-using Ecosim.Core.Solvers.Ode;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -11,69 +11,68 @@ internal sealed class TrajectoryAnalysis : Analysis
 {
     private readonly TrajectoryOptions _options;
     private readonly Lazy<TrajectoryMonteCarlo> _monteCarlo;
-    private readonly Lazy<(FlowEquations Equations, Evaluator AtStart, Evaluator Later)> _deterministic;
+    private readonly Lazy<TrajectorySolver> _solver;
 
     public TrajectoryAnalysis(Section section, Study study)
-        : base(section, study)
+        : base(section, study, OffersFor(study))
     {
-        _options = new(section, study);
-        _monteCarlo = new(() => new(study, _options));
-        _deterministic = new(() =>
-        {
-            var equations = new FlowEquations(study.Model, study.Model.NoiseFreeRates);
-            string[] symbols = [.. study.Model.Inputs, .. study.Model.StateNames];
-            Expr[] observed = [.. _options.Variables.Select(variable => variable.Value)];
-            return (equations, new(symbols, observed), new(symbols, equations.Sliding(observed)));
-        });
+        _options = new TrajectoryOptions(section, study, Methods);
+        _monteCarlo = new(() => new TrajectoryMonteCarlo(study, _options));
+        _solver = new(() => new TrajectorySolver(study.Model, _options));
     }
 
-    public override IEnumerable<Expr> Expressions => (_options.Methods is [Method.Deterministic]
-        ? Study.Model.NoiseFreeRates.Concat(Study.Model.Species.Select(species => species.Initial))
-        : Study.Model.Expressions).Concat(_options.Variables.Select(variable => variable.Value));
+    /// <summary>The deterministic solution alone does not depend on the noise.</summary>
+    public override IEnumerable<Expr> Expressions =>
+        Methods is [Method.Deterministic]
+            ? [.. Study.Model.NoiseFreeRates, .. Study.Model.Species.Select(species => species.Initial), .. Watched]
+            : [.. Study.Model.Expressions, .. Watched];
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Trajectories, Table.Settings];
 
-    protected override Method[] Methods => _options.Methods;
+    protected override IReadOnlyList<Expr> Watched => _options.Observables;
+
+    /// <summary>A series with NaN, which stands for an empty cell, wherever it was not finite.</summary>
+    public static double[] WithGaps(IEnumerable<double> series) =>
+        [.. series.Select(value => double.IsFinite(value) ? value : double.NaN)];
+
+    public static Verdict? JudgeGaps(Observed variable, double[] series)
+    {
+        int gaps = series.Count(double.IsNaN);
+        if (gaps == 0)
+            return null;
+        return Verdict.Warning(
+            $"{variable.Name} was not a finite number at {Numbers.Count(gaps)} of the times, which are left empty. "
+                + "Look for a division by zero, or a logarithm of zero."
+        );
+    }
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var at = Prepare(parameters, rounds);
-        return RunEach(rows, async method => at.Obstacle ?? (method == Method.MonteCarlo ? await _monteCarlo.Value.Run(at, rounds, rows) : Solve(at, rounds, rows)));
+        return RunEach(rows, at.Obstacle, method => Run(method, at, rounds, rows));
     }
 
-    public override double EstimateSteps(double[] parameters) =>
-        _options.Methods.Contains(Method.MonteCarlo) && Prepare(parameters) is { Obstacle: null } at ? _monteCarlo.Value.EstimateSteps(at) : 0;
-
-    protected override IEnumerable<Estimate> Blanks(Method method) => _options.Variables.Select(variable => new Estimate(variable.Name, Quantity.Final));
-
-    /// <summary>A solution that breaks down is still written as far as it went.</summary>
-    private Verdict? Solve(Situation at, Rounds rounds, Rows rows)
+    public override double EstimateSteps(double[] parameters)
     {
-        var flow = new Flow(_deterministic.Value.Equations, at.Inputs, rounds.Cancellation);
-        var (values, failure) = (new List<double[]>(), (Verdict?)null);
-        try
-        {
-            flow.Start(at.Start);
-            foreach (double time in _options.Times)
-            {
-                flow.AdvanceTo(time);
-                var (observe, state) = time == 0 ? (_deterministic.Value.AtStart, at.Start) : (_deterministic.Value.Later, flow.State);
-                values.Add(observe.Evaluate([.. at.Inputs, .. state, .. new double[Study.Model.Coloured.Count], time]));
-            }
-        }
-        catch (FlowException error)
-        {
-            failure = Verdict.Failed(Remedies.Explain(error));
-        }
+        if (!Methods.Contains(Method.MonteCarlo))
+            return 0;
+        var at = Prepare(parameters);
+        return at.Obstacle is null ? _monteCarlo.Value.EstimateSteps(at) : 0;
+    }
 
-        foreach (var (v, variable) in _options.Variables.Index())
-        {
-            double[] path = [.. values.Select(row => double.IsFinite(row[v]) ? row[v] : double.NaN)];
-            rows.AddSeries(Method.Deterministic, variable.Name, Series.Path, 0, _options.Times[..path.Length], path);
-            if (failure is null)
-                rows.AddEstimates(Method.Deterministic, [new Estimate(variable.Name, Quantity.Final, path[^1]).With(TrajectoryMonteCarlo.JudgeGaps(variable, path))]);
-        }
-        rows.AddEstimates(Method.Deterministic, SpeciesNames.Zip(flow.ZeroTimes, (name, time) => new Estimate(name, Quantity.ExtinctionTime, time)).Where(estimate => estimate.Value >= 0));
-        return failure;
+    protected override IEnumerable<Estimate> Blanks(Method method) =>
+        _options.Variables.Select(variable => new Estimate(variable.Name, Quantity.Final));
+
+    /// <summary>Where there is no noise, the default is the deterministic solver.</summary>
+    private static Offer[] OffersFor(Study study) =>
+        study.Vanish(study.Model.NoiseTerms)
+            ? [Offer.Deterministic, Offer.MonteCarlo]
+            : [Offer.MonteCarlo, Offer.Deterministic];
+
+    private async Task<Verdict?> Run(Method method, Situation at, Rounds rounds, Rows rows)
+    {
+        if (method == Method.MonteCarlo)
+            return await _monteCarlo.Value.Run(at, rounds, rows);
+        return _solver.Value.Run(at, rows, rounds.Cancellation);
     }
 }

@@ -1,26 +1,45 @@
 using Ecosim.Core;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Randomness;
+using Ecosim.Core.Simulation;
+using Ecosim.Core.Simulation.Paths;
 using Ecosim.Core.Simulation.Trajectories;
+using Ecosim.Core.Statistics;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.Trajectories;
 
-/// <summary>A pilot run finds the step; then the paths that count are run.</summary>
+/// <summary>A pilot run finds the step. Then the paths that count are run.</summary>
 internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions options)
 {
-    private const int PilotTimes = 33;
+    // A pilot has this many intervals, each of at most so many steps.
+    private const int PilotIntervals = 32;
+    private const int LongestPilotStride = 1 << 16;
 
-    private readonly TrajectorySimulator _simulator = new(study.Model, [.. options.Variables.Select(variable => variable.Value)], Processor.Widest);
+    // The fewest steps in the duration, for the pilot and for the paths that count.
+    private const int FewestPilotSteps = 200;
+    private const int FewestSteps = 500;
+
+    /// <summary>The step that a pilot proposes is believed up to this many times its own.</summary>
+    private const double MostGrowth = 4;
+
+    /// <summary>A transient's errors add up and are not averaged out, so its step is half a stationary run's.</summary>
+    private const double TransientShortening = 2;
+
+    /// <summary>A unit's tally is large, so it should hold at least this many paths.</summary>
+    private const int FewestPathsPerUnit = 256;
+
+    /// <summary>The step divides an interval, and is shown without the dust of that division.</summary>
+    private const int StepDigits = 12;
+
+    private readonly TrajectorySimulator _simulator = new(study.Model, options.Observables, Processor.Widest);
+
+    private TimeScales Scales => _simulator.Scales;
 
     private double Duration => options.Times[^1];
 
     private double Every => Duration / (options.Times.Length - 1);
-
-    public static Verdict? JudgeGaps(Observed variable, double[] series) => series.Count(double.IsNaN) is int gaps and > 0
-        ? Verdict.Warning($"{variable.Name} was not a finite number at {Numbers.Count(gaps)} of the times, which are left empty. Look for a division by zero, or a logarithm of zero.")
-        : null;
 
     /// <returns>Why there are no rows, if there are none.</returns>
     public async Task<Verdict?> Run(Situation at, Rounds rounds, Rows rows)
@@ -28,53 +47,98 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
         double longest = options.Dt ?? await ChooseStep(at, rounds);
         if (Steps.JudgeLength(longest, Duration) is { } tooLong)
             return tooLong;
+
         long stride = Steps.In(Every, longest);
-        var setup = new TrajectorySetup(new(at.Inputs, at.Start, study.Seed, PathFamily.Trajectories, Every / stride), stride, options.Times.Length, options.Keep);
-        var tally = await Sample(setup, options.Paths, 1, rounds);
+        double dt = Every / stride;
+        var paths = at.Paths(study.Seed, PathFamily.Trajectories, dt);
+        var setup = new TrajectorySetup(paths, stride, options.Times.Length, options.Keep);
+        var tally = await rounds.Run(Round(setup, options.Paths, share: 1));
         if (tally.Failure is { } failure)
-            return Verdict.Failed(failure.Cause);
+            return Steps.Failed(failure);
 
-        var doubts = Verdict.Ok.And(Steps.Judge(setup.Paths.Dt, _simulator.Scales.Limits(at.Inputs, tally.Visited).Needed));
-        foreach (var (v, variable) in options.Variables.Index())
-        {
-            Snapshot[] snapshots = [.. tally.Snapshots.Skip(v * setup.Times).Take(setup.Times)];
-            double[] means = Add(Series.Mean, snapshot => snapshot.Moments.Mean(0));
-            Add(Series.Sd, snapshot => snapshot.Moments.Combine((0, 1)).StdError * Math.Sqrt(options.Paths));
-            foreach (var (series, share) in new[] { (Series.Q05, 0.05), (Series.Q50, 0.5), (Series.Q95, 0.95) })
-                Add(series, snapshot => snapshot.Digest.Quantile(share));
-            foreach (var (path, values) in tally.Kept.Index())
-                rows.AddSeries(Method.MonteCarlo, variable.Name, Series.Path, path, options.Times, [.. values.Skip(v * setup.Times).Take(setup.Times).Select(value => double.IsFinite(value) ? value : double.NaN)]);
-            var final = double.IsNaN(means[^1]) ? new(variable.Name, Quantity.Final) : Estimate.Of(variable.Name, Quantity.Final, snapshots[^1].Moments.Combine((0, 1)), options.Paths);
-            rows.AddEstimates(Method.MonteCarlo, [(final with { Samples = options.Paths }).With(doubts).With(Tails.Judge(variable.Name, final, snapshots[^1].Digest, options.Paths)).With(JudgeGaps(variable, means))]);
-
-            double[] Add(Series series, Func<Snapshot, double> statistic)
-            {
-                double[] values = Array.ConvertAll(snapshots, snapshot => snapshot.Moments.Count == options.Paths ? statistic(snapshot) : double.NaN);
-                rows.AddSeries(Method.MonteCarlo, variable.Name, series, double.NaN, options.Times, values);
-                return values;
-            }
-        }
-        rows.AddSettings(Method.MonteCarlo, (Setting.Paths, options.Paths), (Setting.Dt, Numbers.Round(setup.Paths.Dt, 12)));
+        var stepDoubt = Steps.Judge(dt, Scales.Limits(at.Inputs, tally.Visited).Needed);
+        for (int v = 0; v < options.Variables.Length; v++)
+            AddVariable(rows, v, tally, stepDoubt);
+        rows.AddSettings(
+            Method.MonteCarlo,
+            (Setting.Paths, options.Paths),
+            (Setting.Dt, Numbers.Round(dt, StepDigits))
+        );
         return null;
     }
 
-    public double EstimateSteps(Situation at) => options.Paths * Duration / Math.Min(options.Dt ?? _simulator.Scales.FirstGuess(at.Inputs, at.Start), Every);
-
-    /// <summary>A transient's errors add up and are not averaged out, so the step is half that of a stationary run.</summary>
-    private async Task<double> ChooseStep(Situation at, Rounds rounds)
+    public double EstimateSteps(Situation at)
     {
-        double dt = Math.Min(_simulator.Scales.FirstGuess(at.Inputs, at.Start), Duration / 200);
-        for (int retreats = 0; ; retreats++)
-        {
-            long stride = Math.Min(Steps.In(Duration / (PilotTimes - 1), dt), 1 << 16);
-            var pilot = await Sample(new(new(at.Inputs, at.Start, study.Seed, PathFamily.TrajectoriesPilot, Math.Min(dt, Duration / (PilotTimes - 1) / stride)), stride, PilotTimes, 0), Steps.PilotPaths, 0, rounds);
-            double next = pilot.Failure is { } failure ? (Steps.MayBeTooLong(failure) && retreats < 2 ? dt / 20 : dt) : _simulator.Scales.LongestStep(at.Inputs, pilot.Visited);
-            if (next >= dt / 4 || retreats == 4)
-                return Numbers.RoundDown(Math.Min(Math.Min(next, 4 * dt) / 2, Duration / 500));
-            dt = next;
-        }
+        double dt = options.Dt ?? Scales.FirstGuess(at.Inputs, at.Start);
+        return options.Paths * Duration / Math.Min(dt, Every);
     }
 
-    private Task<TrajectoryTally> Sample(TrajectorySetup setup, int paths, double share, Rounds rounds) => rounds.Run(new PathRound<TrajectoryTally>(
-        new(0, paths), _simulator.PathCost(setup), share, (range, resume, budget, cancellation) => _simulator.Run(setup, range, resume, budget, cancellation), leastPaths: 256));
+    private static Mean MeanOf(Snapshot snapshot) => snapshot.Moments.Combine((0, 1));
+
+    private async Task<double> ChooseStep(Situation at, Rounds rounds)
+    {
+        double firstStep = Math.Min(Scales.FirstGuess(at.Inputs, at.Start), Duration / FewestPilotSteps);
+        var step = new StepPilot(firstStep, isGiven: false, fit: longest => longest) { MostRetreats = 4 };
+        TrajectoryTally pilot;
+        do
+        {
+            pilot = await rounds.Run(Round(PilotSetup(at, step.Dt), StepPilot.Paths, share: 0));
+        } while (step.RetreatsAfter(pilot.Failure, () => Scales.LongestStep(at.Inputs, pilot.Visited)));
+
+        double believed = Math.Min(step.Proposed, MostGrowth * step.Dt);
+        return Numbers.RoundDown(Math.Min(believed / TransientShortening, Duration / FewestSteps));
+    }
+
+    /// <summary>A pilot that would be too long at this step covers only the first part of the duration.</summary>
+    private TrajectorySetup PilotSetup(Situation at, double dt)
+    {
+        double interval = Duration / PilotIntervals;
+        long stride = Math.Min(Steps.In(interval, dt), LongestPilotStride);
+        var paths = at.Paths(study.Seed, PathFamily.TrajectoriesPilot, Math.Min(dt, interval / stride));
+        return new TrajectorySetup(paths, stride, Times: PilotIntervals + 1, Keep: 0);
+    }
+
+    private PathRound<TrajectoryTally> Round(TrajectorySetup setup, int paths, double share)
+    {
+        return new(new PathRange(0, paths), _simulator.PathCost(setup), share, RunPaths, FewestPathsPerUnit);
+
+        Slice RunPaths(PathRange range, byte[]? resume, double budget, CancellationToken cancellation) =>
+            _simulator.Run(setup, range, resume, budget, cancellation);
+    }
+
+    private void AddVariable(Rows rows, int v, TrajectoryTally tally, Verdict? stepDoubt)
+    {
+        var variable = options.Variables[v];
+        int times = options.Times.Length;
+        Snapshot[] snapshots = [.. tally.Snapshots.Skip(v * times).Take(times)];
+        double[] means = SeriesOf(snapshot => snapshot.Moments.Mean(0));
+        Add(Series.Mean, means);
+        Add(Series.Sd, SeriesOf(snapshot => MeanOf(snapshot).StdError * Math.Sqrt(options.Paths)));
+        Add(Series.Q05, SeriesOf(snapshot => snapshot.Digest.Quantile(0.05)));
+        Add(Series.Q50, SeriesOf(snapshot => snapshot.Digest.Quantile(0.5)));
+        Add(Series.Q95, SeriesOf(snapshot => snapshot.Digest.Quantile(0.95)));
+        foreach (var (path, values) in tally.Kept.Index())
+            Add(Series.Path, TrajectoryAnalysis.WithGaps(values.Skip(v * times).Take(times)), path);
+
+        var last = snapshots[^1];
+        var final = double.IsNaN(means[^1])
+            ? new Estimate(variable.Name, Quantity.Final)
+            : Estimate.Of(variable.Name, Quantity.Final, MeanOf(last), options.Paths);
+        var doubts = Verdict
+            .Ok.And(stepDoubt)
+            .And(Tails.Judge(variable.Name, final, last.Digest, options.Paths))
+            .And(TrajectoryAnalysis.JudgeGaps(variable, means));
+        rows.AddEstimates(Method.MonteCarlo, [final.With(doubts) with { Samples = options.Paths }]);
+
+        // A time at which any path was not finite is left empty.
+        double[] SeriesOf(Func<Snapshot, double> statistic) =>
+            [
+                .. snapshots.Select(snapshot =>
+                    snapshot.Moments.Count == options.Paths ? statistic(snapshot) : double.NaN
+                ),
+            ];
+
+        void Add(Series series, double[] values, double path = double.NaN) =>
+            rows.AddSeries(Method.MonteCarlo, variable.Name, series, path, options.Times, values);
+    }
 }

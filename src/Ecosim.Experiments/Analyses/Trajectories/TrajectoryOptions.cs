@@ -1,4 +1,5 @@
 using Ecosim.Core;
+using Ecosim.Core.Expressions;
 using Ecosim.Core.Statistics;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
@@ -10,45 +11,59 @@ internal sealed class TrajectoryOptions
 {
     public static readonly string[] Keys = ["methods", "duration", "every", "observe", "paths", "keep", "dt"];
 
+    // Without 'every' there are this many intervals, or fewer if all variables together would have more than the next.
     private const int UsualIntervals = 500;
+    private const int UsualValues = 20_000;
 
-    public TrajectoryOptions(Section section, Study study)
+    /// <summary>To fit the user's step, the intervals may be fewer by up to this factor.</summary>
+    private const int MostThinning = 5;
+
+    /// <summary>The mean, the sd and three quantiles.</summary>
+    private const int SummarySeries = 5;
+
+    /// <summary>A last time within this share of the duration is the duration.</summary>
+    private const double SameTime = 1e-9;
+
+    public TrajectoryOptions(Section section, Study study, Method[] methods)
     {
-        Methods = study.Vanish(study.Model.NoiseTerms) ? section.Choices("methods", Method.Deterministic, Method.MonteCarlo) : section.Choices("methods", Method.MonteCarlo, Method.Deterministic);
         double duration = section.Time("duration") ?? throw section.Missing("duration", "50");
         double? every = section.Time("every");
-        Variables = Array.ConvertAll(section.Texts("observe", study.Model.Species.Select(species => species.Name)), text => Observed.Read(text, section, study));
+        var observe = section.Texts("observe", study.Model.SpeciesNames);
+        Variables = Array.ConvertAll(observe, text => Observed.Read(text, section, study));
         Paths = (int)section.Integer("paths", 1024, 1, Limits.Paths);
         Keep = (int)Math.Min(section.Integer("keep", 5, 0, Limits.Paths), Paths);
         Dt = section.Time("dt");
-        if (Dt > duration || every > duration)
-            throw section.Error(Dt > duration ? "dt" : "every", "is longer than the duration.");
-        if (Dt > every)
-            throw section.Error("every", "is a time, and cannot be shorter than dt.");
+        Steps.CheckOrder(section, Dt, "every", every, duration);
         Steps.Check(section, Dt, duration);
 
-        double intervals = every is double given ? Math.Floor(duration / given * (1 + 1e-12)) : ChooseIntervals(duration), values = (intervals + 1) * Variables.Length;
-        double held = Methods.Contains(Method.MonteCarlo) ? values * (Math.Min(Paths, Digest.Capacity) + Keep + 5) : values;
-        if (held > Limits.TrajectoryValues || Variables.Length > Limits.Observed)
+        double intervals = every is null
+            ? ChooseIntervals(duration)
+            : Math.Floor(duration / every.Value * (1 + Steps.Rounding));
+        RequireRoom(section, intervals + 1, isSimulated: methods.Contains(Method.MonteCarlo));
+        double end = duration;
+        if (intervals * every is double last && last < duration * (1 - SameTime))
         {
-            throw section.Error("every", $"gives more than fits in memory: {Numbers.Brief(held, 2)} numbers a point, where the limit is {Numbers.Count(Limits.TrajectoryValues)}. "
-                + "Raise it, or observe or keep less.");
+            end = Numbers.Round(last, digits: 14);
+            study.Warnings.Add(
+                section.Where("every"),
+                $"{section.PathOf("every")} does not divide the duration, "
+                    + $"so the last time is {Numbers.Exact(end)}, not {Numbers.Exact(duration)}."
+            );
         }
-        double end = every is double step && intervals * step < duration * (1 - 1e-9) ? Numbers.Round(intervals * step, 14) : duration;
-        if (end != duration)
-            study.Warnings.Add(section.Where("every"), $"{section.PathOf("every")} does not divide the duration, so the last time is {Numbers.Exact(end)}, not {Numbers.Exact(duration)}.");
+
         Times = SweepAxis.Evenly(0, end, (int)intervals + 1);
     }
 
-    public Method[] Methods { get; }
-
     public Observed[] Variables { get; }
+
+    public Expr[] Observables => Array.ConvertAll(Variables, variable => variable.Value);
 
     /// <summary>Evenly spaced from 0.</summary>
     public double[] Times { get; }
 
     public int Paths { get; }
 
+    /// <summary>The paths that are written whole.</summary>
     public int Keep { get; }
 
     public double? Dt { get; }
@@ -56,8 +71,22 @@ internal sealed class TrajectoryOptions
     /// <summary>A whole number of the user's steps each, where that can be had.</summary>
     private int ChooseIntervals(double duration)
     {
-        int most = Math.Min(UsualIntervals, 20_000 / Variables.Length);
+        int most = Math.Min(UsualIntervals, UsualValues / Variables.Length);
         long steps = Dt is double dt ? Steps.In(duration, dt) : most;
-        return Enumerable.Range(1, most).LastOrDefault(count => steps % count == 0 && count >= Math.Min(steps, most / 5), most);
+        long fewest = Math.Min(steps, most / MostThinning);
+        return Enumerable.Range(1, most).LastOrDefault(count => count >= fewest && steps % count == 0, most);
+    }
+
+    private void RequireRoom(Section section, double times, bool isSimulated)
+    {
+        int perValue = isSimulated ? Math.Min(Paths, Digest.Capacity) + Keep + SummarySeries : 1;
+        double held = times * Variables.Length * perValue;
+        if (held <= Limits.TrajectoryValues && Variables.Length <= Limits.Observed)
+            return;
+        throw section.Error(
+            "every",
+            $"gives more than fits in memory: {Numbers.Brief(held, 2)} numbers a point, where the limit is "
+                + $"{Numbers.Count(Limits.TrajectoryValues)}. Raise it, or observe or keep less."
+        );
     }
 }

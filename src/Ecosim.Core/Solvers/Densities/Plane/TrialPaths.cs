@@ -3,6 +3,7 @@ using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
+using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
@@ -31,16 +32,17 @@ internal sealed class TrialPaths
     /// <summary>Stands in for a sample of zero, which has no logarithm.</summary>
     private const double LeastSample = 1e-300;
 
-    private readonly StepKernels _steps;
+    private readonly IProcess _process;
     private readonly TimeScales _scales;
 
     public TrialPaths(Model model)
     {
-        _steps = new StepKernels(model, null, Processor.Widest);
-        _scales = new TimeScales(System, []);
+        _process = Processes.Compile(model, boundary: null, Processor.Widest);
+        _scales = _process.ScalesFor([]);
+        System = new ItoSystem(model);
     }
 
-    public ItoSystem System => _steps.System;
+    public ItoSystem System { get; }
 
     /// <summary>The box that holds just the start. A species that cannot reach zero gets a logarithmic axis.</summary>
     public Box BoxAt(double[] start, PlaneCoefficients coefficients)
@@ -70,7 +72,7 @@ internal sealed class TrialPaths
     )
     {
         var settings = new PathSettings(inputs, start, Seed: 0, PathFamily.Scouts, _scales.FirstGuess(inputs, start));
-        using var batch = new PathBatch(_steps, settings, StepsPerEarlySample, cancellation);
+        using var batch = _process.CreateBatch(settings, StepsPerEarlySample, cancellation);
         batch.Fill(0, LaneRows.Lanes);
         try
         {
@@ -82,7 +84,7 @@ internal sealed class TrialPaths
         catch (PathFailedException failed)
         {
             const string Lead = "The grid cannot be placed, since a trial path broke down.";
-            throw new NotApplicableException($"{Lead} {failed.Message}");
+            throw new NotApplicableException($"{Lead} {failed.Message}") { Remedy = failed.Failure.Remedy };
         }
     }
 

@@ -1,0 +1,25 @@
+namespace Ecosim.Core.Models;
+
+/// <summary>
+/// What a model may have that not every method can take. A method lists the features that it supports, so a feature
+/// that is added here is refused by every method until that method names it.
+/// </summary>
+[Flags]
+internal enum ModelFeatures
+{
+    None = 0,
+    WhiteNoise = 1,
+    ColouredNoise = 2,
+
+    /// <summary>A coloured noise is itself part of what is observed.</summary>
+    ObservedNoise = 4,
+
+    /// <summary>Time appears in the equations, or in what is observed.</summary>
+    TimeDependence = 8,
+
+    /// <summary>There are more than two species.</summary>
+    ManySpecies = 16,
+
+    /// <summary>All that a system of stochastic differential equations can have.</summary>
+    Diffusion = WhiteNoise | ColouredNoise | ObservedNoise | TimeDependence | ManySpecies,
+}

@@ -1,0 +1,39 @@
+using Ecosim.Core.Expressions;
+
+namespace Ecosim.Core.Models;
+
+/// <summary>How white noise multiplied by a function of the state is read.</summary>
+public enum Calculus
+{
+    Ito,
+    Stratonovich,
+}
+
+/// <summary>⟨w(t) w(s)⟩ = Intensity δ(t − s).</summary>
+public sealed record WhiteNoise(string Name, Expr Intensity) : IModelPart
+{
+    ModelFeatures IModelPart.Features => ModelFeatures.WhiteNoise;
+
+    IEnumerable<Expr> IModelPart.Dynamics => [Intensity];
+
+    IModelPart IModelPart.Substitute(IReadOnlyDictionary<string, Expr> values) =>
+        new WhiteNoise(Name, Intensity.Substitute(values));
+
+    void IModelPart.AddTo(ModelKey key) => key.Add(Name);
+}
+
+/// <summary>A stationary Ornstein–Uhlenbeck process: ⟨ξ(t) ξ(s)⟩ = Variance exp(−|t − s| / CorrelationTime).</summary>
+public sealed record ColouredNoise(string Name, Expr Variance, Expr CorrelationTime) : IModelPart
+{
+    ModelFeatures IModelPart.Features => ModelFeatures.ColouredNoise;
+
+    IEnumerable<Expr> IModelPart.Dynamics => [Variance, CorrelationTime];
+
+    IModelPart IModelPart.Substitute(IReadOnlyDictionary<string, Expr> values) =>
+        new ColouredNoise(Name, Variance.Substitute(values), CorrelationTime.Substitute(values));
+
+    void IModelPart.AddTo(ModelKey key)
+    {
+        // Its name is in the state's layout, with which every key begins.
+    }
+}

@@ -1,0 +1,106 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Diffusion.Stepping;
+
+namespace Ecosim.Core.Simulation.Diffusion.Crossing;
+
+/// <summary>The compiled code that measures a path against a boundary. See <see cref="GaugedState"/>.</summary>
+internal sealed class BoundaryKernels
+{
+    /// <summary>Touches less likely than exp(−this) within a step are not looked for.</summary>
+    private const double NegligibleExponent = 14;
+
+    private readonly ItoSystem _system;
+    private readonly Expr[] _variances;
+
+    public BoundaryKernels(ItoSystem system, Boundary boundary)
+    {
+        _system = system;
+        Boundary = boundary;
+        _variances = system.Variance(boundary.Margins);
+        GaugeNames = [.. Enumerable.Range(0, 2 * Count).Select(row => $"@gauge {row}")];
+        Gauge = Scalar([.. boundary.Margins, .. _variances]);
+        VarianceOnBoundary = Scalar([.. boundary.Margins.Zip(_variances, VarianceWhereZero)]);
+
+        Expr[] bends = [.. boundary.Margins.Select(BendOf)];
+        Bends = Array.TrueForAll(bends, bend => bend.IsZero) ? null : Scalar(bends);
+
+        string[] truths = [.. Enumerable.Range(0, Count).Select(k => $"@holds {k}")];
+        Formula = new Evaluator(truths, [boundary.Combine(truths.Select(Expr.Symbol))]);
+    }
+
+    public Boundary Boundary { get; }
+
+    /// <summary>The number of margins.</summary>
+    public int Count => Boundary.Margins.Length;
+
+    /// <summary>The symbols for the gauge at the start of a step.</summary>
+    public string[] GaugeNames { get; }
+
+    public Kernel Gauge { get; }
+
+    /// <summary>Each margin's variance rate where the noise would most likely carry the state onto its zero.</summary>
+    public Kernel VarianceOnBoundary { get; }
+
+    /// <summary>How each margin curves along the noise. Null if all are flat.</summary>
+    public Kernel? Bends { get; }
+
+    /// <summary>The condition, from a 1 or 0 for each margin.</summary>
+    public Evaluator Formula { get; }
+
+    private Model Model => _system.Model;
+
+    /// <summary>The gauge, in terms of the given state.</summary>
+    public Expr[] GaugeAt(IReadOnlyList<Expr> state) =>
+        Graph.Substitute([.. Boundary.Margins, .. _variances], Model.StateNames.Zip(state).ToDictionary());
+
+    /// <summary>The condition that a step which ends with this gauge surely stayed clear of the boundary.</summary>
+    public Expr StayedClear(Expr[] gaugeAtEnd)
+    {
+        var mayHaveHeld = Enumerable.Range(0, Count).Select(k => StayedOutside(k, gaugeAtEnd).Not());
+        return Boundary.Combine(mayHaveHeld).Not();
+    }
+
+    /// <summary>A bridge touches zero with probability exp(−4 g₀g₁ / ((v₀ + v₁) h)).</summary>
+    private Expr StayedOutside(int k, Expr[] gaugeAtEnd)
+    {
+        var from = Expr.Symbol(GaugeNames[k]);
+        var to = gaugeAtEnd[k];
+        var variances = _variances[k].IsZero ? 0 : Expr.Symbol(GaugeNames[Count + k]) + gaugeAtEnd[Count + k];
+        var isOutside = Expr.Zero.Below(from).And(Expr.Zero.Below(to));
+        var isFar = (NegligibleExponent / 4 * StepSymbols.Dt * variances).AtMost(from * to);
+        return isOutside.And(isFar);
+    }
+
+    /// <summary>The variance rate v of a margin g at X − (g/v) Σⱼ bⱼ Lⱼg, where g is zero to first order.</summary>
+    private Expr VarianceWhereZero(Expr margin, Expr variance)
+    {
+        Expr[] responses = [.. Enumerable.Range(0, _system.Sources).Select(j => _system.Response([margin], j)[0])];
+        var moved = new Dictionary<string, Expr>();
+        foreach (var (i, name) in Model.SpeciesNames.Index())
+        {
+            var covariance = Expr.Sum(_system.Diffusion.Zip(responses, (column, response) => column[i] * response));
+            moved[name] = Expr.Symbol(name) - (margin / variance * covariance);
+        }
+
+        return variance.Substitute(moved);
+    }
+
+    /// <summary>Σⱼ |bⱼbⱼ:∇∇g| for a margin g.</summary>
+    private Expr BendOf(Expr margin)
+    {
+        var gradient = Derivatives.Jacobian([margin], Model.SpeciesNames);
+        var bend = Expr.Zero;
+        foreach (var (j, column) in _system.Diffusion.Index())
+        {
+            var turn = _system.Response(gradient, j);
+            bend += Expr.Sum(turn.Zip(column, (component, b) => component * b)).Abs();
+        }
+
+        return bend;
+    }
+
+    private Kernel Scalar(Expr[] outputs) =>
+        new(new KernelSource(Model.Inputs, Model.StateNames, outputs), VectorWidth.Scalar);
+}

@@ -1,0 +1,287 @@
+using System.Runtime.CompilerServices;
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Simulation.Diffusion.Crossing;
+using Ecosim.Core.Simulation.Diffusion.Refinement;
+using Ecosim.Core.Simulation.Diffusion.Stepping;
+using Ecosim.Core.Simulation.Paths;
+
+namespace Ecosim.Core.Simulation.Diffusion;
+
+/// <summary>
+/// Steps a batch of diffusion paths. The step kernel moves all lanes at once, and flags those whose step was not smooth
+/// or came near the boundary. Only those are then looked into, one at a time.
+/// </summary>
+internal sealed class DiffusionBatch : PathBatch
+{
+    /// <summary>A smooth step changes a species by at most 60%, so this many cannot underflow or overflow it.</summary>
+    private const int StepsBetweenRangeChecks = 64;
+
+    /// <summary>What a refined sub-step costs, in steps of one lane.</summary>
+    private const int SubstepCost = 100;
+
+    private readonly StepKernels _kernels;
+    private readonly BoundKernel _step;
+    private readonly ColouredScale[] _coloured;
+    private readonly LaneNoise _noise;
+    private readonly CrossingDetector? _detector;
+    private readonly CancellationToken _cancellation;
+
+    // A step reads one table and writes the other, so they take turns to hold the present state.
+    private readonly LaneRows _even;
+    private readonly LaneRows _odd;
+
+    // Room for the two ends of one lane's step.
+    private readonly GaugedState _before;
+    private readonly GaugedState _after;
+
+    private StepRefiner? _refiner;
+    private long _laneSteps;
+
+    /// <summary>No path runs out of steps before the clock shows this.</summary>
+    private long _deadline;
+
+    public DiffusionBatch(StepKernels kernels, PathSettings settings, int stepsPerBlock, CancellationToken cancellation)
+        : base(kernels.Model.Layout, settings, stepsPerBlock)
+    {
+        _kernels = kernels;
+        _cancellation = cancellation;
+        _step = kernels.StepFor(settings).Bind([.. settings.Inputs, settings.Dt]);
+        _coloured = kernels.ColouredScalesAt(settings.Inputs);
+        _detector = kernels.Boundary is null ? null : new CrossingDetector(kernels.Boundary, settings.Inputs);
+        _noise = new LaneNoise(kernels, settings, stepsPerBlock);
+        _even = new LaneRows(kernels.Rows);
+        _odd = new LaneRows(kernels.Rows);
+        _before = kernels.NewGaugedState();
+        _after = kernels.NewGaugedState();
+    }
+
+    public override LaneRows State => (Clock & 1) == 0 ? _even : _odd;
+
+    public override double Work => (double)_kernels.StepCost * (_laneSteps + (SubstepCost * (_refiner?.Substeps ?? 0)));
+
+    /// <summary>The state before the last step.</summary>
+    private LaneRows Previous => (Clock & 1) == 0 ? _odd : _even;
+
+    /// <summary>Made when it is first needed, since most models never need it.</summary>
+    private StepRefiner Refiner => _refiner ??= new StepRefiner(_kernels, Settings, _detector);
+
+    private CrossingDetector Detector => _detector ?? throw new InvalidOperationException("There is no boundary.");
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Advance(long steps)
+    {
+        long end = Clock + steps;
+        while (Clock < end)
+        {
+            int stepInBlock = StepInBlock(Clock);
+            if (stepInBlock == 0)
+                BeginBlock();
+
+            // The kernel stops early after a step that was rough in any lane.
+            int most = (int)Math.Min(end - Clock, StepsPerBlock - stepInBlock);
+            ref double draws = ref _noise.DrawsOf(stepInBlock);
+            int rows = _kernels.DrawsPerStep;
+            ulong rough = _step.RunSteps(
+                ref State[0, 0],
+                ref draws,
+                rows,
+                ref Previous[0, 0],
+                Lanes,
+                most,
+                out int taken
+            );
+            Clock += taken;
+            foreach (int lane in new LaneSet(rough))
+                Refine(lane);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override LaneSet AdvanceBlock(IPathObserver observer, long mostSteps = long.MaxValue)
+    {
+        BeginBlock();
+        var ended = LaneSet.None;
+        for (int step = 0; step < StepsPerBlock; step++)
+        {
+            Clock++;
+            var flagged = new LaneSet(_step.Run(ref Previous[0, 0], ref _noise.DrawsOf(step), ref State[0, 0], Lanes));
+            foreach (int lane in flagged.Except(ended))
+            {
+                if (FindArrival(lane) is not double fraction)
+                    continue;
+                ended = ended.With(lane);
+                observer.Arrived(new Arrival(lane, Age(lane) - 1, step, fraction));
+            }
+
+            if (Clock >= _deadline && Clock >= mostSteps)
+                ended = EndThoseOutOfSteps(ended, mostSteps, observer);
+        }
+
+        return ended;
+    }
+
+    public override bool StartsBeyond(int lane)
+    {
+        _after.ReadFrom(State, lane);
+        return Detector.Holds(_after);
+    }
+
+    public override double[] StateBeforeEnd(int lane) => ReadState(Previous, lane);
+
+    public override bool StaysAtZero(int species, int lane, double trace)
+    {
+        // A coloured noise may turn either way, so the state is tried with each of them reversed too.
+        double[] state = StateOf(lane);
+        double[] mirrored = StateOf(lane);
+        for (int c = 0; c < Layout.ColouredCount; c++)
+            mirrored[Layout.Coloured(c)] = -state[Layout.Coloured(c)];
+
+        double mostInflow = trace / Settings.Dt;
+        return Refiner.StaysAtZero(species, state, mostInflow) && Refiner.StaysAtZero(species, mirrored, mostInflow);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void CheckRange()
+    {
+        for (int i = 0; i < Layout.SpeciesCount; i++)
+        {
+            if (SpeciesRange.Enforce(State.Row(i), Lanes) is int lane)
+                throw PathFailedException.Unbounded(FailureKind.Overgrown, Layout.Names[i], Age(lane) * Settings.Dt);
+        }
+    }
+
+    public override void Save(BinaryWriter writer)
+    {
+        base.Save(writer);
+        State.Save(writer);
+        _noise.Save(writer);
+    }
+
+    public override void Load(BinaryReader reader)
+    {
+        base.Load(reader);
+        State.Load(reader);
+        _noise.Load(reader);
+    }
+
+    public override void Dispose()
+    {
+        _even.Dispose();
+        _odd.Dispose();
+        _noise.Dispose();
+    }
+
+    protected override void StartLane(int lane, PathClone? from)
+    {
+        _noise.Start(lane, PathIn(lane));
+        if (from is null)
+            SetInitialState(lane);
+        else
+            State.SetLane(lane, from.State);
+        if (_detector is null)
+            return;
+
+        State.GetLane(lane, _after.State);
+        if (!_detector.Measure(_after))
+            throw PathFailedException.UndefinedBoundary(Layout, _after.State);
+        _after.WriteGaugeTo(State, lane);
+    }
+
+    protected override void CopyLane(int from, int to)
+    {
+        State.CopyLane(from, to);
+        _noise.CopyLane(from, to);
+    }
+
+    private int StepInBlock(long clock) => (int)clock & (StepsPerBlock - 1);
+
+    /// <summary>The species start at their initial values, and each coloured noise from its stationary law.</summary>
+    private void SetInitialState(int lane)
+    {
+        bool isStaggered = Settings.Stagger > 0;
+        var random = _coloured.Length > 0 || isStaggered ? PathIn(lane).Start : default;
+        State.SetLane(lane, Settings.Start);
+        for (int c = 0; c < _coloured.Length; c++)
+            State[Layout.Coloured(c), lane] = _coloured[c].Sd * random.Normal();
+        State[Layout.Time, lane] = isStaggered ? Settings.Stagger * random.Uniform() : 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void BeginBlock()
+    {
+        if (Clock % StepsBetweenRangeChecks == 0)
+        {
+            _cancellation.ThrowIfCancellationRequested();
+            CheckRange();
+        }
+
+        // A pass of the widest kernel takes half of the lanes, in use or not.
+        const int HalfOfLanes = LaneRows.Lanes / 2;
+        int lanesPaidFor = Lanes > HalfOfLanes ? LaneRows.Lanes : HalfOfLanes;
+        _laneSteps += lanesPaidFor * StepsPerBlock;
+        _noise.Draw(Lanes);
+    }
+
+    /// <summary>The fraction of the last step at which a flagged lane's path met the boundary, if it did.</summary>
+    private double? FindArrival(int lane)
+    {
+        bool wasSmooth = State[_kernels.SmoothnessRow, lane] != 0;
+        if (!wasSmooth)
+            return Refine(lane);
+
+        var detector = Detector;
+        _before.ReadFrom(Previous, lane);
+        _after.ReadFrom(State, lane);
+        if (!detector.IsDefined(_after))
+            throw PathFailedException.UndefinedBoundary(Layout, _after.State);
+
+        var bridge = new Bridge(_before, _after, Settings.Dt);
+        if (detector.IsAtCorner(bridge) || detector.IsAtBend(bridge))
+            return Refine(lane);
+
+        var path = PathIn(lane);
+        double reach = -PortableMath.Log(path.Crossing(Age(lane)));
+        return detector.Find(bridge, reach, path, Age(lane));
+    }
+
+    /// <summary>Redoes a lane's last step in sub-steps. Returns the fraction at which it met the boundary, if so.</summary>
+    private double? Refine(int lane)
+    {
+        _cancellation.ThrowIfCancellationRequested();
+        var refiner = Refiner;
+        int white = _kernels.System.Sources;
+        refiner.Current.ReadFrom(Previous, lane);
+        _noise.ReadWhite(StepInBlock(Clock - 1), lane, refiner.Draws.AsSpan(0, white));
+        State.GetLane(lane, refiner.Draws.AsSpan(white, Layout.ColouredCount), Layout.Coloured(0));
+
+        double? arrival = refiner.Refine(PathIn(lane), Age(lane));
+
+        // The coloured noises and the time stay as the kernel left them.
+        State.SetLane(lane, refiner.Current.State.AsSpan(0, Layout.SpeciesCount));
+        refiner.Current.WriteGaugeTo(State, lane);
+        return arrival;
+    }
+
+    /// <returns>The lanes that had ended, and those that end now.</returns>
+    private LaneSet EndThoseOutOfSteps(LaneSet ended, long mostSteps, IPathObserver observer)
+    {
+        long oldest = 0;
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            if (ended.Contains(lane))
+                continue;
+            if (Age(lane) < mostSteps)
+            {
+                oldest = Math.Max(oldest, Age(lane));
+                continue;
+            }
+
+            ended = ended.With(lane);
+            observer.RanOutOfSteps(lane);
+        }
+
+        _deadline = Clock + mostSteps - oldest;
+        return ended;
+    }
+}

@@ -1,0 +1,161 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Diffusion.Crossing;
+
+namespace Ecosim.Core.Simulation.Diffusion.Stepping;
+
+/// <summary>A coloured noise's standard deviation and correlation time at one point.</summary>
+internal readonly record struct ColouredScale(double Sd, double CorrelationTime);
+
+/// <summary>All the compiled code that advances a model's paths, toward a boundary if there is one.</summary>
+internal sealed class StepKernels
+{
+    // What a path-step costs beyond its kernel, in kernel operations.
+    private const int OperationsPerDraw = 14;
+    private const int OverheadPerStep = 10;
+
+    /// <summary>A species that loses more than this share in a step at the start is taken to be collapsing.</summary>
+    private const double CollapsePerStep = 0.3;
+
+    private readonly Scheme _scheme;
+    private readonly Kernel _step;
+    private readonly Lazy<Kernel> _sleepingStep;
+    private readonly Lazy<Kernel> _substep;
+    private readonly Lazy<Kernel> _coefficients;
+    private readonly Evaluator _perCapita;
+    private readonly Evaluator _colouredSds;
+    private readonly Evaluator _correlationTimes;
+    private readonly Evaluator? _noiseHolds;
+
+    /// <summary>The positions of the inputs that, if negative, could turn an inflow into a drain.</summary>
+    private readonly int[] _inflowInputs;
+
+    public StepKernels(Model model, Boundary? boundary, VectorWidth width)
+    {
+        System = new ItoSystem(model);
+        Width = width;
+        Boundary = boundary is null ? null : new BoundaryKernels(System, boundary);
+        IsLoneRoot = HasLoneRoot(System);
+        _scheme = new Scheme(System);
+
+        _step = CompileStep(ZeroCare.Trusting);
+        _sleepingStep = new(() => CompileStep(ZeroCare.Sleeping));
+        _substep = new(() => new Kernel(SourceOf(_scheme.ColouredDraws, ZeroCare.Holding), VectorWidth.Scalar));
+        _coefficients = new(CompileCoefficients);
+
+        _perCapita = new Evaluator(model.Symbols, [.. System.PerCapita.OfType<Expr>()]);
+        _colouredSds = new Evaluator(model.Inputs, [.. model.Coloured.Select(noise => noise.Variance.Sqrt())]);
+        _correlationTimes = new Evaluator(model.Inputs, [.. model.Coloured.Select(noise => noise.CorrelationTime)]);
+        if (!_scheme.NoiseHolds.Is(1))
+            _noiseHolds = new Evaluator([.. _scheme.Uniforms, Expr.Time.Name], [_scheme.NoiseHolds]);
+
+        var inInflows = Graph.Symbols(System.Inflows.OfType<Expr>());
+        _inflowInputs = [.. Enumerable.Range(0, model.Inputs.Count).Where(k => inInflows.Contains(model.Inputs[k]))];
+    }
+
+    public ItoSystem System { get; }
+
+    public Model Model => System.Model;
+
+    public VectorWidth Width { get; }
+
+    public BoundaryKernels? Boundary { get; }
+
+    public int DrawsPerStep => _scheme.Draws.Length;
+
+    /// <summary>Whether the state is one species, with a root in its noise and no switch.</summary>
+    public bool IsLoneRoot { get; }
+
+    /// <summary>The rows of a lane: the state, and with a boundary, its gauge and the smoothness row.</summary>
+    public int Rows => Boundary is null ? Model.Layout.Size : SmoothnessRow + 1;
+
+    /// <summary>With a boundary, the row that is 0 after a step that was not smooth.</summary>
+    public int SmoothnessRow => Model.Layout.Size + GaugeSize;
+
+    /// <summary>The step for one path, with the coloured noises' end values in place of their normals.</summary>
+    public Kernel Substep => _substep.Value;
+
+    /// <summary>Each species' drift, noise and sd, with the arithmetic just as it was typed.</summary>
+    public Kernel Coefficients => _coefficients.Value;
+
+    /// <summary>The cost of a path-step in operations.</summary>
+    public int StepCost => _step.Operations + (OperationsPerDraw * DrawsPerStep) + OverheadPerStep;
+
+    private int GaugeSize => Boundary?.GaugeNames.Length ?? 0;
+
+    /// <summary>
+    /// The kernel that advances all lanes, and flags those whose step was not smooth or came near the boundary. Where a
+    /// species may vanish faster than the step can follow, it is one that lets the species sleep once it is gone.
+    /// Otherwise every step from then on would be refined.
+    /// </summary>
+    public Kernel StepFor(PathSettings settings)
+    {
+        bool mayDrain = _inflowInputs.Any(input => settings.Inputs[input] < 0);
+        double[] growth = _perCapita.Evaluate([.. settings.Inputs, .. Model.Layout.StateOf(settings.Start)]);
+        bool collapses = growth.Any(rate => rate * settings.Dt < -CollapsePerStep);
+        return mayDrain || collapses ? _sleepingStep.Value : _step;
+    }
+
+    public ColouredScale[] ColouredScalesAt(double[] inputs)
+    {
+        double[] sds = _colouredSds.Evaluate(inputs);
+        double[] times = _correlationTimes.Evaluate(inputs);
+        return [.. sds.Zip(times, (sd, time) => new ColouredScale(sd, time))];
+    }
+
+    /// <summary>Whether a switch in time changes the white noise within a step that begins at the given time.</summary>
+    public bool NoiseSwitchesWithin(double[] inputs, double step, double time) =>
+        _noiseHolds is not null && _noiseHolds.Evaluate([.. inputs, step, time])[0] == 0;
+
+    public GaugedState NewGaugedState() => new(new double[Model.Layout.Size], new double[GaugeSize]);
+
+    private static bool HasLoneRoot(ItoSystem system)
+    {
+        if (system.Size > 1 || system.Model.Coloured.Count > 0 || system.RootArguments.Length == 0)
+            return false;
+        return !Graph.Nodes([system.Drift[0], system.SpeciesVariance(0)]).Exists(node => node.IsCondition);
+    }
+
+    private KernelSource SourceOf(Expr[] colouredEnd, ZeroCare care)
+    {
+        var step = _scheme.Step(colouredEnd, care);
+        return new KernelSource(_scheme.Uniforms, Model.StateNames, step.Next)
+        {
+            Second = _scheme.Draws,
+            Check = step.IsSmooth,
+            MayRearrange = true,
+        };
+    }
+
+    private Kernel CompileStep(ZeroCare care)
+    {
+        var source = SourceOf(_scheme.AdvanceColoured(), care);
+        if (Boundary is null)
+            return new Kernel(source, Width);
+
+        var isSmooth = source.Check;
+        Expr[] gauge = Boundary.GaugeAt(source.Outputs);
+        var gauged = source with
+        {
+            First = [.. Model.StateNames, .. Boundary.GaugeNames],
+            Outputs = [.. source.Outputs, .. gauge, isSmooth],
+            Check = isSmooth.And(Boundary.StayedClear(gauge)),
+            LanesDwindle = true,
+        };
+        return new Kernel(gauged, Width);
+    }
+
+    private Kernel CompileCoefficients()
+    {
+        List<Expr> outputs = [];
+        for (int i = 0; i < System.Size; i++)
+        {
+            var noise = Expr.Sum(System.Diffusion.Select((column, j) => column[i] * StepSymbols.Draw(j)));
+            outputs.AddRange(System.Drift[i], noise, System.SpeciesVariance(i).Sqrt());
+        }
+
+        var source = new KernelSource(Model.Inputs, Model.StateNames, outputs) { Second = _scheme.Draws };
+        return new Kernel(source, VectorWidth.Scalar);
+    }
+}

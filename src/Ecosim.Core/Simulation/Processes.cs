@@ -1,0 +1,17 @@
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Diffusion;
+using Ecosim.Core.Simulation.Paths;
+
+namespace Ecosim.Core.Simulation;
+
+/// <summary>The one place that knows which kinds of random process there are, and which of them a model needs.</summary>
+internal static class Processes
+{
+    /// <summary>The features that some process can simulate. The Monte-Carlo methods support just these.</summary>
+    public const ModelFeatures Supported = ModelFeatures.Diffusion;
+
+    /// <param name="boundary">Where paths end, if they do.</param>
+    public static IProcess Compile(Model model, Boundary? boundary, VectorWidth width) =>
+        new DiffusionProcess(model, boundary, width);
+}

@@ -1,0 +1,36 @@
+using Ecosim.Core.Simulation;
+using Ecosim.Core.Simulation.Stationary;
+using Ecosim.Experiments.Analyses.Stationary;
+using Ecosim.Experiments.Planning;
+
+namespace Ecosim.Experiments.Analyses.Optimum;
+
+/// <summary>
+/// Five values of the parameter round the optimum, ready to be sampled. All share one plan, and so the same steps and
+/// the same noise, which makes the differences between them far more exact than the means themselves.
+/// </summary>
+/// <param name="Places">The model at each value.</param>
+internal sealed record Window(double[] Values, Situation[] Places, StationaryPlan Plan, StationaryPlanner Planner)
+{
+    /// <summary>The share of the job that each round is shown as.</summary>
+    private const double SharePerRound = 0.2;
+
+    public async Task<Response> Measure(PathRange paths, Rounds rounds, bool isHalved = false)
+    {
+        var groups = StepCheck.Split(paths);
+        var setups = Array.ConvertAll(Places, place => SetupAt(place, isHalved));
+        double share = SharePerRound / (setups.Length * groups.Length);
+        var parts = setups.SelectMany(setup => groups.Select(group => Planner.Round(setup, group, share)));
+        var tallies = await rounds.RunAll([.. parts]);
+        return new Response(Values, [.. setups.Zip(tallies.Chunk(groups.Length), RunsOf)]);
+    }
+
+    private Sampling[] RunsOf(StationarySetup setup, StationaryTally[] groups) =>
+        Array.ConvertAll(groups, tally => new Sampling(setup, Plan.Pilot.Initial, tally));
+
+    private StationarySetup SetupAt(Situation place, bool isHalved)
+    {
+        var setup = Plan.Setup with { Paths = Plan.Setup.Paths with { Inputs = place.Inputs, Start = place.Start } };
+        return isHalved ? setup.Halved() : setup;
+    }
+}

@@ -1,0 +1,47 @@
+using Ecosim.Core;
+using Ecosim.Core.Models;
+using Ecosim.Core.Statistics;
+using Ecosim.Experiments.Tables;
+
+namespace Ecosim.Experiments.Analyses.Stationary;
+
+/// <summary>Judges whether every species lasted through a long run.</summary>
+internal static class Survival
+{
+    /// <summary>A species may be dying out once its logarithm has fallen by this much on average.</summary>
+    private const double NotableFall = 1;
+
+    /// <summary>Keeps the note about a large community readable.</summary>
+    private const int MostNamed = 3;
+
+    private const string Advice = "Use [first_passage] for the time that takes.";
+
+    /// <summary>The doubt that a vanishing species casts on every variable, if one vanishes.</summary>
+    public static Verdict? Judge(Model model, Sampling run)
+    {
+        var doubts = model.SpeciesNames.Select((name, i) => DoubtAbout(name, i, run)).OfType<string>();
+        string note = string.Join(" ", doubts.Take(MostNamed));
+        return note.Length > 0 ? Verdict.Warning(note) : null;
+    }
+
+    /// <summary>Whether a species started at zero and never left it.</summary>
+    public static bool IsAbsent(Sampling run, int species) =>
+        run.Setup.Paths.Start[species] == 0 && run.Tally.Species[species].Extinct == run.Tally.Paths;
+
+    private static string? DoubtAbout(string name, int species, Sampling run)
+    {
+        var fate = run.Tally.Species[species];
+        long paths = run.Tally.Paths;
+        if (fate.Extinct > 0 && !IsAbsent(run, species))
+        {
+            return $"{name} died out (went extinct) on {Numbers.Count(fate.Extinct)} of {Numbers.Count(paths)} paths, "
+                + $"which are all counted here. {Advice}";
+        }
+
+        double fall = -fate.LogChange.Value;
+        if (!(fall > NotableFall) || fall < Intervals.Student(paths, Settling.Certain) * fate.LogChange.StdError)
+            return null;
+        return $"{name} is dying out (going extinct): its logarithm fell by {Numbers.Brief(fall, 2)} on average "
+            + $"while it was sampled. {Advice}";
+    }
+}
