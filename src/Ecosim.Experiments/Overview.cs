@@ -15,7 +15,9 @@ public static class Overview
     /// <summary>The points from which the work of a sweep is estimated.</summary>
     private const int PointsSampled = 9;
 
-    /// <summary>Written out, a short expression can stand for an enormous one. None larger than this is shown.</summary>
+    /// <summary>
+    /// Written out, a short expression can stand for an enormous one. None larger than this is shown.
+    /// </summary>
     private const int LargestShown = 24;
 
     // A sweep of more values than the first number shows only the second number of them, and its last.
@@ -27,7 +29,9 @@ public static class Overview
 
     public static string Title(Experiment experiment) => experiment.File.Name ?? "unnamed model";
 
-    /// <summary>The equations, with their brackets as they were read, then the noises, definitions and starts.</summary>
+    /// <summary>
+    /// The equations, with their brackets as they were read, then the noises, definitions and starts.
+    /// </summary>
     public static IEnumerable<string> Equations(Experiment experiment)
     {
         var study = experiment.Study;

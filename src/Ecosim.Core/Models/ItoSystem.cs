@@ -63,7 +63,9 @@ internal sealed class ItoSystem
     /// <summary>bᵢⱼ/xᵢ for each source j, where all of those are constant, and null for the other species.</summary>
     public Expr[]?[] LinearNoise { get; }
 
-    /// <summary>The functions of the species whose roots appear in the noise. At their zeros it is not smooth.</summary>
+    /// <summary>
+    /// The functions of the species whose roots appear in the noise. At their zeros it is not smooth.
+    /// </summary>
     public Expr[] RootArguments { get; }
 
     /// <summary>Whether a function plainly has the species as a factor, and so cannot carry it to zero.</summary>

@@ -8,7 +8,8 @@ namespace Ecosim.Core.Simulation;
 public sealed record PathSettings(double[] Inputs, double[] Start, long Seed, PathFamily Family, double Dt)
 {
     /// <summary>
-    /// Each path starts at a random time below this, so that the paths' samples together cover every phase of a forcing.
+    /// Each path starts at a random time below this, so that the paths' samples together cover every phase of a
+    /// forcing.
     /// </summary>
     public double Stagger { get; init; }
 

@@ -5,7 +5,9 @@ using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation;
 
-/// <summary>The one place that knows which kinds of random process there are, and which of them a model needs.</summary>
+/// <summary>
+/// The one place that knows which kinds of random process there are, and which of them a model needs.
+/// </summary>
 internal static class Processes
 {
     /// <summary>The features that some process can simulate. The Monte-Carlo methods support just these.</summary>

@@ -48,7 +48,9 @@ internal abstract class Analysis
     /// <summary>Its keys, with the defaults written in.</summary>
     public TomlTable Settings => _section.Resolved;
 
-    /// <summary>Every expression that its rows depend on. They go into the key under which the rows are stored.</summary>
+    /// <summary>
+    /// Every expression that its rows depend on. They go into the key under which the rows are stored.
+    /// </summary>
     public abstract IEnumerable<Expr> Expressions { get; }
 
     /// <summary>The tables that it can add rows to.</summary>

@@ -9,7 +9,9 @@ namespace Ecosim.Experiments.Analyses;
 /// </summary>
 internal sealed class CrossCheck
 {
-    /// <summary>A value near zero is measured against this share of the variable's sd, and not against itself.</summary>
+    /// <summary>
+    /// A value near zero is measured against this share of the variable's sd, and not against itself.
+    /// </summary>
     private const double ShareOfSd = 0.1;
 
     /// <summary>The share of a density's mass that may lie elsewhere than another method's does.</summary>
@@ -53,7 +55,9 @@ internal sealed class CrossCheck
         AddDistances(rows);
     }
 
-    /// <summary>The total variation: half the summed differences of two methods' bins, and of the mass outside.</summary>
+    /// <summary>
+    /// The total variation: half the summed differences of two methods' bins, and of the mass outside.
+    /// </summary>
     private static void AddDistances(Rows rows)
     {
         foreach (var histograms in rows.Histograms.GroupBy(histogram => histogram.Variable))

@@ -39,7 +39,9 @@ internal static class StepCheck
     }
 
     /// <summary>Gives each estimate its step error, and a warning if that is the greater error.</summary>
-    /// <param name="estimate">Gives the same quantities, in the same order, as <paramref name="estimates"/> has.</param>
+    /// <param name="estimate">
+    /// Gives the same quantities, in the same order, as <paramref name="estimates"/> has.
+    /// </param>
     public static async Task<Estimate[]> Apply<T>(
         Estimate[] estimates,
         int paths,

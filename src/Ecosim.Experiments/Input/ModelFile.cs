@@ -56,6 +56,8 @@ internal sealed class ModelFile
 
     public AveragingTable? Averaging { get; }
 
-    /// <summary>The tables that the model's parts come from. A new one goes last, so that no stored key changes.</summary>
+    /// <summary>
+    /// The tables that the model's parts come from. A new one goes last, so that no stored key changes.
+    /// </summary>
     public IReadOnlyList<IPartTable> PartTables { get; }
 }

@@ -7,7 +7,9 @@ namespace Ecosim.Experiments.Planning;
 /// <summary>Runs paths until they are done or the budget of operations is spent.</summary>
 internal delegate Slice PathRunner(PathRange paths, byte[]? resume, double budget, CancellationToken cancellation);
 
-/// <summary>A set of paths, cut into units by their cost in operations and so in the same way on every machine.</summary>
+/// <summary>
+/// A set of paths, cut into units by their cost in operations and so in the same way on every machine.
+/// </summary>
 internal sealed class PathRound<T> : IRound
     where T : ITally<T>
 {

@@ -245,7 +245,9 @@ internal sealed class DiffusionBatch : PathBatch
         return detector.Find(bridge, reach, path, Age(lane));
     }
 
-    /// <summary>Redoes a lane's last step in sub-steps. Returns the fraction at which it met the boundary, if so.</summary>
+    /// <summary>
+    /// Redoes a lane's last step in sub-steps. Returns the fraction at which it met the boundary, if so.
+    /// </summary>
     private double? Refine(int lane)
     {
         _cancellation.ThrowIfCancellationRequested();

@@ -14,7 +14,9 @@ internal static class SpeciesRange
     /// <summary>False for NaN too.</summary>
     public static bool IsBounded(double value) => Math.Abs(value) < PathFailedException.Ceiling;
 
-    /// <summary>Lifts the values in the first lanes to the floor. Returns the first lane that is out of bounds.</summary>
+    /// <summary>
+    /// Lifts the values in the first lanes to the floor. Returns the first lane that is out of bounds.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int? Enforce(Span<double> row, int lanes)
     {

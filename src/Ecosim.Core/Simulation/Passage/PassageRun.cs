@@ -3,7 +3,9 @@ using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Passage;
 
-/// <summary>Takes a range of paths to the boundary. A finished lane takes the next path, so the vectors stay full.</summary>
+/// <summary>
+/// Takes a range of paths to the boundary. A finished lane takes the next path, so the vectors stay full.
+/// </summary>
 internal sealed class PassageRun(PassageSetup setup, PathRange paths, PathBatch batch) : IPathObserver
 {
     /// <summary>The paths numbered below this report their last state, from which the step is judged.</summary>

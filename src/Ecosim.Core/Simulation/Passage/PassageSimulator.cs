@@ -4,7 +4,9 @@ using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Passage;
 
-/// <summary>Samples the time that a model takes to meet a boundary. Compiled once; safe to share between threads.</summary>
+/// <summary>
+/// Samples the time that a model takes to meet a boundary. Compiled once; safe to share between threads.
+/// </summary>
 public sealed class PassageSimulator
 {
     /// <summary>What it costs to start a path and to look closely at its end, in operations.</summary>
@@ -30,7 +32,9 @@ public sealed class PassageSimulator
     public bool RestsJustShort(double[] inputs, IEnumerable<double[]> states) =>
         _process.RestsJustShort(inputs, states);
 
-    /// <summary>Runs paths until they are done or the budget is spent. The tally does not depend on the budget.</summary>
+    /// <summary>
+    /// Runs paths until they are done or the budget is spent. The tally does not depend on the budget.
+    /// </summary>
     /// <param name="resume">The bytes of the slice before, if it was not complete.</param>
     /// <param name="budget">In operations.</param>
     public Slice Run(PassageSetup setup, PathRange paths, byte[]? resume, double budget, CancellationToken cancellation)

@@ -37,7 +37,9 @@ internal abstract class PathBatch(StateLayout layout, PathSettings settings, int
     /// <summary>Every path's state, in the rows of the model's layout. A process may keep more rows below.</summary>
     public abstract LaneRows State { get; }
 
-    /// <summary>The kernel operations that this instance has spent: a measure that is the same on any machine.</summary>
+    /// <summary>
+    /// The kernel operations that this instance has spent: a measure that is the same on any machine.
+    /// </summary>
     public abstract double Work { get; }
 
     protected StateLayout Layout { get; } = layout;
@@ -110,7 +112,9 @@ internal abstract class PathBatch(StateLayout layout, PathSettings settings, int
     /// <summary>Whether a species, were it at zero, would gain no more than a trace in a step.</summary>
     public abstract bool StaysAtZero(int species, int lane, double trace);
 
-    /// <summary>Makes sure that every species is in the range of numbers. Call it before the state is reported.</summary>
+    /// <summary>
+    /// Makes sure that every species is in the range of numbers. Call it before the state is reported.
+    /// </summary>
     /// <exception cref="PathFailedException">A species has grown without bound.</exception>
     public abstract void CheckRange();
 
@@ -149,5 +153,7 @@ internal abstract class PathBatch(StateLayout layout, PathSettings settings, int
     }
 }
 
-/// <summary>A copy of a path at one moment. A process whose paths remember more than a state derives from this.</summary>
+/// <summary>
+/// A copy of a path at one moment. A process whose paths remember more than a state derives from this.
+/// </summary>
 internal record PathClone(double[] State);

@@ -10,7 +10,9 @@ namespace Ecosim.Core.Simulation.Splitting;
 /// <param name="mostSteps">The steps after which a trial is given up.</param>
 internal sealed class LevelLadder(Swarm swarm, double firstLevel, long mostSteps)
 {
-    /// <summary>The trials from each level: half those of a repeat, since the levels need only be roughly right.</summary>
+    /// <summary>
+    /// The trials from each level: half those of a repeat, since the levels need only be roughly right.
+    /// </summary>
     public const int Trials = SplittingSimulator.Trials / 2;
 
     /// <summary>The share of trials that should reach the next level.</summary>
@@ -38,7 +40,9 @@ internal sealed class LevelLadder(Swarm swarm, double firstLevel, long mostSteps
 
     private bool IsOverBudget => swarm.Batch.Work > MostWork;
 
-    /// <summary>Adds levels until enough trials meet the condition itself. Returns a refusal if they never do.</summary>
+    /// <summary>
+    /// Adds levels until enough trials meet the condition itself. Returns a refusal if they never do.
+    /// </summary>
     /// <param name="reached">The paths at the first level.</param>
     public SplittingPlan? Climb(IReadOnlyList<Waypoint> reached)
     {

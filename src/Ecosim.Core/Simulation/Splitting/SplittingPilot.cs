@@ -34,7 +34,9 @@ internal sealed class SplittingPilot(
     /// <summary>Keeps the inverse of a margin's size finite.</summary>
     private const double LeastMarginSize = 1e-100;
 
-    /// <summary>With fewer crossings of the first level, paths cannot be said to keep coming back to the core.</summary>
+    /// <summary>
+    /// With fewer crossings of the first level, paths cannot be said to keep coming back to the core.
+    /// </summary>
     private const int FewestCrossings = 8;
 
     /// <summary>A trial is given up after this many burn-ins.</summary>

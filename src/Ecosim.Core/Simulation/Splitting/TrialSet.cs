@@ -28,7 +28,9 @@ internal sealed class TrialSet
         Ends = [.. starts];
     }
 
-    /// <summary>Each trial's highest progress, with its path at the level if it got there, or else at its start.</summary>
+    /// <summary>
+    /// Each trial's highest progress, with its path at the level if it got there, or else at its start.
+    /// </summary>
     public Waypoint[] Ends { get; }
 
     /// <summary>The ends of the trials that reached the level, or met the condition.</summary>

@@ -51,7 +51,9 @@ internal static class SampleKernel
         ("upper", (axis, _) => axis.Upper),
     ];
 
-    /// <summary>The kernel reads the state and each variable's <see cref="SampleRow"/>s, and updates the rows.</summary>
+    /// <summary>
+    /// The kernel reads the state and each variable's <see cref="SampleRow"/>s, and updates the rows.
+    /// </summary>
     public static Kernel Compile(Model model, IReadOnlyList<Expr> observed, VectorWidth width)
     {
         List<string> uniforms = [.. model.Inputs, Bins.Name];

@@ -1,6 +1,8 @@
 namespace Ecosim.Core.Simulation.Stationary;
 
-/// <summary>How one observed variable is recorded. Only the bins show in the results; the rest serve accuracy.</summary>
+/// <summary>
+/// How one observed variable is recorded. Only the bins show in the results; the rest serve accuracy.
+/// </summary>
 /// <param name="Low">The left edge of the first bin.</param>
 /// <param name="High">The right edge of the last bin, which includes it.</param>
 /// <param name="Origin">Where the quantile sketch is finest.</param>

@@ -38,7 +38,9 @@ public sealed class StationarySimulator
     public double PathCost(StationarySetup setup) =>
         ((double)setup.Steps * StepCost) + ((double)setup.Samples * _sampleCost) + CostPerPath;
 
-    /// <summary>Runs paths until they are done or the budget is spent. The tally does not depend on the budget.</summary>
+    /// <summary>
+    /// Runs paths until they are done or the budget is spent. The tally does not depend on the budget.
+    /// </summary>
     /// <param name="resume">The bytes of the slice before, if it was not complete.</param>
     /// <param name="budget">In operations.</param>
     public Slice Run(

@@ -26,7 +26,9 @@ public sealed class TrajectorySimulator
     public double PathCost(TrajectorySetup setup) =>
         setup.Times * (((double)setup.Stride * _process.StepCost) + (_variables * TrajectoryRun.RecordCost));
 
-    /// <summary>Runs paths until they are done or the budget is spent. The tally does not depend on the budget.</summary>
+    /// <summary>
+    /// Runs paths until they are done or the budget is spent. The tally does not depend on the budget.
+    /// </summary>
     /// <param name="resume">The bytes of the slice before, if it was not complete.</param>
     /// <param name="budget">In operations.</param>
     public Slice Run(

@@ -10,7 +10,9 @@ using Ecosim.Experiments.Planning;
 
 namespace Ecosim.Experiments.Analyses.FirstPassage;
 
-/// <summary>The setup for the paths that count, and the last pilot run. If that failed, the setup means nothing.</summary>
+/// <summary>
+/// The setup for the paths that count, and the last pilot run. If that failed, the setup means nothing.
+/// </summary>
 internal sealed record PassagePlan(PassageSetup Setup, PassageTally Pilot);
 
 /// <summary>Pilot runs of growing length find the step and the time to wait.</summary>

@@ -103,7 +103,9 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
             ),
         };
 
-    /// <summary>E[T] = E[min(T, M)] + P(T &gt; M)/λ, for a steady rate λ of arrivals among those still waiting.</summary>
+    /// <summary>
+    /// E[T] = E[min(T, M)] + P(T &gt; M)/λ, for a steady rate λ of arrivals among those still waiting.
+    /// </summary>
     private Estimate Extrapolate(Estimate restricted)
     {
         double censored = tally.Mean(PathOutcome.Censored);
@@ -178,7 +180,9 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
         };
     }
 
-    /// <summary>The share of paths that are still on their way, at the edge of each bin and at the time limit.</summary>
+    /// <summary>
+    /// The share of paths that are still on their way, at the edge of each bin and at the time limit.
+    /// </summary>
     private void AddSurvival(Rows rows, double[] edges, long[] counts)
     {
         List<(double Time, long Waiting)> curve = [(0, tally.Paths - tally.StartedBeyond)];

@@ -10,7 +10,9 @@ using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.FirstPassage;
 
-/// <summary>A pilot places the levels. Then independent repeats are run until their mean rate is precise enough.</summary>
+/// <summary>
+/// A pilot places the levels. Then independent repeats are run until their mean rate is precise enough.
+/// </summary>
 internal sealed class PassageSplitting(Study study, PassageOptions options)
 {
     /// <summary>For an estimate of the work.</summary>
@@ -115,7 +117,9 @@ internal sealed class PassageSplitting(Study study, PassageOptions options)
         return Wire.Decode(kept, SplittingPlan.Read);
     }
 
-    /// <summary>Trials branch at random, so the run at half the step cannot share the noise, and is independent.</summary>
+    /// <summary>
+    /// Trials branch at random, so the run at half the step cannot share the noise, and is independent.
+    /// </summary>
     private async Task<Estimate> CheckStep(
         Estimate logTime,
         Situation at,

@@ -45,7 +45,9 @@ internal sealed class Objective
             new(Variable.Name, Quantity.Variance)
         );
 
-    /// <summary>A start that does not exist at this value, such as an equilibrium, is taken from the nearest that has one.</summary>
+    /// <summary>
+    /// A start that does not exist at this value, such as an equilibrium, is taken from the nearest that has one.
+    /// </summary>
     public Situation At(double[] parameters, double value)
     {
         var own = Prepare(value);

@@ -27,7 +27,9 @@ internal sealed class OptimumMonteCarlo(Objective objective, long seed, Sampling
     private const double FittingShareOfError = 0.2;
     private const double FittingShareOfRange = 1e-7;
 
-    /// <summary>The result is doubted if its shape error is over the whole sampling error plus this share of the range.</summary>
+    /// <summary>
+    /// The result is doubted if its shape error is over the whole sampling error plus this share of the range.
+    /// </summary>
     private const double RoughShareOfRange = 1e-4;
 
     private static readonly Verdict Rough = Verdict.Warning(

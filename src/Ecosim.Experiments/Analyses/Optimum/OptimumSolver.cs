@@ -5,7 +5,9 @@ using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.Optimum;
 
-/// <summary>The optimum of a mean that is solved for: a scan, then a search between the best value's neighbours.</summary>
+/// <summary>
+/// The optimum of a mean that is solved for: a scan, then a search between the best value's neighbours.
+/// </summary>
 internal sealed class OptimumSolver(Objective objective, TrialSolver solver)
 {
     private const int ScanPoints = 25;

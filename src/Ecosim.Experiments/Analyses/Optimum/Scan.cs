@@ -43,7 +43,9 @@ internal sealed class Scan
 
     public double Width => Trials[^1].At - Trials[0].At;
 
-    /// <summary>Scans the whole range, and again more closely if the population survives at only a few values.</summary>
+    /// <summary>
+    /// Scans the whole range, and again more closely if the population survives at only a few values.
+    /// </summary>
     /// <exception cref="NotApplicableException">There is no optimum.</exception>
     public static async Task<Scan> Run(Objective objective, int count, Func<double[], Task<Trial[]>> evaluate)
     {

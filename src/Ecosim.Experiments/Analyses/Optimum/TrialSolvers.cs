@@ -13,7 +13,9 @@ internal abstract class TrialSolver(Objective objective)
 
     public abstract Method Method { get; }
 
-    /// <summary>The share of the scanned range to which the optimum is worth placing, given the solver's error.</summary>
+    /// <summary>
+    /// The share of the scanned range to which the optimum is worth placing, given the solver's error.
+    /// </summary>
     public abstract double Tolerance { get; }
 
     /// <summary>Whether each trial is worth a work unit of its own.</summary>
@@ -113,7 +115,9 @@ internal sealed class DensityTrials : TrialSolver
         return new Trial(value, mean.Value, sd.Value * sd.Value, mean.Error, hasLoss, Remedies.DoubtOf(law, 0) ?? "");
     }
 
-    /// <summary>The objective in the state where the population ends for certain, if it does and has a value there.</summary>
+    /// <summary>
+    /// The objective in the state where the population ends for certain, if it does and has a value there.
+    /// </summary>
     private Trial? AtLimit(double value, Situation at, double[]? limit)
     {
         if (limit is null)

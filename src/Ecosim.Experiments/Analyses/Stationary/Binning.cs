@@ -14,7 +14,9 @@ internal static class Binning
     /// <summary>A variable smaller than this is as good as zero, and is given a magnitude of 1.</summary>
     private const double LeastMagnitude = 1e-90;
 
-    /// <summary>The bins reach at most this many widths of the bulk (5% to 95%) past it, unless 0.2% lies farther.</summary>
+    /// <summary>
+    /// The bins reach at most this many widths of the bulk (5% to 95%) past it, unless 0.2% lies farther.
+    /// </summary>
     private const double MostReach = 4;
 
     // Otherwise they reach these shares of the bulk's width past the extreme quantiles. Populations skew upward.

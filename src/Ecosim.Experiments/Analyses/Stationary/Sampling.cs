@@ -69,7 +69,9 @@ internal sealed record Samples(VariableTally Tally, Axis Axis, double Initial)
 
     public double Quantile(double share) => Tally.Sketch.Quantile(share);
 
-    /// <summary>Moves an average of squares, to first order, from the axis' centre to the mean. In the axis' units.</summary>
+    /// <summary>
+    /// Moves an average of squares, to first order, from the axis' centre to the mean. In the axis' units.
+    /// </summary>
     public Mean AboutMean(PathAverage square, PathAverage value) =>
         Tally.Averages.Combine(((int)square, 1), ((int)value, -2 * Offset));
 }

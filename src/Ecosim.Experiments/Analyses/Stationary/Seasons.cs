@@ -6,7 +6,9 @@ namespace Ecosim.Experiments.Analyses.Stationary;
 /// <summary>Lays out the samples of a periodically forced run so that each phase of the forcing counts alike.</summary>
 internal static class Seasons
 {
-    /// <summary>Settling is judged from a run's first eighth and first half, so each eighth should be whole periods.</summary>
+    /// <summary>
+    /// Settling is judged from a run's first eighth and first half, so each eighth should be whole periods.
+    /// </summary>
     private const int Parts = 8;
 
     /// <summary>A staggered start would show in a run whose burn-in is shorter than this many samples.</summary>
@@ -35,7 +37,9 @@ internal static class Seasons
         return setup with { Paths = setup.Paths with { Stagger = setup.Stride * setup.Paths.Dt } };
     }
 
-    /// <summary>Shortens the step a little, so that the samples fill the duration exactly and no two share a phase.</summary>
+    /// <summary>
+    /// Shortens the step a little, so that the samples fill the duration exactly and no two share a phase.
+    /// </summary>
     private static StationarySetup FitStep(StationarySetup setup, double duration, double period)
     {
         long samplesPerPart = Steps.In(duration / Parts, setup.Stride * setup.Paths.Dt);

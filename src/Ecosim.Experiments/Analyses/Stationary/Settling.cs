@@ -43,7 +43,9 @@ internal static class Settling
     private const double LeastInside = 0.5;
     private const double MostInside = 0.98;
 
-    /// <summary>The comparisons of the first half of each path's samples with the rest, and of the first eighth.</summary>
+    /// <summary>
+    /// The comparisons of the first half of each path's samples with the rest, and of the first eighth.
+    /// </summary>
     private static readonly Contrast[] Contrasts =
     [
         new(PathAverage.HalfValue, PathAverage.HalfSquare, Weight: 0.5),

@@ -11,7 +11,9 @@ namespace Ecosim.Experiments.Analyses.Stationary;
 /// </summary>
 internal static class StationaryEstimates
 {
-    /// <summary>The pilot's guess at a quantile serves if its share's variance is within this factor of the true one's.</summary>
+    /// <summary>
+    /// The pilot's guess at a quantile serves if its share's variance is within this factor of the true one's.
+    /// </summary>
     private const double GuessTolerance = 4;
 
     public static Estimate[] Of(StationaryOptions options, Sampling run) =>

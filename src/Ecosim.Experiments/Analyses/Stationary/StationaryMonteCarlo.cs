@@ -16,7 +16,9 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
     /// <summary>An equilibrium within this share of itself from the samples has been visited.</summary>
     private const double SameValue = 1e-6;
 
-    /// <summary>An error below this share of the initial values is rounding, which more paths would not reduce.</summary>
+    /// <summary>
+    /// An error below this share of the initial values is rounding, which more paths would not reduce.
+    /// </summary>
     private const double Rounding = 1e-12;
 
     // With a precision: the shares of the job that the first round and each later one are shown as.
@@ -91,7 +93,9 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
         );
     }
 
-    /// <summary>Paths that all stay in one basin look settled, so the other basins are found from the equations.</summary>
+    /// <summary>
+    /// Paths that all stay in one basin look settled, so the other basins are found from the equations.
+    /// </summary>
     private Verdict? JudgeBasins(Situation at, Sampling run, Rounds rounds)
     {
         var model = study.Model;

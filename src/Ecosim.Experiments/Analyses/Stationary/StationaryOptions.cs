@@ -55,7 +55,9 @@ internal sealed record StationaryOptions(
         return new StationaryOptions([.. variables], sampling, bins, pair);
     }
 
-    /// <summary>The place of a pair of bins in a joint histogram that has a row and a column outside on each side.</summary>
+    /// <summary>
+    /// The place of a pair of bins in a joint histogram that has a row and a column outside on each side.
+    /// </summary>
     public int JointCell(int xBin, int yBin) => ((xBin + 1) * (Bins + 2)) + yBin + 1;
 
     private static BinRange? ReadRange(Section ranges, string name, int bins)

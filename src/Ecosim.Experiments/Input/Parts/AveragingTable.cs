@@ -2,7 +2,9 @@ using Ecosim.Core.Models;
 
 namespace Ecosim.Experiments.Input.Parts;
 
-/// <summary>The <c>[averaging]</c> of a model file. It changes no path, and so is no part of the model itself.</summary>
+/// <summary>
+/// The <c>[averaging]</c> of a model file. It changes no path, and so is no part of the model itself.
+/// </summary>
 internal sealed class AveragingTable
 {
     private const Meaning Allowed = Meaning.Parameter | Meaning.Species | Meaning.Equilibrium;

@@ -44,7 +44,9 @@ internal sealed class NoiseTable : IPartTable
             scope.Declare(entry.Name, entry.Meaning, entry.At);
     }
 
-    /// <summary>The white noises come first, whatever the order of the file, so that it does not change a key.</summary>
+    /// <summary>
+    /// The white noises come first, whatever the order of the file, so that it does not change a key.
+    /// </summary>
     public IReadOnlyList<IModelPart> Build(PartContext context) =>
         [.. _entries.OrderBy(entry => entry.Meaning).Select(entry => entry.Build(context))];
 

@@ -3,7 +3,9 @@ using Ecosim.Experiments.Input.Toml;
 
 namespace Ecosim.Experiments.Input.Parts;
 
-/// <summary>Reads the <c>[parameters]</c> of a model file. Each is a value, or a table with a value and bounds.</summary>
+/// <summary>
+/// Reads the <c>[parameters]</c> of a model file. Each is a value, or a table with a value and bounds.
+/// </summary>
 internal static class ParameterTable
 {
     public static ParameterEntry[] Read(Section model)

@@ -78,7 +78,9 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
         return inPlay > 1;
     }
 
-    /// <summary>Whether a margin within reach curves too much to be a Brownian bridge, as a small disc's does.</summary>
+    /// <summary>
+    /// Whether a margin within reach curves too much to be a Brownian bridge, as a small disc's does.
+    /// </summary>
     public bool IsAtBend(in Bridge bridge)
     {
         if (_bends is null)
@@ -177,7 +179,9 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
         return first;
     }
 
-    /// <summary>Where margins must hold together: the first start of a spell at which the whole condition holds.</summary>
+    /// <summary>
+    /// Where margins must hold together: the first start of a spell at which the whole condition holds.
+    /// </summary>
     private double? FirstOverlap()
     {
         double? first = null;

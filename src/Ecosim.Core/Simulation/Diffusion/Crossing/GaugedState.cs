@@ -20,7 +20,9 @@ internal readonly record struct GaugedState(double[] State, double[] Gauge)
     public void WriteGaugeTo(LaneRows rows, int lane) => rows.SetLane(lane, Gauge, State.Length);
 }
 
-/// <summary>The two ends of a step of length <paramref name="H"/>. Between them, a margin is a Brownian bridge.</summary>
+/// <summary>
+/// The two ends of a step of length <paramref name="H"/>. Between them, a margin is a Brownian bridge.
+/// </summary>
 internal readonly record struct Bridge(GaugedState From, GaugedState To, double H)
 {
     /// <summary>g₀g₁, which is negative if the margin changed its sign.</summary>

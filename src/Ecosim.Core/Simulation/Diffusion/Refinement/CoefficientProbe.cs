@@ -5,7 +5,9 @@ using Ecosim.Core.Simulation.Diffusion.Stepping;
 
 namespace Ecosim.Core.Simulation.Diffusion.Refinement;
 
-/// <summary>For one species: a, Σⱼ bⱼzⱼ for the step's normals z, and √(Σⱼ bⱼ²). The kernel fills them in this order.</summary>
+/// <summary>
+/// For one species: a, Σⱼ bⱼzⱼ for the step's normals z, and √(Σⱼ bⱼ²). The kernel fills them in this order.
+/// </summary>
 internal readonly record struct Coefficients(double Drift, double Noise, double Sd)
 {
     public bool IsFinite => double.IsFinite(Drift + Noise + Sd);
@@ -16,7 +18,9 @@ internal readonly record struct Coefficients(double Drift, double Noise, double 
 /// <summary>Reads the species' drift and noise at single states.</summary>
 internal sealed class CoefficientProbe(StepKernels kernels, double[] inputs)
 {
-    /// <summary>How an equation behaves at zero is read here. A term in x is then 1e-150, and one in √x 1e-75.</summary>
+    /// <summary>
+    /// How an equation behaves at zero is read here. A term in x is then 1e-150, and one in √x 1e-75.
+    /// </summary>
     public const double NearZero = 1e-150;
 
     /// <summary>At <see cref="NearZero"/>, a term above this vanishes more slowly than x does.</summary>
@@ -40,7 +44,9 @@ internal sealed class CoefficientProbe(StepKernels kernels, double[] inputs)
         return _values[i];
     }
 
-    /// <summary>Where a rate is 0/0 or 0·∞ because a species is zero, as x ln x is, reads it just beside zero.</summary>
+    /// <summary>
+    /// Where a rate is 0/0 or 0·∞ because a species is zero, as x ln x is, reads it just beside zero.
+    /// </summary>
     public void Evaluate(double[] state, double[] draws, Coefficients[] values)
     {
         Run(state, draws, values);

@@ -25,7 +25,9 @@ internal readonly record struct Edge(double Position, int Inward, bool Holds = f
     /// <summary>A value as close inside as rounding allows the noise to be read.</summary>
     public double Beside => At(Math.Max(ReadableShare * Math.Abs(Position), CoefficientProbe.NearZero));
 
-    /// <summary>The edges met along one species, with the noise's sd given as a function of that species alone.</summary>
+    /// <summary>
+    /// The edges met along one species, with the noise's sd given as a function of that species alone.
+    /// </summary>
     public static Edge[] Of(Func<double, double> sd, double start, bool isSigned)
     {
         double[] values = ValuesToTry(start, isSigned);

@@ -19,7 +19,9 @@ internal sealed class StepRefiner
     /// <summary>The depth from which a rough step may stand in for the smooth one.</summary>
     private const int RoughDepth = 3;
 
-    /// <summary>The depth at a corner of the boundary. The bias that is left there is proportional to the step.</summary>
+    /// <summary>
+    /// The depth at a corner of the boundary. The bias that is left there is proportional to the step.
+    /// </summary>
     private const int CornerDepth = 6;
 
     /// <summary>The depth that places a switch of the noise within a step.</summary>
@@ -115,7 +117,9 @@ internal sealed class StepRefiner
         return null;
     }
 
-    /// <summary>Tries the smooth step, then a root's step, then a rough one, and halves again if none will do.</summary>
+    /// <summary>
+    /// Tries the smooth step, then a root's step, then a rough one, and halves again if none will do.
+    /// </summary>
     private double? Cover(int depth, double[] draws)
     {
         Substeps++;

@@ -2,7 +2,9 @@ namespace Ecosim.Core.Simulation.Diffusion.Refinement;
 
 /// <summary>A part of one path's step.</summary>
 /// <param name="From">The state at its start.</param>
-/// <param name="Draws">Its white normals, the coloured noises' values at its end, then the normals of its areas.</param>
+/// <param name="Draws">
+/// Its white normals, the coloured noises' values at its end, then the normals of its areas.
+/// </param>
 /// <param name="H">Its length.</param>
 internal readonly record struct Substep(double[] From, double[] Draws, double H);
 

@@ -10,7 +10,9 @@ namespace Ecosim.Core.Simulation.Diffusion.Scales;
 /// </summary>
 internal sealed class DiffusionScales : ITimeScaleSource
 {
-    /// <summary>The step times the fastest rate. A variance's relative error is about a quarter of its square.</summary>
+    /// <summary>
+    /// The step times the fastest rate. A variance's relative error is about a quarter of its square.
+    /// </summary>
     public const double Resolution = 0.05;
 
     /// <summary>The white noise's own rate is resolved this many times as finely as the drift's.</summary>
@@ -22,7 +24,9 @@ internal sealed class DiffusionScales : ITimeScaleSource
     /// <summary>A model whose rates are all below this has no time scale.</summary>
     private const double SlowestRate = 1e-100;
 
-    /// <summary>The layer round a switch may shorten the step by at most this factor beyond what its jump needs.</summary>
+    /// <summary>
+    /// The layer round a switch may shorten the step by at most this factor beyond what its jump needs.
+    /// </summary>
     private const double MostShorteningForLayer = 25;
 
     private readonly Model _model;

@@ -55,7 +55,9 @@ internal sealed class DriftRate(ItoSystem system)
         return DiffusionScales.Resolution * frequency * stepsPerRadian;
     }
 
-    /// <summary>Leaves out species that die off far faster than anything else happens. Refined steps see to those.</summary>
+    /// <summary>
+    /// Leaves out species that die off far faster than anything else happens. Refined steps see to those.
+    /// </summary>
     private Spectrum? SlowSpectrum(double[] point)
     {
         double[] jacobian = _jacobian.Evaluate(point);

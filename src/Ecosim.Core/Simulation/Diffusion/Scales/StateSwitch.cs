@@ -61,7 +61,9 @@ internal sealed class StateSwitch
             Graph.Rewrite(functions, node => node.Equals(comparison) ? truth : node);
     }
 
-    /// <summary>The switches of a model, but for a species' comparisons with zero, which the rough steps see to.</summary>
+    /// <summary>
+    /// The switches of a model, but for a species' comparisons with zero, which the rough steps see to.
+    /// </summary>
     public static StateSwitch[] In(ItoSystem system)
     {
         var model = system.Model;

@@ -84,7 +84,9 @@ internal sealed class LaneNoise : IDisposable
         _halving?.Dispose();
     }
 
-    /// <summary>For each normal of a step, the share ρ of it that is still felt a step later: all, unless coloured.</summary>
+    /// <summary>
+    /// For each normal of a step, the share ρ of it that is still felt a step later: all, unless coloured.
+    /// </summary>
     private static double[] Memories(StepKernels kernels, PathSettings settings)
     {
         var memories = new double[kernels.DrawsPerStep];
@@ -94,7 +96,9 @@ internal sealed class LaneNoise : IDisposable
         return memories;
     }
 
-    /// <summary>Rotates each whole normal z and its detail into independent z₁, z₂ with ρ z₁ + z₂ = √(1 + ρ²) z.</summary>
+    /// <summary>
+    /// Rotates each whole normal z and its detail into independent z₁, z₂ with ρ z₁ + z₂ = √(1 + ρ²) z.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Split(Halving halving, int lanes)
     {

@@ -160,7 +160,9 @@ internal sealed class Scheme
         return form.IsRelative ? Noise(form.Strengths) : form.Value * Noise(form.Strengths);
     }
 
-    /// <summary>Whether a species is at zero with nothing to lift it. Plainly false if it needs no holding there.</summary>
+    /// <summary>
+    /// Whether a species is at zero with nothing to lift it. Plainly false if it needs no holding there.
+    /// </summary>
     private Expr IsResting(SpeciesForm form, Expr rate, ZeroCare care)
     {
         int i = form.Index;

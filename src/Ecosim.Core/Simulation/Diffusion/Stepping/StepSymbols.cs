@@ -8,7 +8,9 @@ internal static class StepSymbols
     /// <summary>The length h of the step.</summary>
     public static Expr Dt { get; } = Expr.Symbol("@dt");
 
-    /// <summary>The standard normal of one noise: ΔWⱼ/√h for a white one. The coloured ones are numbered next.</summary>
+    /// <summary>
+    /// The standard normal of one noise: ΔWⱼ/√h for a white one. The coloured ones are numbered next.
+    /// </summary>
     public static Expr Draw(int source) => Expr.Symbol($"@draw {source}");
 
     /// <summary>The standard normal ηⱼ that stands in for a white noise's Lévy areas.</summary>
