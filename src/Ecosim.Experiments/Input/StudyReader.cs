@@ -72,10 +72,12 @@ internal sealed class StudyReader
         foreach (var (name, formula) in given)
         {
             if (_scope.Find(name) == Meaning.Species)
+            {
                 throw new InputException(
                     formula.At,
                     $"'{name}' is a species, not a parameter. Give its starting value under [initial]."
                 );
+            }
             DeclareIfNew(name, formula.At);
         }
 

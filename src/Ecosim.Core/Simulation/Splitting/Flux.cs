@@ -78,9 +78,11 @@ internal sealed class Flux
     private void AddCrossing(int lane, bool hasArrived)
     {
         if (Count % _spacing == 0)
+        {
             Crossings.Add(
                 hasArrived ? Waypoint.Arrived : new Waypoint(_swarm.Batch.Clone(lane), _swarm.Progress(lane))
             );
+        }
         Count++;
         if (Crossings.Count == 2 * _fewestKept)
         {

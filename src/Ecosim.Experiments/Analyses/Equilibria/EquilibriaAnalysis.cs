@@ -99,10 +99,12 @@ internal sealed class EquilibriaAnalysis : Analysis
         }
 
         if (verdict != Verdict.Ok)
+        {
             rows.AddEstimates(
                 Method.Deterministic,
                 [new Estimate("", Quantity.Count, set.Equilibria.Count).With(verdict)]
             );
+        }
     }
 
     private Attractors FindAttractors(double[] parameters, EquilibriumSet set, CancellationToken cancellation)

@@ -56,9 +56,11 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
         if (_accuracy.ChecksStep)
             estimates = await CheckStep(estimates, setup, tally, rounds);
         else
+        {
             doubts = doubts.And(
                 Steps.Judge(setup.Paths.Dt, _planner.LimitsAt(at, tally, FewestStepsPerPassage).Needed)
             );
+        }
         result.AddTo(rows, estimates, doubts);
         return null;
     }

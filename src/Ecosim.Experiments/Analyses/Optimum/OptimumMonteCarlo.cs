@@ -141,9 +141,11 @@ internal sealed class OptimumMonteCarlo(Objective objective, long seed, Sampling
         var setup = window.Plan.Setup;
         var estimates = EstimatesOf(response);
         if (halved is not null)
+        {
             estimates = estimates.Zip(response.Estimate(halved), (one, shift) =>
                 StepCheck.Judge(one, shift, setup.Paths.Dt)
             );
+        }
         var pooled = response.PooledNear(estimates.Argmax.Value);
         var verdict = Verdict
             .Ok.And(shortfall)

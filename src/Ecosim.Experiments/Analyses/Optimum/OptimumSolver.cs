@@ -70,9 +70,11 @@ internal sealed class OptimumSolver(Objective objective, TrialSolver solver)
         if (top.Note.Length > 0)
             verdict = verdict.And(Verdict.Warning(top.Note));
         if (top.DiesOut)
+        {
             verdict = verdict.And(
                 Verdict.Warning($"At this {objective.Varied.Name} a species dies out (goes extinct).")
             );
+        }
         if (summit.IsCliff)
         {
             bool diesOut = summit.Left.DiesOut || summit.Right.DiesOut;

@@ -105,7 +105,9 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
             || !Planner.Simulator.Scales.IsAutonomous
             || cost < WorthSearching
         )
+        {
             return null;
+        }
 
         var all = study.Preparer.Search.FindAll(at.Inputs.AsSpan(0, model.Parameters.Count), rounds.Cancellation);
         double[][] stable = [.. all.Equilibria.Where(one => one.IsStable).Select(one => one.State)];

@@ -67,10 +67,12 @@ internal sealed class ThresholdsAnalysis : Analysis
         if (search.IsPartial)
             verdict = verdict.And(Partial);
         if (verdict != Verdict.Ok)
+        {
             rows.AddEstimates(
                 Method.Deterministic,
                 [new Estimate(_varied.Name, Quantity.Count, thresholds.Count).With(verdict)]
             );
+        }
     }
 
     private void AddBranch(Rows rows, int branch, DiagramPoint[] points)

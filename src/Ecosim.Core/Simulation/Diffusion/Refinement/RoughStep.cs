@@ -93,11 +93,13 @@ internal sealed class RoughStep
         for (int i = 0; i < _start.Length; i++)
         {
             if (!_start[i].IsFinite)
+            {
                 throw PathFailedException.Undefined(
                     $"The rate of {_model.SpeciesNames[i]}",
                     _model.StateNames,
                     step.From
                 );
+            }
             var landing = Move(i, step, reach, ref random);
             to[i] = landing.Value;
             seen[i] = landing.Seen;

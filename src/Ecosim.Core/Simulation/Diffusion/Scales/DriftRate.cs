@@ -71,7 +71,9 @@ internal sealed class DriftRate(ItoSystem system)
                 Spectrum.Of(amongRest, rest.Length) is { Radius: > 0 } slow
                 && LeastSeparation * slow.Radius < -steepest
             )
+            {
                 return slow;
+            }
         }
 
         return Spectrum.Of(jacobian, _species);
