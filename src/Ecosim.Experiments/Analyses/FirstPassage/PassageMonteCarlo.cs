@@ -56,11 +56,7 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
         if (_accuracy.ChecksStep)
             estimates = await CheckStep(estimates, setup, tally, rounds);
         else
-        {
-            doubts = doubts.And(
-                Steps.Judge(setup.Paths.Dt, _planner.LimitsAt(at, tally, FewestStepsPerPassage).Needed)
-            );
-        }
+            doubts = doubts.And(Steps.Judge(setup.Paths.Dt, NeededStep(at, tally)));
         result.AddTo(rows, estimates, doubts);
         return null;
     }
@@ -77,6 +73,9 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
         double dt = options.Dt ?? _planner.Simulator.Scales.FirstGuess(at.Inputs, at.Start);
         return paths * (maxTime / dt);
     }
+
+    private double NeededStep(Situation at, PassageTally tally) =>
+        _planner.LimitsAt(at, tally, FewestStepsPerPassage).Needed;
 
     private async Task<(PassageSetup Setup, PassageTally Tally)> SampleFirst(
         PassageSetup setup,
