@@ -1,54 +1,129 @@
-using Ecosim.Experiments;
 using Ecosim.Reports.Plots;
+using Trace = Plotly.NET.Trace;
 
 namespace Ecosim.Reports.Figures;
 
-internal static class DensityFigures
+/// <summary>The densities of single variables, and of passage times.</summary>
+internal sealed class DensityFigures
 {
+    /// <summary>Neighbouring bins are averaged until a curve has at most so many.</summary>
     private const int MostBins = 400;
-    private const int MostCells = 100;
 
-    public static IEnumerable<Figure> Of(ResultSet results)
+    private const string YTitle = "probability density";
+
+    private readonly ResultSet _results;
+    private readonly Overlay _overlay;
+    private readonly List<Curve> _stationary;
+    private readonly List<Curve> _passages;
+
+    /// <summary>Those that gave stationary densities.</summary>
+    private readonly List<string> _methods;
+
+    public DensityFigures(ResultSet results)
     {
-        var curves = results.Read("densities", (point, row) => (
-            Key: (Point: point, Analysis: row.Text("analysis"), Method: row.Text("method"), Variable: row.Text("variable")), Middle: (row.Number("left") + row.Number("right")) / 2, Density: row.Number("density")))
-            .GroupBy(bin => bin.Key, (key, bins) => bins.Chunk(((bins.Count() - 1) / MostBins) + 1).ToArray() is var merged
-                ? new Curve(key.Point, key.Analysis, key.Method, key.Variable, [.. merged.Select(some => some.Average(bin => bin.Middle))], [.. merged.Select(some => some.Average(bin => bin.Density))]) : null)
-            .OfType<Curve>().ToLookup(curve => curve.Analysis);
-        List<string> methods = [.. curves["stationary"].Select(curve => curve.Method).Distinct()];
-
-        if (results.Detailed.Count == results.Points.Count && results.IsGrid && results.Dimensions.FirstOrDefault(one => one.Levels.Length <= Look.Colours) is { } compared)
-        {
-            yield return Figure.Of(
-                $"Stationary densities by {compared.Name}", methods.Contains("monte-carlo") && methods.Count > 1 ? "Markers are simulated; lines are solved." : "", curves["stationary"],
-                curve => [new("variable", curve.Variable), .. results.ChoicesAt(curve.Point, compared)],
-                shown => Axes(shown[0]).Add(shown.Select(curve => Draw(curve, new(
-                    $"{compared.Name} = {compared.Show(results.At(curve.Point, compared))}{(methods.Count > 1 ? $", {curve.Method}" : "")}",
-                    Array.IndexOf(compared.Levels, results.At(curve.Point, compared)), methods.Count > 1 ? Pattern(curve) : Array.IndexOf(compared.Levels, results.At(curve.Point, compared)))))));
-        }
-        yield return Figure.Of(
-            "Stationary density", "", curves["stationary"], curve => [new("variable", curve.Variable), .. results.ChoicesAt(curve.Point)],
-            shown => Axes(shown[0]).Add(shown.Select(curve => Draw(curve, new(curve.Method, methods.IndexOf(curve.Method), Pattern(curve))))));
-
-        var cells = results.Read("joint_densities", (point, row) => (
-            Point: point, Method: row.Text("method"), X: (row.Number("x_left") + row.Number("x_right")) / 2, Y: (row.Number("y_left") + row.Number("y_right")) / 2, Density: row.Number("density")));
-        string[] pair = cells.Count > 0 ? Overview.JointPair(results.ExperimentText) : [];
-        yield return Figure.Of("Joint density", "", cells.GroupBy(cell => (cell.Point, cell.Method)), grid => [new("method", grid.Key.Method), .. results.ChoicesAt(grid.Key.Point)], shown =>
-        {
-            var columns = ResultSet.Thin([.. shown[0].GroupBy(cell => cell.X, (_, column) => ResultSet.Thin([.. column], MostCells))], MostCells);
-            return new Plot(pair[0], pair[1]).Add(Marks.Heat(
-                [.. columns.Select(column => column[0].X)], [.. columns[0].Select(cell => cell.Y)], columns[0].Select((_, j) => columns.Select(column => column[j].Density)), "probability density"));
-        });
-        yield return Figure.Of(
-            "Distribution of the passage time", "", curves["first_passage"], curve => results.ChoicesAt(curve.Point),
-            shown => new Plot($"time until {shown[0].Variable}", "probability density").Add(Marks.Line(shown[0].X, shown[0].Y, new("", 0))));
-
-        int Pattern(Curve curve) => Math.Max(methods.Where(method => method != "monte-carlo").ToList().IndexOf(curve.Method), 0);
-
-        Plotly.NET.Trace Draw(Curve curve, Look look) => curve.Method == "monte-carlo" && methods.Count > 1 ? Marks.Dots(curve.X, curve.Y, look, isOpen: [true], size: 6) : Marks.Line(curve.X, curve.Y, look);
-
-        static Plot Axes(Curve curve) => new(curve.Variable, "probability density");
+        _results = results;
+        _overlay = new Overlay(results);
+        var curves = ReadCurves(results);
+        _stationary = curves.FindAll(curve => curve.Of.Analysis == "stationary");
+        _passages = curves.FindAll(curve => curve.Of.Analysis == "first_passage");
+        _methods = [.. _stationary.Select(curve => curve.Of.Method).Distinct()];
     }
 
-    private sealed record Curve(int Point, string Analysis, string Method, string Variable, double[] X, double[] Y);
+    private bool HasSeveralMethods => _methods.Count > 1;
+
+    public IEnumerable<Figure> Stationary()
+    {
+        if (_overlay.Dimension is { } overlaid)
+        {
+            bool hasMarkers = HasSeveralMethods && _methods.Contains(Methods.MonteCarlo);
+            yield return Figure.Of(
+                $"Stationary densities by {overlaid.Name}",
+                caption: hasMarkers ? "Markers are simulated; lines are solved." : "",
+                _stationary,
+                choices: curve => [new("variable", curve.Of.Variable), .. _overlay.ChoicesAt(curve.Of.Point)],
+                draw: curves => Draw(curves, LookByPoint)
+            );
+        }
+
+        yield return Figure.Of(
+            "Stationary density",
+            caption: "",
+            _stationary,
+            choices: curve => [new("variable", curve.Of.Variable), .. _results.ChoicesAt(curve.Of.Point)],
+            draw: curves => Draw(curves, LookByMethod)
+        );
+    }
+
+    public Figure PassageTimes() =>
+        Figure.Of(
+            "Distribution of the passage time",
+            caption: "",
+            _passages,
+            choices: curve => _results.ChoicesAt(curve.Of.Point),
+            draw: curves => DrawPassageTime(curves[0])
+        );
+
+    private static List<Curve> ReadCurves(ResultSet results)
+    {
+        var binsBySubject = results
+            .DetailedRows("densities")
+            .GroupBy(
+                row => new Subject(
+                    ResultSet.PointOf(row),
+                    row.Text("analysis"),
+                    row.Text("method"),
+                    row.Text("variable")
+                ),
+                row => new Bin(Middle: (row.Number("left") + row.Number("right")) / 2, row.Number("density"))
+            );
+        return [.. binsBySubject.Select(bins => Coarsen(bins.Key, [.. bins]))];
+    }
+
+    private static Curve Coarsen(Subject subject, Bin[] bins)
+    {
+        int binsPerGroup = (bins.Length + MostBins - 1) / MostBins;
+        Bin[][] groups = [.. bins.Chunk(binsPerGroup)];
+        double[] x = Array.ConvertAll(groups, group => group.Average(bin => bin.Middle));
+        double[] y = Array.ConvertAll(groups, group => group.Average(bin => bin.Density));
+        return new Curve(subject, x, y);
+    }
+
+    private static Plot DrawPassageTime(Curve curve) =>
+        new Plot($"time until {curve.Of.Variable}", YTitle).Add(Marks.Line(curve.X, curve.Y, Look.Plain));
+
+    private Plot Draw(Curve[] curves, Func<Subject, Look> lookOf) =>
+        new Plot(curves[0].Of.Variable, YTitle).Add(curves.Select(curve => TraceOf(curve, lookOf(curve.Of))));
+
+    private Trace TraceOf(Curve curve, Look look)
+    {
+        if (HasSeveralMethods && curve.Of.Method == Methods.MonteCarlo)
+            return Marks.Dots(curve.X, curve.Y, look, isHollow: [true], size: 6);
+        return Marks.Line(curve.X, curve.Y, look);
+    }
+
+    private Look LookByPoint(Subject subject)
+    {
+        var look = _overlay.LookAt(subject.Point);
+        if (!HasSeveralMethods)
+            return look;
+        return look with { Name = $"{look.Name}, {subject.Method}", Pattern = PatternOf(subject.Method) };
+    }
+
+    private Look LookByMethod(Subject subject) =>
+        new(subject.Method, Colour: _methods.IndexOf(subject.Method), PatternOf(subject.Method));
+
+    /// <summary>The solvers take the dashes in turn. A simulation has markers beside them, and needs no dash.</summary>
+    private int PatternOf(string method)
+    {
+        if (method == Methods.MonteCarlo)
+            return Look.Solid;
+        return _methods.FindAll(other => other != Methods.MonteCarlo).IndexOf(method);
+    }
+
+    /// <summary>What a curve is the density of.</summary>
+    private readonly record struct Subject(int Point, string Analysis, string Method, string Variable);
+
+    private readonly record struct Bin(double Middle, double Density);
+
+    private sealed record Curve(Subject Of, double[] X, double[] Y);
 }

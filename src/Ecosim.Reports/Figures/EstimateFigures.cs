@@ -1,94 +1,205 @@
 using Ecosim.Reports.Plots;
+using Trace = Plotly.NET.Trace;
 
 namespace Ecosim.Reports.Figures;
 
-/// <summary>Estimates against each swept name, and over each of the two most finely swept.</summary>
-internal static class EstimateFigures
+/// <summary>One analysis' estimates against each swept name, and over the plane of the two most finely swept.</summary>
+internal sealed class EstimateFigures
 {
-    public const int MostAxes = 6;
-    public const int MostOnLine = 1500;
-    public const int MostOnSide = 120;
+    private const string LogOfMeanTime = "log10_mfpt";
+
+    /// <summary>A mean time with a greater logarithm is close to overflowing, or has.</summary>
+    private const double GreatestPlainLogarithm = 300;
+
+    /// <summary>A second dimension is drawn in colours only if that makes at most so many lines.</summary>
+    private const int MostLines = 9;
+
+    /// <summary>A line with more markers than this has small ones.</summary>
+    private const int MostLargeMarkers = 60;
+
+    private readonly ResultSet _results;
+    private readonly string _analysis;
+    private readonly Measure[] _measures;
+    private readonly List<string> _methods;
+
+    private EstimateFigures(ResultSet results, string analysis, Measure[] measures)
+    {
+        _results = results;
+        _analysis = analysis;
+
+        // The logarithm stands in only where the mean itself is too large for a number.
+        bool needsLogarithm = measures.Any(HasHugeLogarithm);
+        _measures =
+        [
+            .. measures.Where(measure => HasValue(measure) && (needsLogarithm || measure.Quantity != LogOfMeanTime)),
+        ];
+        _methods = [.. _measures.Select(measure => measure.Method).Distinct()];
+    }
 
     public static IEnumerable<Figure> Of(ResultSet results)
     {
-        foreach (var analysis in results.Estimates.GroupBy(entry => entry.Key.Analysis))
+        var plane = SweepPlane.Of(results);
+        foreach (var measures in results.Estimates.Keys.GroupBy(measure => measure.Analysis))
         {
-            // The logarithm stands in only where the mean itself is too large for a number.
-            var measures = analysis.Where(entry => entry.Value.Exists(reading => double.IsFinite(reading.Value))
-                && (entry.Key.Quantity != "log10_mfpt" || analysis.Any(other => other.Key.Quantity == "log10_mfpt" && other.Value.Exists(reading => reading.Value is > 300 and < double.PositiveInfinity)))).ToArray();
-            List<string> methods = [.. measures.Select(entry => entry.Key.Method).Distinct()];
-            foreach (var axis in results.Dimensions.Take(MostAxes))
-                yield return Against(results, analysis.Key, measures, methods, axis);
-            if (Plane(results) is var (x, y))
-                yield return Over(results, analysis.Key, measures, x, y);
+            var figures = new EstimateFigures(results, measures.Key, [.. measures]);
+            foreach (var axis in results.Dimensions.Take(Thinning.MostAxes))
+                yield return figures.Against(axis);
+            if (plane is not null)
+                yield return figures.Over(plane);
         }
     }
 
-    public static (Dimension X, Dimension Y)? Plane(ResultSet results) =>
-        results.IsGrid && results.Dimensions.OrderByDescending(one => one.Levels.Length).ToArray() is [var x, var y, ..] && x.Levels.Length > 2 ? (x, y) : null;
-
-    public static Plot Axes(Dimension axis, string title) => new(axis.Name, title) { IsLogX = axis.IsLogarithmic, Categories = axis.Labels is { Length: <= 60 } labels ? labels : null };
-
-    /// <summary>A heat map of one number a point.</summary>
-    public static Plot Map(ResultSet results, Dimension x, Dimension y, IEnumerable<(int Point, double Value)> values, string title, string[]? classes = null)
+    private static string NameOf(Measure measure)
     {
-        var cells = values.GroupBy(cell => (results.At(cell.Point, x), results.At(cell.Point, y))).ToDictionary(cell => cell.Key, cell => cell.First().Value);
-        double[] xs = ResultSet.Thin(x.Levels, MostOnSide), ys = ResultSet.Thin(y.Levels, MostOnSide);
-        bool isLog = classes is null && Plot.SpansDecades(cells.Values);
-        var z = ys.Select(v => xs.Select(u => cells.GetValueOrDefault((u, v), double.NaN)).Select(value => isLog ? Math.Log10(value) : value));
-        return new Plot(x.Name, y.Name) { IsLogX = x.IsLogarithmic, IsLogY = y.IsLogarithmic }.Add(Marks.Heat(xs, ys, z, isLog ? $"log10 of {title}" : title, classes));
+        string quantity = InWords(measure.Quantity);
+        if (measure.Analysis == "first_passage")
+            return $"{quantity} ({measure.Variable})";
+        return measure.Variable.Length > 0 ? $"{quantity} of {measure.Variable}" : quantity;
     }
 
-    /// <summary>The readings by the choices that a plot does not show, of at most so many combinations, each measure's first.</summary>
-    private static IEnumerable<(Measure Measure, Reading[] Readings)> Slices(ResultSet results, KeyValuePair<Measure, List<Reading>>[] measures, params Dimension?[] shown)
-    {
-        Dimension[] hidden = results.IsGrid ? [.. results.Dimensions.Except(shown).OfType<Dimension>()] : [];
-        var slices = results.Points.Keys.ToDictionary(point => point, point => hidden.Aggregate(0L, (index, one) => (index * one.Levels.Length) + Array.BinarySearch(one.Levels, results.At(point, one))));
-        HashSet<long> kept = [.. ResultSet.Thin([.. slices.Values.Distinct()], 40)];
-        return measures.SelectMany(entry => entry.Value.Where(reading => kept.Contains(slices[reading.Point])).GroupBy(reading => slices[reading.Point], (slice, readings) => (slice, entry.Key, readings.ToArray())))
-            .OrderBy(item => item.slice).Select(item => (item.Key, item.Item3));
-    }
+    private static string InWords(string quantity) =>
+        quantity switch
+        {
+            "mfpt" => "mean first-passage time",
+            LogOfMeanTime => "log10 of the mean first-passage time",
+            "sd" => "standard deviation",
+            "q05" => "5% quantile",
+            "q50" => "median",
+            "q95" => "95% quantile",
+            "final" => "final value",
+            "argmax" => "optimal value",
+            _ => quantity.Replace('_', ' '),
+        };
 
-    private static string Name(Measure measure) => measure.Analysis == "first_passage" ? $"{Words(measure.Quantity)} ({measure.Variable})"
-        : measure.Variable.Length > 0 ? $"{Words(measure.Quantity)} of {measure.Variable}" : Words(measure.Quantity);
+    private bool HasValue(Measure measure) =>
+        _results.Estimates[measure].Exists(reading => double.IsFinite(reading.Value));
 
-    private static string Words(string quantity) => quantity switch
-    {
-        "mfpt" => "mean first-passage time",
-        "log10_mfpt" => "log10 of the mean first-passage time",
-        "sd" => "standard deviation",
-        "q05" => "5% quantile",
-        "q50" => "median",
-        "q95" => "95% quantile",
-        "final" => "final value",
-        "argmax" => "optimal value",
-        _ => quantity.Replace('_', ' '),
-    };
+    private bool HasHugeLogarithm(Measure measure) =>
+        measure.Quantity == LogOfMeanTime
+        && _results
+            .Estimates[measure]
+            .Exists(reading => double.IsFinite(reading.Value) && reading.Value > GreatestPlainLogarithm);
 
-    private static Figure Against(ResultSet results, string analysis, KeyValuePair<Measure, List<Reading>>[] measures, List<string> methods, Dimension axis)
+    private Figure Against(Dimension axis)
     {
-        var compared = results.IsGrid ? results.Dimensions.FirstOrDefault(other => other != axis && other.Levels.Length * methods.Count <= 9 && other.Levels.Length <= Look.Colours) : null;
+        var coloured = _results.IsGrid
+            ? Array.Find(_results.Dimensions, other => other != axis && FitsInColours(other))
+            : null;
+        Dimension[] shown = coloured is null ? [axis] : [axis, coloured];
         return Figure.Of(
-            $"[{analysis}] against {axis.Name}", "Bars are 95% intervals. A hollow marker carries a warning.", Slices(results, measures, axis, compared),
-            slice => [new("quantity", Name(slice.Measure)), .. results.ChoicesAt(slice.Readings[0].Point, axis, compared)],
-            shown =>
-            {
-                var plot = Axes(axis, Name(shown[0].Measure));
-                plot.IsLogY = Plot.SpansDecades(shown.SelectMany(slice => slice.Readings).Select(reading => reading.Value));
-                return plot.Add(shown.SelectMany(slice => slice.Readings.GroupBy(reading => compared is null ? 0 : Array.IndexOf(compared.Levels, results.At(reading.Point, compared)), (level, some) =>
-                {
-                    Reading[] line = ResultSet.Thin([.. some.OrderBy(reading => results.At(reading.Point, axis))], MostOnLine);
-                    int method = methods.IndexOf(slice.Measure.Method);
-                    string[] name = [.. compared is null ? [] : new[] { $"{compared.Name} = {compared.Show(compared.Levels[level])}" }, .. methods.Count > 1 ? new[] { slice.Measure.Method } : []];
-                    var look = new Look(string.Join(", ", name), compared is null ? method : level, methods.Count > 1 ? method : level, 1.5);
-                    return Marks.Dots(
-                        line.Select(one => results.At(one.Point, axis)), line.Select(one => one.Value), look, results.IsGrid, line.Select(one => one.IsDoubtful), line.Length > 60 ? 4 : 8).WithBars(line);
-                })));
-            });
+            $"[{_analysis}] against {axis.Name}",
+            caption: "Bars are 95% intervals. A hollow marker carries a warning.",
+            Slices(shown),
+            choices: slice => [new("quantity", slice.Name), .. _results.ChoicesAt(slice.FirstPoint, shown)],
+            draw: slices => DrawLines(slices, axis, coloured)
+        );
     }
 
-    private static Figure Over(ResultSet results, string analysis, KeyValuePair<Measure, List<Reading>>[] measures, Dimension x, Dimension y) => Figure.Of(
-        $"[{analysis}] over {x.Name} and {y.Name}", "A blank cell has no value. Warnings are not marked here.", Slices(results, measures, x, y),
-        slice => [new("quantity", Name(slice.Measure)), new("method", slice.Measure.Method), .. results.ChoicesAt(slice.Readings[0].Point, x, y)],
-        shown => Map(results, x, y, shown[0].Readings.Select(reading => (reading.Point, reading.Value)), Name(shown[0].Measure)));
+    private Figure Over(SweepPlane plane)
+    {
+        return Figure.Of(
+            $"[{_analysis}] over {plane.Name}",
+            caption: "A blank cell has no value. Warnings are not marked here.",
+            Slices(plane.Dimensions),
+            ChoicesOf,
+            draw: slices => DrawMap(slices[0])
+        );
+
+        Choice[] ChoicesOf(Slice slice) =>
+            [
+                new("quantity", slice.Name),
+                new("method", slice.Measure.Method),
+                .. _results.ChoicesAt(slice.FirstPoint, plane.Dimensions),
+            ];
+
+        Plot DrawMap(Slice slice) =>
+            plane.MapValues(slice.Readings.Select(reading => (reading.Point, reading.Value)), slice.Name);
+    }
+
+    private bool FitsInColours(Dimension dimension) =>
+        dimension.Levels.Length <= Look.Colours && dimension.Levels.Length * _methods.Count <= MostLines;
+
+    /// <summary>
+    /// The slices of a few combinations of the dimensions that are not shown, one combination after another.
+    /// </summary>
+    private IEnumerable<Slice> Slices(Dimension[] shown)
+    {
+        Dimension[] hidden = _results.IsGrid ? [.. _results.Dimensions.Except(shown)] : [];
+        var combinationAt = _results.Points.Keys.ToDictionary(point => point, point => CombinationAt(point, hidden));
+        HashSet<long> offered = [.. combinationAt.Values.Distinct().Thin(Thinning.MostCombinations)];
+
+        var slices = new List<Slice>();
+        foreach (var measure in _measures)
+        {
+            var readings = _results.Estimates[measure].Where(reading => offered.Contains(combinationAt[reading.Point]));
+            foreach (var group in readings.GroupBy(reading => combinationAt[reading.Point]))
+                slices.Add(new Slice(measure, Combination: group.Key, [.. group]));
+        }
+
+        return slices.OrderBy(slice => slice.Combination);
+    }
+
+    /// <summary>Numbers the combinations of some dimensions' levels, with the last varying fastest.</summary>
+    private long CombinationAt(int point, Dimension[] dimensions)
+    {
+        long number = 0;
+        foreach (var dimension in dimensions)
+            number = (number * dimension.Levels.Length) + _results.RankAt(point, dimension);
+        return number;
+    }
+
+    /// <summary>A line for each method, and for each level of the coloured dimension.</summary>
+    private Plot DrawLines(Slice[] slices, Dimension axis, Dimension? coloured)
+    {
+        var plot = Plot.Against(axis, slices[0].Name);
+        plot.IsLogY = Plot.SpansDecades(slices.SelectMany(slice => slice.Readings).Select(reading => reading.Value));
+        foreach (var slice in slices)
+        {
+            var lines = slice.Readings.GroupBy(reading =>
+                coloured is null ? 0 : _results.RankAt(reading.Point, coloured)
+            );
+            foreach (var line in lines)
+                plot.Add(TraceOf(line, axis, LookOf(slice.Measure.Method, coloured, rank: line.Key)));
+        }
+
+        return plot;
+    }
+
+    /// <summary>Where both vary, the colour shows the level and the pattern shows the method.</summary>
+    private Look LookOf(string method, Dimension? coloured, int rank)
+    {
+        var legend = new List<string>();
+        if (coloured is not null)
+            legend.Add(coloured.ShowWithName(coloured.Levels[rank]));
+        if (_methods.Count > 1)
+            legend.Add(method);
+
+        int colour = coloured is null ? _methods.IndexOf(method) : rank;
+        int pattern = _methods.Count > 1 ? _methods.IndexOf(method) : rank;
+        return new Look(string.Join(", ", legend), colour, pattern, Width: 1.5);
+    }
+
+    private Trace TraceOf(IEnumerable<Reading> readings, Dimension axis, Look look)
+    {
+        var line = readings.OrderBy(reading => _results.At(reading.Point, axis)).Thin(Thinning.MostOnLine);
+        var dots = Marks.Dots(
+            line.Select(reading => _results.At(reading.Point, axis)),
+            line.Select(reading => reading.Value),
+            look,
+            isJoined: _results.IsGrid,
+            isHollow: Array.ConvertAll(line, reading => reading.IsDoubtful),
+            size: line.Length > MostLargeMarkers ? 4 : 8
+        );
+        return dots.WithBars(line);
+    }
+
+    /// <summary>
+    /// A measure's readings at the points that share one combination of the dimensions that are not shown.
+    /// </summary>
+    private sealed record Slice(Measure Measure, long Combination, Reading[] Readings)
+    {
+        public string Name => NameOf(Measure);
+
+        public int FirstPoint => Readings[0].Point;
+    }
 }
