@@ -1,15 +1,18 @@
+// The arguments are the path of the installed tool, and then the benchmarks to run: all, if none is named.
 using Ecosim.Bench;
 
 var benchmarks = new Dictionary<string, Action<Rig>>
 {
-    ["speed"] = Speed.Run,
-    ["scale"] = Scale.Run,
-    ["solvers"] = Solvers.Run,
+    ["speed"] = rig => new Speed(rig).Run(),
+    ["scale"] = rig => new Scale(rig).Run(),
+    ["solvers"] = rig => new Solvers(rig).Run(),
     ["cluster"] = Recovery.Run,
     ["coverage"] = _ => Coverage.Run(),
 };
-using var rig = new Rig(args[0]);
-foreach (string name in args.Length > 1 ? args[1..] : [.. benchmarks.Keys])
+string[] chosen = args.Length > 1 ? args[1..] : [.. benchmarks.Keys];
+
+using var rig = new Rig(tool: args[0]);
+foreach (string name in chosen)
 {
     Console.WriteLine($"\n{name}");
     benchmarks[name](rig);
