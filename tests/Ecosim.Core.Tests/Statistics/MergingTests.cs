@@ -4,58 +4,87 @@ using MathNet.Numerics.Statistics;
 
 namespace Ecosim.Core.Tests.Statistics;
 
+/// <summary>Accumulators of a few parts, once merged, against one of all the values.</summary>
 public class MergingTests
 {
+    private const int Cases = 500;
+
     private static readonly Gen<double[][]> Parts = Gen.Double[0.001, 50].Array[1, 60].Array[2, 6];
 
     [Fact]
-    public void Merged_moments_are_those_of_all_the_values_even_far_from_zero() => Seeded.ForAll(Parts, 500, parts =>
+    public void Merged_moments_are_those_of_all_the_values_even_far_from_zero()
     {
-        var merged = new Moments(1);
-        foreach (double[] part in parts)
+        const double Offset = 1e6;
+        Seeded.ForAll(Parts, Cases, CheckParts);
+
+        static void CheckParts(double[][] parts)
         {
-            var moments = new Moments(1);
-            Array.ForEach(part, value => moments.Add([1e6 + value]));
-            merged.Merge(Wire.Decode(Wire.Encode(moments.Write), Moments.Read));
+            var merged = new Moments(size: 1);
+            foreach (double[] part in parts)
+            {
+                var moments = new Moments(size: 1);
+                foreach (double value in part)
+                    moments.Add([Offset + value]);
+                merged.Merge(Wire.Decode(Wire.Encode(moments.Write), Moments.Read));
+            }
+
+            double[] all = [.. parts.SelectMany(part => part)];
+            double standardError = all.StandardDeviation() / Math.Sqrt(all.Length);
+            Assert.Equal(all.Mean(), merged.Mean(0) - Offset, 1e-8);
+            Assert.Equal(standardError, merged.Combine((Component: 0, Weight: 1)).StdError, 1e-8);
         }
-        double[] all = [.. parts.SelectMany(part => part)];
-        Assert.Equal(all.Mean(), merged.Mean(0) - 1e6, 1e-8);
-        Assert.Equal(all.StandardDeviation() / Math.Sqrt(all.Length), merged.Combine((0, 1)).StdError, 1e-8);
-    });
+    }
 
     [Fact]
-    public void Merged_sketches_are_the_sketch_of_all_the_values() => Seeded.ForAll(Parts, 500, parts =>
+    public void Merged_sketches_are_the_sketch_of_all_the_values()
     {
-        double[] all = [.. parts.SelectMany(part => part).Order()];
-        var merged = new QuantileSketch(0);
-        Array.ForEach(parts, part => merged.Merge(Wire.Decode(Wire.Encode(Sketch(part).Write), QuantileSketch.Read)));
-        Assert.Equal(Wire.Encode(Sketch(all).Write), Wire.Encode(merged.Write));
-        Near.Relative(all[all.Length / 2], merged.Quantile(((all.Length / 2) + 0.5) / all.Length), 1.0 / 128);
+        Seeded.ForAll(Parts, Cases, CheckParts);
 
-        static QuantileSketch Sketch(double[] values)
+        static void CheckParts(double[][] parts)
         {
-            var sketch = new QuantileSketch(0);
-            Array.ForEach(values, sketch.Add);
-            return sketch;
+            var merged = new QuantileSketch(origin: 0);
+            foreach (double[] part in parts)
+                merged.Merge(Wire.Decode(Wire.Encode(SketchOf(part).Write), QuantileSketch.Read));
+
+            double[] all = [.. parts.SelectMany(part => part).Order()];
+            Assert.Equal(Wire.Encode(SketchOf(all).Write), Wire.Encode(merged.Write));
+
+            // A cell is at most a 128th of its values wide.
+            int middle = all.Length / 2;
+            Near.Relative(all[middle], merged.Quantile((middle + 0.5) / all.Length), 1.0 / 128);
         }
-    });
+    }
 
     [Fact]
-    public void Merged_time_histograms_are_the_histogram_of_all_the_times() => Seeded.ForAll(Parts, 500, parts =>
+    public void Merged_time_histograms_are_the_histogram_of_all_the_times()
     {
-        double[] all = [.. parts.SelectMany(part => part)];
-        var merged = new TimeHistogram(1e6, 10);
-        Array.ForEach(parts, part => merged.Merge(Histogram(part)));
-        var (end, counts) = merged.ToBins(toLimit: false);
-        Assert.Equal(Histogram(all).ToBins(toLimit: false).Counts, counts);
-        Assert.Equal(all.Length, counts.Sum());
-        Assert.InRange(end, all.Max(), 1.5 * all.Max());
+        Seeded.ForAll(Parts, Cases, CheckParts);
 
-        static TimeHistogram Histogram(double[] times)
+        static void CheckParts(double[][] parts)
         {
-            var histogram = new TimeHistogram(1e6, 10);
-            Array.ForEach(times, histogram.Add);
-            return histogram;
+            var merged = HistogramOf([]);
+            foreach (double[] part in parts)
+                merged.Merge(HistogramOf(part));
+
+            double[] all = [.. parts.SelectMany(part => part)];
+            var (end, counts) = merged.ToBins(toLimit: false);
+            Assert.Equal(HistogramOf(all).ToBins(toLimit: false).Counts, counts);
+            Assert.Equal(all.Length, counts.Sum());
+            Assert.InRange(end, all.Max(), 1.5 * all.Max());
         }
-    });
+    }
+
+    private static QuantileSketch SketchOf(double[] values)
+    {
+        var sketch = new QuantileSketch(origin: 0);
+        Array.ForEach(values, sketch.Add);
+        return sketch;
+    }
+
+    private static TimeHistogram HistogramOf(double[] times)
+    {
+        var histogram = new TimeHistogram(limit: 1e6, bins: 10);
+        Array.ForEach(times, histogram.Add);
+        return histogram;
+    }
 }

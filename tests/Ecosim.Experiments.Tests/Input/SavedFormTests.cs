@@ -20,12 +20,30 @@ public sealed class SavedFormTests : IDisposable
     [InlineData("gbk", false, "\r\n")]
     public void Every_encoding_gives_the_same_experiment(string encoding, bool hasMark, string newLine)
     {
-        const string Toml = "model = \"logistic\"\npoints = \"p.csv\"\n[definitions]\n\"产量\" = \"β*x\"\n[parameters]\n\"β\" = 2\n[stationary]\nobserve = [\"产量\"]\n";
+        const string Toml = """
+            model = "logistic"
+            points = "p.csv"
+            [definitions]
+            "产量" = "β*x"
+            [parameters]
+            "β" = 2
+            [stationary]
+            observe = ["产量"]
+
+            """;
         _here.Write("p.csv", Clean);
         string expected = Experiment.Load(_here.Write("a.toml", Toml)).Text;
-        foreach (var (name, text) in new[] { ("p.csv", Clean), ("a.toml", Toml) })
-            File.WriteAllBytes(_here.PathOf(name), [.. hasMark ? Encoding.GetEncoding(encoding).GetPreamble() : [], .. Encoding.GetEncoding(encoding).GetBytes(text.ReplaceLineEndings(newLine))]);
+
+        Save("p.csv", Clean);
+        Save("a.toml", Toml);
         Assert.Equal(expected, Experiment.Load(_here.PathOf("a.toml")).Text);
+
+        void Save(string name, string text)
+        {
+            var encoder = Encoding.GetEncoding(encoding);
+            byte[] mark = hasMark ? encoder.GetPreamble() : [];
+            File.WriteAllBytes(_here.PathOf(name), [.. mark, .. encoder.GetBytes(text.ReplaceLineEndings(newLine))]);
+        }
     }
 
     [Fact]
@@ -81,42 +99,86 @@ public sealed class SavedFormTests : IDisposable
     [InlineData("rate = “x*(1-x)”", "straight quotes")]
     [InlineData("rate = \"“x”\"", "curly quotes")]
     [InlineData("rate = \"x*（1-x）\"", "plain '('")]
-    public void A_pasted_equation_gets_its_fix(string rate, string fix) =>
-        Assert.Contains(fix, Assert.Throws<InputException>(() => Experiment.Parse($"[model.species.x]\ninitial = 1\n{rate}\n[equilibria]")).Message, StringComparison.Ordinal);
+    public void A_pasted_equation_gets_its_fix(string rate, string fix)
+    {
+        string toml = $"[model.species.x]\ninitial = 1\n{rate}\n[equilibria]";
+        var error = Assert.Throws<InputException>(() => Experiment.Parse(toml));
+        Assert.Contains(fix, error.Message, StringComparison.Ordinal);
+    }
 
     [Fact]
     public void Signs_from_a_paper_or_from_python_and_either_spelling_mean_the_same()
     {
-        static string Key(string rate, string kind, string maximize) => Experiment.Parse(
-            $"[model]\nparameters.h = 0\nnoise.xi = {{ kind = \"{kind}\", variance = 1, correlation_time = 1 }}\nspecies.x = {{ initial = 1, rate = \"{rate}\" }}\n"
-            + $"[optimum]\n{maximize} = \"h*x\"\nover = \"h\"\nfrom = 0\nto = 1").Plan.KeyOf(0);
-        Assert.Equal(Key("2*x - x^2 - h*x + x*xi", "coloured", "maximize"), Key("2 × x − x**2 − h·x + x*xi", "colored", "maximise"));
+        string plain = Key("2*x - x^2 - h*x + x*xi", "coloured", "maximize");
+        string pasted = Key("2 × x − x**2 − h·x + x*xi", "colored", "maximise");
+        Assert.Equal(plain, pasted);
+
+        static string Key(string rate, string kind, string maximize)
+        {
+            string toml = $$"""
+                [model]
+                parameters.h = 0
+                noise.xi = { kind = "{{kind}}", variance = 1, correlation_time = 1 }
+                species.x = { initial = 1, rate = "{{rate}}" }
+                [optimum]
+                {{maximize}} = "h*x"
+                over = "h"
+                from = 0
+                to = 1
+                """;
+            return Experiment.Parse(toml).Plan.KeyOf(0);
+        }
     }
 
     [Theory]
     [InlineData("[0,1, 0,25]")]
     [InlineData("[0,1,0,2]")]
-    public void A_decimal_comma_in_a_list_is_warned_of(string list) =>
-        Assert.Contains(Experiment.Parse($"model = \"logistic\"\n[sweep]\nh = {list}\n[stationary]").Warnings, warning => warning.Contains("write 0.1", StringComparison.Ordinal));
+    public void A_decimal_comma_in_a_list_is_warned_of(string list)
+    {
+        var experiment = Experiment.Parse($"model = \"logistic\"\n[sweep]\nh = {list}\n[stationary]");
+        Assert.Contains(experiment.Warnings, warning => warning.Contains("write 0.1", StringComparison.Ordinal));
+    }
 
     [Fact]
     public void A_list_with_no_spaces_at_all_is_not_taken_for_decimal_commas() =>
         Assert.Empty(Experiment.Parse("model = \"logistic\"\n[sweep]\nK = [2.5,3,5,50]\n[stationary]").Warnings);
 
+    /// <param name="leastSquares">How many of the 8 × 8 squares in the plane of r and u must hold a draw.</param>
     [Theory]
-    [InlineData("sobol")]
-    [InlineData("latin-hypercube")]
-    public void A_sample_has_one_value_in_each_stratum_and_is_crossed_with_the_sweep(string design)
+    [InlineData("sobol", 64)]
+    [InlineData("latin-hypercube", 32)]
+    public void A_sample_has_one_value_in_each_stratum_and_is_crossed_with_the_sweep(string design, int leastSquares)
     {
-        var grid = Experiment.Parse($"model = \"logistic\"\n[sample]\ndesign = \"{design}\"\ncount = 64\n"
-            + "ranges = { r = { from = 2, to = 3 }, u = { from = 0, to = 1 }, K = { from = 1, to = 100, scale = \"log\" } }\n[sweep]\nh = [0, 1]\n[stationary]").Study.Grid;
-        double[][] shares = [.. Enumerable.Range(0, 64).Select(k => grid.ValuesAt(2 * k)).Select(point => new[] { point[0] - 2, point[1], Math.Log10(point[2]) / 2 })];
-        Assert.Equal(128, grid.Count);
-        Assert.All([0, 1, 2], k => Assert.Equal(Enumerable.Range(0, 64), shares.Select(point => (int)(64 * point[k])).Order()));
-        Assert.InRange(shares.Select(point => ((int)(8 * point[0]), (int)(8 * point[1]))).Distinct().Count(), design == "sobol" ? 64 : 32, 64);
+        const int Draws = 64;
+        string toml = $$"""
+            model = "logistic"
+            [sample]
+            design = "{{design}}"
+            count = {{Draws}}
+            ranges = { r = { from = 2, to = 3 }, u = { from = 0, to = 1 }, K = { from = 1, to = 100, scale = "log" } }
+            [sweep]
+            h = [0, 1]
+            [stationary]
+            """;
+        var grid = Experiment.Parse(toml).Study.Grid;
+        Assert.Equal(2 * Draws, grid.Count);
+
+        // The sweep varies fastest, so every other point is a new draw.
+        double[][] draws = [.. Enumerable.Range(0, Draws).Select(k => grid.ValuesAt(2 * k))];
+        double[] sharesOfR = Array.ConvertAll(draws, draw => draw[0] - 2);
+        double[] sharesOfU = Array.ConvertAll(draws, draw => draw[1]);
+        double[] sharesOfK = Array.ConvertAll(draws, draw => Math.Log10(draw[2]) / 2);
+        foreach (double[] shares in new[] { sharesOfR, sharesOfU, sharesOfK })
+            Assert.Equal(Enumerable.Range(0, Draws), Strata(shares, Draws).Order());
+
+        var squares = Strata(sharesOfR, count: 8).Zip(Strata(sharesOfU, count: 8));
+        Assert.InRange(squares.Distinct().Count(), leastSquares, Draws);
+
+        static IEnumerable<int> Strata(double[] shares, int count) => shares.Select(share => (int)(count * share));
     }
 
     public void Dispose() => _here.Dispose();
 
-    private Experiment Load() => Experiment.Load(_here.Write("a.toml", "model = \"logistic\"\npoints = \"p.csv\"\n[stationary]"));
+    private Experiment Load() =>
+        Experiment.Load(_here.Write("a.toml", "model = \"logistic\"\npoints = \"p.csv\"\n[stationary]"));
 }
