@@ -42,11 +42,8 @@ internal static class Structure
         {
             Op.Constant when node.IsZero => node,
             Op.Symbol when node.Name == symbol => Expr.One,
-            Op.Add or Op.Subtract or Op.Min or Op.Max when first is not null && second is not null => Expr.Make(
-                node.Op,
-                first,
-                second
-            ),
+            Op.Add or Op.Subtract when first is not null && second is not null => Expr.Make(node.Op, first, second),
+            Op.Min or Op.Max when first is not null && second is not null => Expr.Make(node.Op, first, second),
             Op.Multiply when first is not null => first * node[1],
             Op.Multiply when second is not null => node[0] * second,
             Op.Divide when first is not null && second is null => first / node[1],

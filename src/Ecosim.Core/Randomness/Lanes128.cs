@@ -70,10 +70,9 @@ internal readonly struct Lanes128(Vector128<float> bits) : ILanes<Lanes128>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Rotate64(Lanes128 a, [ConstantExpected] byte bits)
     {
-        var words = a._bits.AsUInt64();
         if (Avx512F.VL.IsSupported)
-            return new(Avx512F.VL.RotateLeft(words, bits).AsSingle());
-        return new(((words << bits) | (words >>> (64 - bits))).AsSingle());
+            return new(Avx512F.VL.RotateLeft(a._bits.AsUInt64(), bits).AsSingle());
+        return new(((a._bits.AsUInt64() << bits) | (a._bits.AsUInt64() >>> (64 - bits))).AsSingle());
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -81,10 +81,9 @@ internal readonly struct Lanes256(Vector256<float> bits) : ILanes<Lanes256>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Rotate64(Lanes256 a, [ConstantExpected] byte bits)
     {
-        var words = a._bits.AsUInt64();
         if (Avx512F.VL.IsSupported)
-            return new(Avx512F.VL.RotateLeft(words, bits).AsSingle());
-        return new(((words << bits) | (words >>> (64 - bits))).AsSingle());
+            return new(Avx512F.VL.RotateLeft(a._bits.AsUInt64(), bits).AsSingle());
+        return new(((a._bits.AsUInt64() << bits) | (a._bits.AsUInt64() >>> (64 - bits))).AsSingle());
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -58,11 +58,23 @@ internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
     {
         if (Avx512F.IsSupported)
         {
-            var evenFloats = Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
-            var oddFloats = Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31);
-            var even = Avx512F.PermuteVar16x32x2(a._bits, evenFloats, b._bits);
-            var odd = Avx512F.PermuteVar16x32x2(a._bits, oddFloats, b._bits);
-            return (new(even), new(odd));
+            // The even floats of the two registers, and the odd ones.
+            return (
+                new(
+                    Avx512F.PermuteVar16x32x2(
+                        a._bits,
+                        Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30),
+                        b._bits
+                    )
+                ),
+                new(
+                    Avx512F.PermuteVar16x32x2(
+                        a._bits,
+                        Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31),
+                        b._bits
+                    )
+                )
+            );
         }
 
         var low = Vector512.Narrow(a._bits.AsUInt64(), b._bits.AsUInt64());
@@ -79,10 +91,9 @@ internal readonly struct Lanes512(Vector512<float> bits) : ILanes<Lanes512>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Rotate64(Lanes512 a, [ConstantExpected] byte bits)
     {
-        var words = a._bits.AsUInt64();
         if (Avx512F.IsSupported)
-            return new(Avx512F.RotateLeft(words, bits).AsSingle());
-        return new(((words << bits) | (words >>> (64 - bits))).AsSingle());
+            return new(Avx512F.RotateLeft(a._bits.AsUInt64(), bits).AsSingle());
+        return new(((a._bits.AsUInt64() << bits) | (a._bits.AsUInt64() >>> (64 - bits))).AsSingle());
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

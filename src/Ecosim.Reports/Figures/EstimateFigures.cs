@@ -29,10 +29,8 @@ internal sealed class EstimateFigures
 
         // The logarithm stands in only where the mean itself is too large for a number.
         bool needsLogarithm = measures.Any(HasHugeLogarithm);
-        _measures =
-        [
-            .. measures.Where(measure => HasValue(measure) && (needsLogarithm || measure.Quantity != LogOfMeanTime)),
-        ];
+        var wanted = measures.Where(measure => needsLogarithm || measure.Quantity != LogOfMeanTime);
+        _measures = [.. wanted.Where(HasValue)];
         _methods = [.. _measures.Select(measure => measure.Method).Distinct()];
     }
 
@@ -74,11 +72,13 @@ internal sealed class EstimateFigures
     private bool HasValue(Measure measure) =>
         _results.Estimates[measure].Exists(reading => double.IsFinite(reading.Value));
 
-    private bool HasHugeLogarithm(Measure measure) =>
-        measure.Quantity == LogOfMeanTime
-        && _results
-            .Estimates[measure]
-            .Exists(reading => double.IsFinite(reading.Value) && reading.Value > GreatestPlainLogarithm);
+    private bool HasHugeLogarithm(Measure measure)
+    {
+        if (measure.Quantity != LogOfMeanTime)
+            return false;
+        var readings = _results.Estimates[measure];
+        return readings.Exists(reading => double.IsFinite(reading.Value) && reading.Value > GreatestPlainLogarithm);
+    }
 
     private Figure Against(Dimension axis)
     {

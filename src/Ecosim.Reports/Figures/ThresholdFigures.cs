@@ -93,9 +93,8 @@ internal sealed class ThresholdFigures
         {
             var x = kind.Select(threshold => threshold.Value);
             var y = kind.Select(threshold => threshold.State);
-            plot.Add(
-                Marks.Dots(x, y, new Look(kind.Key, Look.Black, Pattern: Array.IndexOf(Kinds, kind.Key)), size: 9)
-            );
+            var look = new Look(kind.Key, Look.Black, Pattern: Array.IndexOf(Kinds, kind.Key));
+            plot.Add(Marks.Dots(x, y, look, size: 9));
         }
 
         return plot;
@@ -114,9 +113,8 @@ internal sealed class ThresholdFigures
             {
                 var x = line.Select(place => place.X);
                 var y = line.Select(place => place.Y);
-                plot.Add(
-                    Marks.Dots(x, y, line.Key == 0 ? look : look.WithoutLegend(), isJoined: _results.IsGrid, size: 6)
-                );
+                var lineLook = line.Key == 0 ? look : look.WithoutLegend();
+                plot.Add(Marks.Dots(x, y, lineLook, isJoined: _results.IsGrid, size: 6));
             }
         }
 
