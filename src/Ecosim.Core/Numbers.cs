@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using System.Globalization;
 using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core;
 
 /// <summary>Numbers as people write them, the same in every locale.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Numbers
 {
     /// <summary>From here on a brief number has an exponent, since its zeros would be too many to count.</summary>

@@ -1,9 +1,11 @@
 using System.Collections.Frozen;
+using System.ComponentModel;
 using System.Text.Json;
 
 namespace Ecosim.Experiments;
 
 /// <summary>How the members of enumerations are spelt in files and tables.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Names
 {
     /// <summary>

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Text;
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
@@ -10,6 +11,7 @@ using Ecosim.Experiments.Planning;
 namespace Ecosim.Experiments;
 
 /// <summary>An experiment as Ecosim understood it, in words and equations.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Overview
 {
     /// <summary>The points from which the work of a sweep is estimated.</summary>

@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using System.Globalization;
 using Ecosim.Core;
 
 namespace Ecosim.Experiments;
 
 /// <summary>Counts, times and measurements as the terminal and the report word them.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Phrases
 {
     private const int Minute = 60;

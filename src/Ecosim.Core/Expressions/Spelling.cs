@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Ecosim.Core.Expressions;
 
 /// <summary>Finds what a misspelt name probably meant.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Spelling
 {
     /// <summary>A longer list of the valid names is cut short.</summary>

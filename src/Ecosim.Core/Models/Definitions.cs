@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core.Models;
 
 /// <summary>Names that are defined in terms of themselves.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class CircularDefinitionException(IReadOnlyList<string> circle) : Exception(Describe(circle))
 {
     /// <summary>A longer circle is shown with a gap.</summary>
@@ -19,6 +21,7 @@ public sealed class CircularDefinitionException(IReadOnlyList<string> circle) : 
 }
 
 /// <summary>Named expressions that may use one another, in any order.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Definitions
 {
     /// <summary>Writes each definition out, so that none mentions another.</summary>

@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using System.Numerics;
 
 namespace Ecosim.Core.Randomness;
 
 /// <summary>Points that fill the unit cube evenly, one coordinate at a time.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Designs
 {
     public const int MostSobolDimensions = 21;

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Paths;
 
@@ -5,6 +6,7 @@ namespace Ecosim.Core.Simulation;
 
 /// <param name="Needed">The longest step that resolves a model.</param>
 /// <param name="Affordable">The same, unless a switch is so sharp that a run would hardly end.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public readonly record struct StepLimits(double Needed, double Affordable)
 {
     /// <summary>No limit is below this, so that arithmetic on steps stays clear of underflow.</summary>
@@ -14,6 +16,7 @@ public readonly record struct StepLimits(double Needed, double Affordable)
 }
 
 /// <summary>Tells from a model, at states that its paths visit, how long a step may be and a run must be.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class TimeScales
 {
     private readonly StateLayout _layout;

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace Ecosim.Core.Solvers;
 
 /// <summary>
@@ -6,6 +8,7 @@ namespace Ecosim.Core.Solvers;
 /// </summary>
 /// <param name="best">The highest of the three points, between the other two.</param>
 /// <param name="tolerance">The least distance from the best point that is worth trying.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class Peak(
     (double X, double Y) left,
     (double X, double Y) best,

@@ -1,9 +1,11 @@
 using System.Collections.Concurrent;
+using System.ComponentModel;
 using MathNet.Numerics.Distributions;
 
 namespace Ecosim.Core.Statistics;
 
 /// <summary>95% confidence intervals, and thresholds of significance.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Intervals
 {
     /// <summary>The 97.5% quantile of the standard normal.</summary>

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Text.RegularExpressions;
 
 namespace Ecosim.Experiments.Tables;
@@ -5,6 +6,7 @@ namespace Ecosim.Experiments.Tables;
 /// <summary>
 /// Gathers the notes of all points. Those that differ only in their numbers are of one kind, shown once.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed partial class Notes
 {
     /// <summary>Further kinds are only counted.</summary>

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Solvers.Densities.Line;
@@ -7,6 +8,7 @@ namespace Ecosim.Core.Solvers.Densities;
 /// <summary>
 /// The stationary law of a two-species model once one of them has died out. It takes and gives states of both.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class SurvivorLaw : ILawSolver
 {
     private readonly int _parameterCount;

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 
@@ -8,6 +9,7 @@ namespace Ecosim.Core.Solvers.Equilibria;
 /// obey P′ = AP + PAᵀ + Σₛ BₛPBₛᵀ. This finds the leading eigenvalue of that map, which is negative if the equilibrium
 /// is stable in mean square. Compiled once; safe to share between threads.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class MeanSquareRate
 {
     /// <summary>The map's matrix has about n⁴/4 entries.</summary>

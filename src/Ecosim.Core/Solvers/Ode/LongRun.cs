@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Solvers.Equilibria;
@@ -8,6 +9,7 @@ namespace Ecosim.Core.Solvers.Ode;
 /// The long-run mean and variance over time of a function of the noise-free solution. Compiled once; safe to share
 /// between threads.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class LongRun
 {
     private const int SamplesPerPeriod = 512;
