@@ -29,7 +29,9 @@ public class GoldenTests
         Assert.Equal(RecordedLine(name), line);
     }
 
-    /// <summary>Hashes all that is stored: the rows, the keys that find them, and the journals that resume a job.</summary>
+    /// <summary>
+    /// Hashes all that is stored: the rows, the keys that find them, and the journals that resume a job.
+    /// </summary>
     private static string Hashes(Experiment experiment)
     {
         var plan = experiment.Plan;

@@ -19,11 +19,18 @@ public class OneSpeciesSolverTests
         if (u < 0.01)
             return;
         Near.Relative(0.05, law.CumulativeDistribution(results.Estimate("q05").Value), 1e-5);
-        Assert.All(results["densities"], bin => Assert.Equal(law.CumulativeDistribution(bin["right"]) - law.CumulativeDistribution(bin["left"]), bin["density"] * (bin["right"] - bin["left"]), 1e-6));
+        Assert.All(results["densities"], bin =>
+            Assert.Equal(
+                law.CumulativeDistribution(bin["right"]) - law.CumulativeDistribution(bin["left"]),
+                bin["density"] * (bin["right"] - bin["left"]),
+                1e-6
+            )
+        );
     }
 
     [Fact]
-    public void The_gilpin_ayala_mean_is_met() => Near.Printed("9.385654", Direct.Run("model = \"gilpin-ayala\"\n" + Density).Estimate("mean").Value);
+    public void The_gilpin_ayala_mean_is_met() =>
+        Near.Printed("9.385654", Direct.Run("model = \"gilpin-ayala\"\n" + Density).Estimate("mean").Value);
 
     [Theory]
     [InlineData("1 - 0.1*x + sqrt(1 + 0.1*x)*w", 0, true, 10, 3.16227766)]
@@ -31,7 +38,13 @@ public class OneSpeciesSolverTests
     [InlineData("-x + sqrt(2)*w", 1, false, 0.79788456, 0.60281027)]
     [InlineData("2 - 5*x + sqrt(x*(1 - x))*w", 0.5, false, 0.4, 0.14770979)]
     [InlineData("if(x < 3, 1, -1) + w", 0, true, 3, 0.70710678)]
-    public void Other_boundaries_and_a_jump_in_the_drift_are_handled(string rate, double start, bool isSigned, double mean, double sd)
+    public void Other_boundaries_and_a_jump_in_the_drift_are_handled(
+        string rate,
+        double start,
+        bool isSigned,
+        double mean,
+        double sd
+    )
     {
         var results = Direct.Run(Typed.One(rate, start, isSigned: isSigned) + Density);
         Near.Relative(mean, results.Estimate("mean").Value, 1e-6);
@@ -56,15 +69,18 @@ public class OneSpeciesSolverTests
     [InlineData("logistic-quota", "sigma=0.1", "depend on time")]
     [InlineData("harvest-refuge", "E1=4", "coloured")]
     [InlineData("stage-structure", "q=0.1", "not 4")]
-    public void Where_there_is_no_density_the_reason_is_given(string model, string setting, string cause) => Assert.All(
-        Direct.Run($"model = \"{model}\"\n" + Density, setting)["estimates"], row => Assert.True(row.Status == "unavailable" && row.Note.Contains(cause, StringComparison.Ordinal), row.Note));
+    public void Where_there_is_no_density_the_reason_is_given(string model, string setting, string cause) =>
+        Assert.All(Direct.Run($"model = \"{model}\"\n" + Density, setting)["estimates"], row =>
+            Assert.True(row.Status == "unavailable" && row.Note.Contains(cause, StringComparison.Ordinal), row.Note)
+        );
 
     [Theory]
     [InlineData(0.5, 40, "10.812665")]
     [InlineData(0.5, 20, "211.72178")]
     [InlineData(0.3, 20, "9.771305e6")]
     [InlineData(0.2, 20, "3.529742e16")]
-    public void The_logistic_passage_times_are_met(double u, double level, string time) => Near.Printed(time, Time("model = \"logistic\"\n", $"x <= {level}", $"u={u}").Value);
+    public void The_logistic_passage_times_are_met(double u, double level, string time) =>
+        Near.Printed(time, Time("model = \"logistic\"\n", $"x <= {level}", $"u={u}").Value);
 
     [Theory]
     [InlineData("w", 0, true, "x <= -1 or x >= 2", 2)]
@@ -76,7 +92,13 @@ public class OneSpeciesSolverTests
     [InlineData("w", 0, true, "x >= 1", double.PositiveInfinity)]
     [InlineData("x*(1 - x) + 0.5*x*w", 1, false, "x <= 0", double.PositiveInfinity)]
     [InlineData("x*(1 - x) + 2*x*w", 1, false, "x >= 2", double.PositiveInfinity)]
-    public void Passage_times_of_known_diffusions_are_met(string rate, double start, bool isSigned, string until, double expected)
+    public void Passage_times_of_known_diffusions_are_met(
+        string rate,
+        double start,
+        bool isSigned,
+        string until,
+        double expected
+    )
     {
         var time = Time(Typed.One(rate, start, isSigned: isSigned), until);
         Assert.Equal(expected, time.Value, double.IsFinite(expected) ? 1e-6 * expected : 0);
@@ -86,29 +108,62 @@ public class OneSpeciesSolverTests
     [Fact]
     public void Two_unapproximated_methods_that_disagree_are_both_flagged()
     {
-        var results = Direct.Run(Typed.Logistic + "[stationary]\nmethods = [\"monte-carlo\", \"fokker-planck\"]\ndt = 0.5\nduration = 2000");
-        Assert.All(["monte-carlo", "fokker-planck"], method => Assert.Contains("disagree", results.Estimate("sd", method: method).Note, StringComparison.Ordinal));
+        var results = Direct.Run(
+            Typed.Logistic + "[stationary]\nmethods = [\"monte-carlo\", \"fokker-planck\"]\ndt = 0.5\nduration = 2000"
+        );
+        Assert.All(["monte-carlo", "fokker-planck"], method =>
+            Assert.Contains("disagree", results.Estimate("sd", method: method).Note, StringComparison.Ordinal)
+        );
     }
 
     private static Row Time(string model, string until, params string[] settings) =>
-        Direct.Run(model + $"[first_passage]\nmethods = \"pontryagin\"\nuntil = \"{until}\"", settings).Estimate("mfpt");
+        Direct
+            .Run(model + $"[first_passage]\nmethods = \"pontryagin\"\nuntil = \"{until}\"", settings)
+            .Estimate("mfpt");
 
     [Fact]
     public void A_narrow_law_far_from_the_start_keeps_its_digits() =>
-        Near.Relative(Math.Sqrt(0.5e-6), Direct.Run(Typed.One("-1e6*(x - 1e6) + w", 0, isSigned: true) + "[stationary]\nmethods = \"fokker-planck\"").Estimate("sd").Value, 1e-6);
+        Near.Relative(
+            Math.Sqrt(0.5e-6),
+            Direct
+                .Run(Typed.One("-1e6*(x - 1e6) + w", 0, isSigned: true) + "[stationary]\nmethods = \"fokker-planck\"")
+                .Estimate("sd")
+                .Value,
+            1e-6
+        );
 
     /// <summary>The law is normal with variance ½, so these are differences of erf.</summary>
     [Theory]
     [InlineData("x > 2", 2.33886749e-3)]
     [InlineData("x > 4", 7.70862895e-9)]
     [InlineData("abs(x - 1) < 0.01", 4.15121334e-3)]
-    public void The_chance_of_a_condition_is_as_exact_as_a_mean(string condition, double expected) => Near.Relative(
-        expected, Direct.Run(Typed.One("-x + w", 0, isSigned: true) + $"[stationary]\nmethods = \"fokker-planck\"\nobserve = \"{condition}\"").Estimate("mean").Value, 1e-6);
+    public void The_chance_of_a_condition_is_as_exact_as_a_mean(string condition, double expected) =>
+        Near.Relative(
+            expected,
+            Direct
+                .Run(
+                    Typed.One("-x + w", 0, isSigned: true)
+                        + $"[stationary]\nmethods = \"fokker-planck\"\nobserve = \"{condition}\""
+                )
+                .Estimate("mean")
+                .Value,
+            1e-6
+        );
 
     /// <summary>ln x is normal with mean ln K and variance 2.</summary>
     [Theory]
     [InlineData(1e-12)]
     [InlineData(1e-15)]
-    public void A_law_far_below_the_start_is_found(double capacity) => Near.Relative(
-        Math.E * capacity, Direct.Run(Typed.One($"x*log({capacity}/x) + 2*x*w", 1, "stratonovich") + "[stationary]\nmethods = \"fokker-planck\"").Estimate("mean").Value, 1e-6);
+    public void A_law_far_below_the_start_is_found(double capacity) =>
+        Near.Relative(
+            Math.E * capacity,
+            Direct
+                .Run(
+                    Typed.One($"x*log({capacity}/x) + 2*x*w", 1, "stratonovich")
+                        + "[stationary]\nmethods = \"fokker-planck\""
+                )
+                .Estimate("mean")
+                .Value,
+            1e-6
+        );
 }

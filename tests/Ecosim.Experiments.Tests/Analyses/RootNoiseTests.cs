@@ -5,13 +5,17 @@ public class RootNoiseTests
 {
     private const string Sampled = "[stationary]\nobserve = \"x\"\npaths = 512\nburn_in = 20\n";
 
-    /// <summary>The law is chi-squared with one degree of freedom. With a second species, the steps beside zero are halved.</summary>
+    /// <summary>
+    /// The law is chi-squared with one degree of freedom. With a second species, the steps beside zero are halved.
+    /// </summary>
     [Theory]
     [InlineData("", 400)]
     [InlineData("[model.species.y]\ninitial = 1\nrate = \"x - y\"\n", 60)]
     public void A_species_that_rebounds_from_zero_has_the_right_lower_tail(string other, double duration)
     {
-        var results = Direct.Run(Typed.One("1 - x + 2*sqrt(x)*w", 1) + other + Sampled + $"duration = {duration}\ndt = 0.05");
+        var results = Direct.Run(
+            Typed.One("1 - x + 2*sqrt(x)*w", 1) + other + Sampled + $"duration = {duration}\ndt = 0.05"
+        );
         Near.Sampled(1, results.Estimate("mean"));
         Near.Sampled(0.00393214, results.Estimate("q05"), widest: 0.05);
         Near.Sampled(0.454936, results.Estimate("q50"));
@@ -21,7 +25,9 @@ public class RootNoiseTests
     [Fact]
     public void A_frequency_is_right_at_both_ends_and_keeps_within_them()
     {
-        var results = Direct.Run(Typed.One("0.25*(1 - 2*x) + sqrt(x*(1 - x))*w", 0.5) + Sampled + "duration = 200\nrange = { x = [0, 1] }");
+        var results = Direct.Run(
+            Typed.One("0.25*(1 - 2*x) + sqrt(x*(1 - x))*w", 0.5) + Sampled + "duration = 200\nrange = { x = [0, 1] }"
+        );
         Near.Sampled(0.353553, results.Estimate("sd"));
         Near.Sampled(0.00615583, results.Estimate("q05"));
         Near.Sampled(0.993844, results.Estimate("q95"), widest: 1e-3);
@@ -32,7 +38,9 @@ public class RootNoiseTests
     [Fact]
     public void A_quantile_in_a_pile_up_has_an_interval_that_covers_it()
     {
-        var quantile = Direct.Run(Typed.One("0.1*(1 - 2*x) + sqrt(x*(1 - x))*w", 0.5) + Sampled + "duration = 50").Estimate("q95");
+        var quantile = Direct
+            .Run(Typed.One("0.1*(1 - 2*x) + sqrt(x*(1 - x))*w", 0.5) + Sampled + "duration = 50")
+            .Estimate("q95");
         Assert.InRange(0.999992, quantile["low"], quantile["high"]);
         Assert.InRange(quantile["high"] - quantile["low"], 0, 0.004);
     }
@@ -51,7 +59,9 @@ public class RootNoiseTests
     [InlineData("0.1*(1 - 2*x) + sqrt(x*(1 - x))*w", 0.5, "x >= 1", 8.87089)]
     public void A_touch_between_steps_is_an_arrival(string rate, double start, string until, double expected)
     {
-        var time = Direct.Run(Typed.One(rate, start) + $"[first_passage]\nuntil = \"{until}\"\npaths = 4096").Estimate("mfpt");
+        var time = Direct
+            .Run(Typed.One(rate, start) + $"[first_passage]\nuntil = \"{until}\"\npaths = 4096")
+            .Estimate("mfpt");
         Near.Sampled(expected, time);
         Assert.True(time.Status == "ok", time.Note);
     }
@@ -60,15 +70,27 @@ public class RootNoiseTests
     public void A_reflection_that_breaks_a_total_is_pointed_out()
     {
         string model = Typed.Many(("-x - sqrt(x)*w + 0*v", 1), ("x + sqrt(x)*w", 0));
-        Assert.Contains("y starts at zero", Assert.Single(Experiment.Parse(model + "[trajectories]\nduration = 1").Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "y starts at zero",
+            Assert.Single(Experiment.Parse(model + "[trajectories]\nduration = 1").Warnings),
+            StringComparison.Ordinal
+        );
         Assert.Empty(Experiment.Parse(model + "signed = true\n[trajectories]\nduration = 1").Warnings);
     }
 
     [Fact]
     public void Fixation_written_on_the_total_is_flagged_and_written_on_the_loss_is_right()
     {
-        Results Run(string until) => Direct.Run(Typed.Many(("sqrt(x*y)*w", 0.3), ("-sqrt(x*y)*w", 0.7)) + $"[first_passage]\nuntil = \"{until}\"\nmax_time = 20\npaths = 1024");
-        Assert.Contains("just short", Run("x >= 1 or y >= 1").Estimate("hit_probability").Note, StringComparison.Ordinal);
+        Results Run(string until) =>
+            Direct.Run(
+                Typed.Many(("sqrt(x*y)*w", 0.3), ("-sqrt(x*y)*w", 0.7))
+                    + $"[first_passage]\nuntil = \"{until}\"\nmax_time = 20\npaths = 1024"
+            );
+        Assert.Contains(
+            "just short",
+            Run("x >= 1 or y >= 1").Estimate("hit_probability").Note,
+            StringComparison.Ordinal
+        );
         var time = Run("x <= 0 or y <= 0").Estimate("mfpt");
         Near.Sampled(1.221729, time, widest: 0.04);
         Assert.Equal("ok", time.Status);

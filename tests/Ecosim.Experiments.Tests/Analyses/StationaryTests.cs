@@ -28,17 +28,34 @@ public class StationaryTests
     public void Samples_outside_the_bins_are_reported()
     {
         var results = Direct.Run(Typed.Logistic + "[stationary]\npaths = 128\nrange = { x = [60, 100] }");
-        double below = results.Estimate("below_range").Value, above = results.Estimate("above_range").Value;
-        Assert.Equal(1, below + above + results["densities"].Sum(bin => bin["density"] * (bin["right"] - bin["left"])), 1e-12);
+        double below = results.Estimate("below_range").Value,
+            above = results.Estimate("above_range").Value;
+        Assert.Equal(
+            1,
+            below + above + results["densities"].Sum(bin => bin["density"] * (bin["right"] - bin["left"])),
+            1e-12
+        );
         Assert.Contains("Widen range", results.Estimate("below_range").Note, StringComparison.Ordinal);
     }
 
     [Fact]
     public void The_joint_density_adds_up_to_the_marginal_ones()
     {
-        var results = Direct.Run("model = \"harvest-refuge\"\n[stationary]\npaths = 64\nbins = 8\njoint = [\"x\", \"y\"]\nrange = { x = [0, 800], y = [0, 160] }");
+        var results = Direct.Run(
+            "model = \"harvest-refuge\"\n[stationary]\npaths = 64\nbins = 8\njoint = [\"x\", \"y\"]\n"
+                + "range = { x = [0, 800], y = [0, 160] }"
+        );
         foreach (var bin in results["densities"].Where(row => row.Text("variable") == "y"))
-            Assert.Equal(bin["density"], 100 * results["joint_densities"].Where(cell => cell["y_left"] == bin["left"]).Sum(cell => cell["density"]), 1e-12);
+        {
+            Assert.Equal(
+                bin["density"],
+                100
+                    * results["joint_densities"]
+                        .Where(cell => cell["y_left"] == bin["left"])
+                        .Sum(cell => cell["density"]),
+                1e-12
+            );
+        }
     }
 
     [Theory]
