@@ -35,6 +35,9 @@ public sealed class Expr : IEquatable<Expr>, IArithmetic<Expr>
     /// <summary>Whether this is a comparison, or comparisons joined by <c>and</c>, <c>or</c> and <c>not</c>.</summary>
     public bool IsCondition => Op is >= Op.Less and <= Op.Not;
 
+    /// <summary>A condition that never holds. Conditions are numbers, so it is zero.</summary>
+    internal static Expr False => Zero;
+
     internal Op Op { get; }
 
     /// <summary>The number of a constant; otherwise zero.</summary>

@@ -9,6 +9,7 @@ namespace Ecosim.Core.Expressions;
 /// <item>its formula, as a case of <see cref="Elementary{T}.Apply"/>, which serves evaluators and kernels alike;</item>
 /// <item>its derivative, as a case of the chain rule in <see cref="Derivatives"/>.</item>
 /// </list>
+/// If it jumps, has a kink or repeats, <c>Landmarks</c> and <c>Forcing</c> must know, so that no step passes over that.
 /// </remarks>
 /// <param name="Arguments">How many it takes, or the fewest if it <paramref name="TakesMore"/>.</param>
 /// <param name="Build">Makes the expression for a call.</param>

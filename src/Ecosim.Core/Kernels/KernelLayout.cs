@@ -5,10 +5,17 @@ namespace Ecosim.Core.Kernels;
 /// <summary>The tables that a stage is given, numbered as its arguments are.</summary>
 internal enum Bank
 {
+    /// <summary>The first table of inputs, such as the state.</summary>
     First = 1,
+
+    /// <summary>The second, such as a step's normals.</summary>
     Second,
     Outputs,
+
+    /// <summary>The values that are the same in all lanes.</summary>
     Hoisted,
+
+    /// <summary>Values that pass from one stage to another, or that have lost their register.</summary>
     Scratch,
 }
 
@@ -16,7 +23,8 @@ internal enum Bank
 internal readonly record struct Place(Bank Bank, int Row);
 
 /// <summary>
-/// Consecutive operations of a kernel, few enough to be one method. The last stage also makes the check.
+/// Consecutive operations of a kernel, few enough to be one method. The last stage also evaluates the kernel's check:
+/// the condition whose failure flags a lane.
 /// </summary>
 internal sealed record Stage(Expr[] Operations, RegisterPlan Registers, bool IsLast);
 

@@ -17,8 +17,11 @@ internal sealed class StateLayout(IReadOnlyList<string> species, IReadOnlyList<s
 
     public int ColouredCount { get; } = coloured.Count;
 
-    /// <summary>The position of time. All that comes before it is random.</summary>
-    public int Time { get; } = species.Count + coloured.Count;
+    /// <summary>The number of quantities that are random: all but time.</summary>
+    public int RandomCount { get; } = species.Count + coloured.Count;
+
+    /// <summary>The position of time.</summary>
+    public int Time => RandomCount;
 
     /// <summary>The position of a coloured noise.</summary>
     public int Coloured(int noise) => SpeciesCount + noise;

@@ -241,8 +241,8 @@ internal sealed class DiffusionBatch : PathBatch
             return Refine(lane);
 
         var path = PathIn(lane);
-        double reach = -PortableMath.Log(path.Crossing(Age(lane)));
-        return detector.Find(bridge, reach, path, Age(lane));
+        double exponential = -PortableMath.Log(path.Crossing(Age(lane)));
+        return detector.Find(bridge, exponential, path, Age(lane));
     }
 
     /// <summary>

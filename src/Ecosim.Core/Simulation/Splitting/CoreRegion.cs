@@ -44,7 +44,7 @@ internal sealed record CoreRegion(Spread[] Spreads, double SquaredRadius, double
     public double[] ToArray() =>
         [.. Spreads.SelectMany(spread => new[] { spread.Mean, spread.InverseSd }), SquaredRadius, MostProgress];
 
-    private static IEnumerable<string> Components(StateLayout layout) => layout.Names.Take(layout.Time);
+    private static IEnumerable<string> Components(StateLayout layout) => layout.Names.Take(layout.RandomCount);
 
     private static Expr MeanOf(string name) => Expr.Symbol($"@mean {name}");
 

@@ -24,6 +24,7 @@ internal sealed class SplittingPilot(
     private const int Moments = 64;
 
     // The core holds the states below these quantiles of distance and of progress. The first level is at the third.
+    // Paths then return to the core often, and cross the level seldom enough for crossings to be nearly independent.
     private const double CoreDistanceShare = 0.4;
     private const double CoreProgressShare = 0.7;
     private const double FirstLevelShare = 0.93;
@@ -42,7 +43,9 @@ internal sealed class SplittingPilot(
     /// <summary>A trial is given up after this many burn-ins.</summary>
     private const int TrialPatience = 4;
 
-    /// <summary>The step's error is one in the exponent, so beyond this rarity the step shrinks as 1/√rarity.</summary>
+    /// <summary>
+    /// The step's error in ln(rate) grows with the rarity, so beyond this one the step shrinks as 1/√rarity.
+    /// </summary>
     private const double RarityForFullStep = 6;
 
     /// <summary>The final step is at most this many times the pilot's.</summary>
@@ -55,8 +58,8 @@ internal sealed class SplittingPilot(
     private const int CyclesPerWindow = 16;
     private const int CyclesPerCommonWindow = 200;
 
-    // So long a window leaves so little sampling error that the step's would show. So a cycle then gets this many
-    // steps, as long as that takes no more than so many times the usual work.
+    // A long window has little sampling error, which exposes the step's bias. So a cycle gets 200 steps, if that is
+    // at most ten times the usual work.
     private const int StepsPerCommonCycle = 200;
     private const int MostCommonShortening = 10;
 
@@ -126,22 +129,24 @@ internal sealed class SplittingPilot(
         }
     }
 
-    private SettledStates SampleAfter(long burnIn)
+    private SettledStates SampleAfter(long burnInLooks)
     {
-        int components = simulator.Layout.Time;
+        int components = simulator.Layout.RandomCount;
+
+        // No reading is used yet, so the core and the scales can be zero.
         var unknownCore = new CoreRegion(new Spread[components], 0, 0);
         using var swarm = Launch(unknownCore, new double[simulator.MarginCount]);
         double[] initial = simulator.Scales.InitialState(settings.Start);
-        long spacing = Spacing(burnIn);
+        long spacing = Spacing(burnInLooks);
         List<double[]> states = [];
-        swarm.Recycle(burnIn + (spacing * Moments), (look, arrived) =>
+        swarm.Recycle(burnInLooks + (spacing * Moments), (look, arrived) =>
         {
-            if (look < burnIn || (look - burnIn) % spacing != 0)
+            if (look < burnInLooks || (look - burnInLooks) % spacing != 0)
                 return;
             for (int lane = 0; lane < LaneRows.Lanes; lane++)
                 states.Add(arrived.Contains(lane) ? initial : swarm.Batch.StateOf(lane));
         });
-        return new SettledStates(states, burnIn, components);
+        return new SettledStates(states, burnInLooks, components);
     }
 
     private SplittingPlan Plan(SettledStates settled)
@@ -197,13 +202,13 @@ internal sealed class SplittingPilot(
         return scales;
     }
 
-    private List<double> SampleProgress(CoreRegion core, double[] scales, long burnIn)
+    private List<double> SampleProgress(CoreRegion core, double[] scales, long burnInLooks)
     {
         using var swarm = Launch(core, scales);
         List<double> progress = [];
-        swarm.Recycle(2 * burnIn, (look, _) =>
+        swarm.Recycle(2 * burnInLooks, (look, _) =>
         {
-            if (look >= burnIn && look % Spacing(burnIn) == 0)
+            if (look >= burnInLooks && look % Spacing(burnInLooks) == 0)
                 progress.AddRange(Enumerable.Range(0, LaneRows.Lanes).Select(swarm.Progress).Where(double.IsFinite));
         });
         return progress;

@@ -100,14 +100,14 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
     }
 
     /// <summary>The fraction of the step that had passed when the condition first held, if it did.</summary>
-    /// <param name="reach">A unit exponential: a bridge touches zero if its exponent is less.</param>
+    /// <param name="exponential">A unit exponential: a bridge touches zero if its exponent is less.</param>
     /// <param name="step">The number of the step, which chooses the path's random numbers for it.</param>
-    public double? Find(in Bridge bridge, double reach, PathIdentity path, long step)
+    public double? Find(in Bridge bridge, double exponential, PathIdentity path, long step)
     {
         bool anyHeld = false;
         for (int k = 0; k < _count; k++)
         {
-            _spells[k] = SpellOf(k, bridge, reach);
+            _spells[k] = SpellOf(k, bridge, exponential);
             anyHeld |= _spells[k] is not null;
         }
 
@@ -135,11 +135,11 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
     private bool HoldsWith(double[] truths) => kernels.Formula.Evaluate(truths)[0] != 0;
 
     /// <summary>The part of the step in which a margin held, by linear interpolation. Null if it never did.</summary>
-    private Spell? SpellOf(int k, in Bridge bridge, double reach)
+    private Spell? SpellOf(int k, in Bridge bridge, double exponential)
     {
         double before = bridge.From.Margin(k);
         double after = bridge.To.Margin(k);
-        if (!(before <= 0 || after <= 0 || Touches(k, bridge, reach)))
+        if (!(before <= 0 || after <= 0 || Touches(k, bridge, exponential)))
             return null;
 
         double turn = Math.Abs(before) / (Math.Abs(before) + Math.Abs(after));
@@ -149,10 +149,10 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
     }
 
     /// <summary>Whether a margin that is positive at both ends touched zero between them.</summary>
-    private bool Touches(int k, in Bridge bridge, double reach)
+    private bool Touches(int k, in Bridge bridge, double exponential)
     {
         double variance = bridge.Variance(k);
-        double needed = 2 * bridge.From.Margin(k) * bridge.To.Margin(k) / (bridge.H * reach);
+        double needed = 2 * bridge.From.Margin(k) * bridge.To.Margin(k) / (bridge.H * exponential);
         if (needed >= MostVarianceRatio * variance)
             return false;
 

@@ -84,10 +84,12 @@ internal sealed class RoughStep
     }
 
     /// <summary>Moves the species. Returns whether their coefficients changed little enough on the way.</summary>
-    /// <param name="reach">A unit exponential, which sets how far below its ends the Brownian bridge went.</param>
+    /// <param name="exponential">
+    /// A unit exponential, which sets how far below its ends the Brownian bridge went.
+    /// </param>
     /// <param name="to">Receives each species' <see cref="Landing.Value"/>.</param>
     /// <param name="seen">Receives each species' <see cref="Landing.Seen"/>.</param>
-    public bool Take(Substep step, double reach, ref Xoshiro random, double[] to, double[] seen)
+    public bool Take(Substep step, double exponential, ref Xoshiro random, double[] to, double[] seen)
     {
         _probe.Evaluate(step.From, step.Draws, _start);
         for (int i = 0; i < _start.Length; i++)
@@ -100,7 +102,7 @@ internal sealed class RoughStep
                     step.From
                 );
             }
-            var landing = Move(i, step, reach, ref random);
+            var landing = Move(i, step, exponential, ref random);
             to[i] = landing.Value;
             seen[i] = landing.Seen;
         }
@@ -117,10 +119,10 @@ internal sealed class RoughStep
     /// <summary>
     /// Reflects an Euler step at zero, through the lowest point of the Brownian bridge on the way (Lépingle, 1995).
     /// </summary>
-    private static double Reflected(double x, double euler, Coefficients start, double h, double reach)
+    private static double Reflected(double x, double euler, Coefficients start, double h, double exponential)
     {
         double change = euler - x;
-        double aboveLowest = (change + Math.Sqrt((change * change) + (2 * start.Sd * start.Sd * h * reach))) / 2;
+        double aboveLowest = (change + Math.Sqrt((change * change) + (2 * start.Sd * start.Sd * h * exponential))) / 2;
         return Math.Max(euler, aboveLowest);
     }
 
@@ -177,7 +179,7 @@ internal sealed class RoughStep
         return nearest;
     }
 
-    private Landing Move(int i, Substep step, double reach, ref Xoshiro random)
+    private Landing Move(int i, Substep step, double exponential, ref Xoshiro random)
     {
         var start = _start[i];
         double x = step.From[i];
@@ -197,7 +199,7 @@ internal sealed class RoughStep
             var atZero = _probe.With(i, CoefficientProbe.NearZero, step.From, step.Draws);
             bool hasNoiseAtZero = atZero.Sd > CoefficientProbe.AboveRoot;
             if (hasNoiseAtZero)
-                return new Landing(Reflected(x, euler, start, h, reach), Seen: euler);
+                return new Landing(Reflected(x, euler, start, h, exponential), Seen: euler);
 
             bool hasRootNoise = atZero.Sd > CoefficientProbe.AboveProportional;
             if (hasRootNoise && RootStep.Plan(_probe, i, Edge.Zero, start, step) is { } besideZero)

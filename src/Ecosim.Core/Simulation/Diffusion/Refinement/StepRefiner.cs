@@ -36,7 +36,9 @@ internal sealed class StepRefiner
     /// <summary>A step that needs more than this many substeps fails as stiff, so that nothing hangs.</summary>
     private const int MaxSubsteps = 1 << 18;
 
-    /// <summary>A root's step is taken whole only if the boundary is this many of its sd's beyond its mean.</summary>
+    /// <summary>
+    /// A square-root step is taken whole only if the boundary is this many of its sd's beyond its mean.
+    /// </summary>
     private const double WholeStepClearance = 8;
 
     private readonly StepKernels _kernels;
@@ -60,6 +62,8 @@ internal sealed class StepRefiner
     private long _step;
     private Xoshiro _random;
     private long _substepLimit;
+
+    /// <summary>Whether square-root steps may go unhalved. It is cleared once the boundary proves near.</summary>
     private bool _mayTakeWhole;
 
     public StepRefiner(StepKernels kernels, PathSettings settings, CrossingDetector? detector)
@@ -79,7 +83,10 @@ internal sealed class StepRefiner
     /// <summary>The caller fills in the path at the start of the step. Afterwards it is the path at its end.</summary>
     public GaugedState Current { get; }
 
-    /// <summary>The caller fills in the step's white normals, then the coloured noises' values at its end.</summary>
+    /// <summary>
+    /// The caller fills in the step's white normals, then the coloured noises' values at its end. The places after
+    /// those, for the areas, are drawn here.
+    /// </summary>
     public double[] Draws { get; }
 
     /// <summary>The substeps tried so far, over all steps.</summary>
@@ -118,7 +125,7 @@ internal sealed class StepRefiner
     }
 
     /// <summary>
-    /// Tries the smooth step, then a root's step, then a rough one, and halves again if none will do.
+    /// Tries the smooth step, then a square-root step, then a rough one, and halves again if none will do.
     /// </summary>
     private double? Cover(int depth, double[] draws)
     {
@@ -135,12 +142,14 @@ internal sealed class StepRefiner
             return CoverInHalves(depth, draws);
 
         // The rough step and the boundary must see the same bridge, so they share its one random number.
-        double reach = isSmooth && _detector is null ? 0 : _random.Exponential();
+        double exponential = isSmooth && _detector is null ? 0 : _random.Exponential();
         _next.CopyTo(_seen.State, 0);
-        bool isGood = isSmooth || _rough.Take(substep, reach, ref _random, _next, _seen.State);
+        bool isGood = isSmooth || _rough.Take(substep, exponential, ref _random, _next, _seen.State);
+
+        // At the greatest depth the substep is too short for its error to show, and is accepted as it is.
         if ((!isGood && depth < MaxDepth) || NeedsCloserLook(depth, level.H))
             return CoverInHalves(depth, draws);
-        return Land(level.H, reach);
+        return Land(level.H, exponential);
     }
 
     private Level LevelAt(int depth)
@@ -173,6 +182,7 @@ internal sealed class StepRefiner
             halves.Second[white + c] = end;
         }
 
+        // The areas are independent of the increments and have mean zero, so fresh ones add no bias.
         for (int area = white + _coloured.Length; area < whole.Length; area++)
         {
             halves.First[area] = _random.Normal();
@@ -227,7 +237,10 @@ internal sealed class StepRefiner
         return true;
     }
 
-    /// <summary>Whether the boundary holds, or has no meaning, with the lone species at this value.</summary>
+    /// <summary>
+    /// Whether the boundary holds, or has no meaning, with the lone species at this value. Overwrites
+    /// <see cref="_seen"/>.
+    /// </summary>
     private bool MayEndAt(double value)
     {
         _seen.State[0] = value;
@@ -235,10 +248,10 @@ internal sealed class StepRefiner
     }
 
     /// <summary>Accepts the substep that was tried last, and looks for the boundary within it.</summary>
-    /// <param name="reach">The bridge's exponential, if the substep has drawn it already.</param>
-    private double? Land(double h, double? reach = null)
+    /// <param name="exponential">The bridge's exponential, if the substep has drawn it already.</param>
+    private double? Land(double h, double? exponential = null)
     {
-        double? arrival = _detector is null ? null : FindArrival(_detector, h, reach ?? _random.Exponential());
+        double? arrival = _detector is null ? null : FindArrival(_detector, h, exponential ?? _random.Exponential());
         if (arrival is null)
             RequireBounded();
 
@@ -249,7 +262,7 @@ internal sealed class StepRefiner
         return arrival;
     }
 
-    private double? FindArrival(CrossingDetector detector, double h, double reach)
+    private double? FindArrival(CrossingDetector detector, double h, double exponential)
     {
         // The bridge runs to where the path would have gone had zero not stopped it, if the margins exist there.
         if (!detector.Measure(_seen))
@@ -258,7 +271,7 @@ internal sealed class StepRefiner
             detector.Measure(_seen);
         }
 
-        return detector.Find(new Bridge(Current, _seen, h), reach, _path, _step);
+        return detector.Find(new Bridge(Current, _seen, h), exponential, _path, _step);
     }
 
     private void RequireBounded()

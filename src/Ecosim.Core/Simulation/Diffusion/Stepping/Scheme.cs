@@ -26,6 +26,9 @@ internal sealed class Scheme
     /// <summary>A smooth step moves a population by at most this share, so it cannot take it to zero.</summary>
     private const double LargestRelativeChange = 0.6;
 
+    /// <summary>A signed species' doubled correction must fit this many times into its size and its step.</summary>
+    private const double LeastSignedMargin = 2;
+
     /// <summary>A falling species below this may sleep: see <see cref="ZeroCare.Sleeping"/>.</summary>
     private const double Asleep = 1e-200;
 
@@ -63,11 +66,13 @@ internal sealed class Scheme
     public StepFormula Step(Expr[] colouredEnd, ZeroCare care)
     {
         SpeciesForm[] forms = [.. Enumerable.Range(0, _system.Size).Select(i => FormOf(i, care))];
-        Expr[] rates = [.. forms.Select(form => form.Rate)];
+        Expr[] rates = [.. forms.Select(form => form.DriftStep)];
         var start = StepMoment.AtStart(_model, rates);
-        Predictor[] predictors = [.. forms.Select(form => Predict(form, start.ValueOf(form.Rate), care))];
+        Predictor[] predictors = [.. forms.Select(form => Predict(form, start.ValueOf(form.DriftStep), care))];
 
         var end = start.AtEnd([.. predictors.Select(predictor => predictor.Value)], colouredEnd);
+
+        // The weight is 1, as in the formula, unless a switch in time falls within the step.
         var endWeight = TimeSwitches.EndWeight(_model, rates, start, end);
         var noiseTerms = DoubledNoiseTerms([.. predictors.Select(predictor => predictor.Move)]);
 
@@ -76,8 +81,8 @@ internal sealed class Scheme
         foreach (var predictor in predictors)
         {
             var form = predictor.Form;
-            var turn = endWeight * DriftChange(predictor, end.ValueOf(form.Rate));
-            var doubled = DoubledCorrection(predictor, turn, noiseTerms[form.Index]);
+            var driftPart = endWeight * DriftChange(predictor, end.ValueOf(form.DriftStep));
+            var doubled = DoubledCorrection(predictor, driftPart, noiseTerms[form.Index]);
             next.Add(Corrected(predictor, doubled));
             guards.AddRange(Guards(predictor, doubled));
         }
@@ -110,19 +115,21 @@ internal sealed class Scheme
     /// 2 (X' − X̃). For noise x Σⱼ sⱼ dWⱼ with constant sⱼ, the noise terms come to w (X̃ − X) − X h Σⱼ sⱼ²,
     /// where w = Σⱼ sⱼ ΔWⱼ.
     /// </summary>
-    /// <param name="turn">The drift's part of it.</param>
+    /// <param name="driftPart">The drift's part of it.</param>
     /// <param name="noiseTerms">The noise's part of it, in the general form.</param>
-    private static Expr DoubledCorrection(Predictor predictor, Expr turn, Expr noiseTerms)
+    private static Expr DoubledCorrection(Predictor predictor, Expr driftPart, Expr noiseTerms)
     {
         var form = predictor.Form;
         if (form.Strengths is null)
-            return turn + noiseTerms;
+            return driftPart + noiseTerms;
 
         var change = predictor.Change;
         var spread = Dt * Expr.Sum(form.Strengths.Select(strength => strength.Squared()));
+
+        // Relative to X, the drift gives driftPart + change (drift + driftPart), and drift + w is the change.
         if (form.IsRelative)
-            return turn - spread + (change * (change + turn));
-        return turn - (spread * form.Value) + (change * Noise(form.Strengths));
+            return driftPart - spread + (change * (change + driftPart));
+        return driftPart - (spread * form.Value) + (change * Noise(form.Strengths));
     }
 
     private static Expr Corrected(Predictor predictor, Expr doubled)
@@ -141,6 +148,8 @@ internal sealed class Scheme
     {
         var x = Expr.Symbol(_model.SpeciesNames[i]);
         var strengths = _system.LinearNoise[i];
+
+        // A sleeping species is lifted by its whole rate at the end of the step, which the relative form lacks.
         if (care != ZeroCare.Sleeping && strengths is not null && _system.PerCapita[i] is { } perCapita)
             return new SpeciesForm(i, x, Dt * perCapita, strengths, IsRelative: true);
         return new SpeciesForm(i, x, Dt * _system.Drift[i], strengths, IsRelative: false);
@@ -169,12 +178,12 @@ internal sealed class Scheme
         if (care == ZeroCare.Sleeping && _system.PerCapita[i] is not null)
             return form.Value.AtMost(Asleep).And(rate.AtMost(0));
         if (care == ZeroCare.Trusting && _system.Inflows[i] is not null)
-            return Expr.Zero;
+            return Expr.False;
 
         bool hasProportionalNoise = _system.HasProportionalNoise(i);
         bool staysUnaided = hasProportionalNoise && ItoSystem.IsProportionalTo(_system.Drift[i], form.Value.Name);
         if (staysUnaided || _model.Species[i].IsSigned)
-            return Expr.Zero;
+            return Expr.False;
 
         var isHeld = form.Value.AtMost(0).And(rate.AtMost(0));
         return hasProportionalNoise ? isHeld : isHeld.And(_system.SpeciesVariance(i).AtMost(0));
@@ -208,7 +217,7 @@ internal sealed class Scheme
         {
             // Zero is no scale for a signed species, so the correction need only be small beside the step itself.
             var noise = Expr.Sum(_system.Diffusion.Select(column => Dt.Sqrt() * column[i].Abs()));
-            return [(2 * doubled.Abs()).AtMost(x.Abs() + predictor.Change.Abs() + noise)];
+            return [(LeastSignedMargin * doubled.Abs()).AtMost(x.Abs() + predictor.Change.Abs() + noise)];
         }
 
         var size = predictor.Form.IsRelative ? Expr.One : x;
@@ -217,13 +226,13 @@ internal sealed class Scheme
     }
 
     /// <summary>How one species' equation is stepped.</summary>
-    /// <param name="Rate">The drift times the step.</param>
+    /// <param name="DriftStep">The drift times the step.</param>
     /// <param name="Strengths">The constants sⱼ, if the noise is x Σⱼ sⱼ dWⱼ.</param>
     /// <param name="IsRelative">
     /// Whether the species is a factor of its drift too. Its rate, change and correction are then all shares of it,
     /// which takes about half the operations.
     /// </param>
-    private sealed record SpeciesForm(int Index, Expr Value, Expr Rate, Expr[]? Strengths, bool IsRelative);
+    private sealed record SpeciesForm(int Index, Expr Value, Expr DriftStep, Expr[]? Strengths, bool IsRelative);
 
     /// <summary>One species' Euler step.</summary>
     /// <param name="Drift">a h, or zero while it rests.</param>

@@ -6,8 +6,9 @@ using System.Runtime.InteropServices;
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
 /// <summary>
-/// The rates among some nodes of a chain, as a dense matrix. Each node's row has its rates to the others, then its rate
-/// of leaving the chain, and then the time that it accounts for. Eliminating a node hands all three on to the rest.
+/// The rates among some nodes of a chain, as a dense matrix: one front of a multifrontal elimination. Row i holds the
+/// rates qᵢⱼ to the others, the rate eᵢ of leaving the chain, and a time cᵢ, in the equation for the mean times to
+/// leave: (eᵢ + Σⱼ qᵢⱼ) Tᵢ − Σⱼ qᵢⱼ Tⱼ = cᵢ. Eliminating a node hands all three on to the rest.
 /// </summary>
 /// <remarks>
 /// As Grassmann, Taksar and Heyman (1985) do, this takes each pivot as the sum of the rates out of its node. So a tiny
@@ -15,7 +16,9 @@ namespace Ecosim.Core.Solvers.Densities.Plane;
 /// </remarks>
 internal readonly struct Front
 {
-    /// <summary>So many pivots are applied to a row in one pass over it.</summary>
+    /// <summary>
+    /// So many pivots are applied to a row in one pass over it. The loops are written out for exactly four.
+    /// </summary>
     private const int Panel = 4;
 
     private const int ExtraColumns = 2;
@@ -73,6 +76,7 @@ internal readonly struct Front
                 multipliers.Clear();
                 for (int k = first; k < Math.Min(i, end); k++)
                 {
+                    // A node with no way out has an infinite inverse pivot, and 0 × ∞ is not a number.
                     double multiplier = row[k] == 0 ? 0 : row[k] * inversePivots[k - first];
                     row[k] = multiplier;
                     multipliers[k - first] = multiplier;
@@ -98,7 +102,10 @@ internal readonly struct Front
         return multipliers;
     }
 
-    /// <summary>After <see cref="Eliminate"/>: the front of the other nodes, which takes over the matrix.</summary>
+    /// <summary>
+    /// After <see cref="Eliminate"/>: the front of the other nodes, which takes over the matrix. Only that one may then
+    /// be released.
+    /// </summary>
     public Front Remainder(int pivots)
     {
         var rest = new Front(Nodes[pivots..], _matrix);
