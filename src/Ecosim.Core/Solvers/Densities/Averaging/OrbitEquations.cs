@@ -36,6 +36,7 @@ internal sealed class OrbitEquations
         Species[] baseSpecies = [.. whole.Species.Zip(rates, (species, rate) => species with { Rate = rate })];
 
         Name = declared.Name;
+        IsLogarithmic = Array.ConvertAll(baseSpecies, one => !one.IsSigned && one.Rate.Per(one.Name) is not null);
         Centres = new EquilibriumSearch(WithoutNoise(inputs, baseSpecies));
         Flow = WithIntegrals(inputs, baseSpecies, Integrands(whole, slow, gradient));
         Shape = new Kernel(new(inputs, model.SpeciesNames, [slow, .. gradient, .. rates]), VectorWidth.Scalar);
@@ -45,6 +46,9 @@ internal sealed class OrbitEquations
 
     /// <summary>The slow variable's.</summary>
     public string Name { get; }
+
+    /// <summary>For each species, whether it is a factor of its base rate, so that no orbit takes it to zero.</summary>
+    public bool[] IsLogarithmic { get; }
 
     /// <summary>Finds the base system's equilibria. Its parameters are the model's inputs.</summary>
     public EquilibriumSearch Centres { get; }

@@ -85,7 +85,7 @@ internal sealed class Orbits
     /// <summary>The level of an orbit of moderate size.</summary>
     public double TypicalLevel => LevelAlongX(_moderate.X);
 
-    public bool IsLogarithmic(int species) => _equations.Flow.IsLogarithmic[species];
+    public bool IsLogarithmic(int species) => _equations.IsLogarithmic[species];
 
     public OrbitShape ShapeAt(double x, double y)
     {
