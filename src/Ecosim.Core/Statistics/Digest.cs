@@ -15,6 +15,9 @@ public sealed class Digest
     /// </summary>
     private const double Compression = Capacity / 4.4;
 
+    /// <summary>Room for two digests, or for one and a batch of paths. Longer buffers go on the heap.</summary>
+    private const int MostOnStack = 512;
+
     private double[] _means = [];
     private int[] _weights = [];
 
@@ -25,7 +28,7 @@ public sealed class Digest
     public void Add(Span<double> values)
     {
         values.Sort();
-        Span<int> ones = stackalloc int[values.Length];
+        Span<int> ones = values.Length <= MostOnStack ? stackalloc int[values.Length] : new int[values.Length];
         ones.Fill(1);
         Absorb(values, ones);
     }
@@ -70,7 +73,9 @@ public sealed class Digest
             total += weight;
 
         int count = _means.Length + means.Length;
-        var merged = new Compressor(stackalloc double[count], stackalloc int[count], total);
+        Span<double> mergedMeans = count <= MostOnStack ? stackalloc double[count] : new double[count];
+        Span<int> mergedWeights = count <= MostOnStack ? stackalloc int[count] : new int[count];
+        var merged = new Compressor(mergedMeans, mergedWeights, total);
         int mine = 0;
         int theirs = 0;
         while (mine + theirs < count)

@@ -1,3 +1,5 @@
+using Ecosim.Core.Solvers.Equilibria;
+using Ecosim.Experiments;
 using Ecosim.Experiments.Tables;
 using Ecosim.Reports.Plots;
 using Trace = Plotly.NET.Trace;
@@ -9,9 +11,6 @@ internal sealed class ThresholdFigures
 {
     /// <summary>The points whose thresholds are read, besides the detailed ones.</summary>
     private const int MostPoints = 3000;
-
-    /// <summary>A kind's place here gives it the same look in every plot.</summary>
-    private static readonly string[] Kinds = ["hopf", "fold", "transcritical"];
 
     private readonly ResultSet _results;
     private readonly List<Threshold> _thresholds;
@@ -56,6 +55,10 @@ internal sealed class ThresholdFigures
         }
     }
 
+    /// <summary>Gives a kind the same look in every plot. Kinds that only a later release knows share one.</summary>
+    private static int NumberOf(string kind) =>
+        (int?)Names.Find<ThresholdKind>(kind) ?? Enum.GetValues<ThresholdKind>().Length;
+
     /// <summary>The stable parts of the branches, or the unstable, as one line with gaps.</summary>
     private static Trace Stretches(BranchState[] states, bool isStable, Look look)
     {
@@ -93,7 +96,7 @@ internal sealed class ThresholdFigures
         {
             var x = kind.Select(threshold => threshold.Value);
             var y = kind.Select(threshold => threshold.State);
-            var look = new Look(kind.Key, Look.Black, Pattern: Array.IndexOf(Kinds, kind.Key));
+            var look = new Look(kind.Key, Look.Black, Pattern: NumberOf(kind.Key));
             plot.Add(Marks.Dots(x, y, look, size: 9));
         }
 
@@ -108,7 +111,7 @@ internal sealed class ThresholdFigures
         var plot = Plot.Against(axis, thresholds[0].Parameter);
         foreach (var kind in thresholds.GroupBy(threshold => threshold.Kind))
         {
-            var look = Look.Numbered(kind.Key, Array.IndexOf(Kinds, kind.Key));
+            var look = Look.Numbered(kind.Key, NumberOf(kind.Key));
             foreach (var line in Ranked(kind, axis).GroupBy(place => place.Rank))
             {
                 var x = line.Select(place => place.X);
