@@ -1,4 +1,3 @@
-using System.Text;
 using Ecosim.Experiments.Analyses;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
@@ -49,16 +48,12 @@ public sealed class Experiment
     public static Experiment Load(string path, params IEnumerable<string> settings)
     {
         var warnings = new Warnings();
-        string text = TextFile.Read(path, askedAt: new Location(path), warnings);
+        string text = TextFile.Read(path, askedAt: new Location(path), warnings, Limits.ExperimentBytes);
         return ExperimentReader.Read(text, source: path, folder: Path.GetDirectoryName(path) ?? "", settings, warnings);
     }
 
     /// <summary>Reads an experiment that stands alone. It cannot cause any file to be read.</summary>
     /// <exception cref="InputException">The input is not valid.</exception>
-    public static Experiment Parse(string text, string source = "experiment")
-    {
-        if (Encoding.UTF8.GetByteCount(text) > Limits.FileBytes)
-            throw TextFile.TooLarge(new Location(source), Limits.FileBytes);
-        return ExperimentReader.Read(text, source, folder: null, settings: [], new Warnings());
-    }
+    public static Experiment Parse(string text, string source = "experiment") =>
+        ExperimentReader.Read(text, source, folder: null, settings: [], new Warnings());
 }

@@ -62,7 +62,7 @@ public static class Overview
     /// <summary>The names of the two variables of an experiment's joint density.</summary>
     public static string[] JointPair(string experiment)
     {
-        var document = TomlReader.Read(experiment, "experiment", new Warnings());
+        var document = ExperimentSize.Read(experiment, "experiment", new Warnings());
         if (document["stationary"] is TomlTable stationary && stationary["joint"] is TomlList joint)
             return [.. joint.Items.OfType<TomlText>().Select(name => name.Value)];
         return ["x", "y"];

@@ -192,7 +192,12 @@ internal sealed class ResultSet
     private Dimension DimensionOf(string name, int index)
     {
         double[] levels = [.. Points.Values.Select(values => values[index]).Distinct().Order()];
-        return new Dimension(index, name, levels, Labels: name == Label ? [.. _labels] : null);
+        return new Dimension(
+            index,
+            name,
+            levels,
+            Labels: name == Label ? [.. _labels.Select(Thinning.Shortened)] : null
+        );
     }
 
     private bool FormsGrid()

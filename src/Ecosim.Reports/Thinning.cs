@@ -21,6 +21,18 @@ internal static class Thinning
     /// <summary>The points at which densities, paths and diagrams are drawn.</summary>
     public const int MostDetailed = 48;
 
+    /// <summary>The characters shown of a label, or of a long list of points.</summary>
+    private const int MostCharacters = 200;
+
+    /// <summary>The start of a text, with dots if there was more.</summary>
+    public static string Shortened(string text)
+    {
+        if (text.Length <= MostCharacters)
+            return text;
+        int length = char.IsLowSurrogate(text[MostCharacters]) ? MostCharacters - 1 : MostCharacters;
+        return text[..length] + "...";
+    }
+
     /// <summary>At most so many, evenly spread, with the first and the last.</summary>
     public static T[] Thin<T>(this IEnumerable<T> items, int most)
     {

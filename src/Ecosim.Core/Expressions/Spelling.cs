@@ -22,16 +22,19 @@ public static class Spelling
     /// <summary>A sentence, with a leading space, that offers the nearest valid name or else lists them.</summary>
     public static string Suggest(string typed, IReadOnlyCollection<string> valid)
     {
-        string? nearest = valid.MinBy(name => Distance(typed, name));
-        if (nearest is null)
+        if (valid.Count == 0)
             return "";
-        if (IsClose(typed, nearest))
+        if (Nearest(typed, valid) is string nearest)
             return $" Did you mean '{nearest}'?";
 
         string listed = string.Join(", ", valid.Take(MostListed));
         string more = valid.Count > MostListed ? ", ..." : "";
         return $" Choose from: {listed}{more}.";
     }
+
+    /// <summary>The nearest valid name; null if none is close.</summary>
+    internal static string? Nearest(string typed, IEnumerable<string> valid) =>
+        valid.MinBy(name => Distance(typed, name)) is string nearest && IsClose(typed, nearest) ? nearest : null;
 
     private static bool IsClose(string a, string b)
     {

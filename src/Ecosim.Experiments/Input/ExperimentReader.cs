@@ -1,6 +1,6 @@
-using System.Text;
 using Ecosim.Core.Expressions;
 using Ecosim.Experiments.Analyses;
+using Ecosim.Experiments.Input.Csv;
 using Ecosim.Experiments.Input.Toml;
 using Ecosim.Experiments.Models;
 
@@ -35,7 +35,7 @@ internal static class ExperimentReader
         Warnings warnings
     )
     {
-        var document = TomlReader.Read(text, source, warnings);
+        var document = ExperimentSize.Read(text, source, warnings);
         RefuseModelFile(document, source);
         Assemble(document, folder, new Overrides(settings, warnings), warnings);
         return Check(new Section(document, name: "", Keys), warnings);
@@ -61,7 +61,10 @@ internal static class ExperimentReader
 
         overrides.Apply(document);
         if (document["points"] is TomlText points)
-            document.Entries["points"] = ScenarioFile.Read(Locate(points, folder, "points"), points.At, warnings);
+        {
+            string path = Locate(points, folder, "points");
+            document.Entries["points"] = ScenarioFile.Read(path, points.At, new KnownNames(document), warnings);
+        }
     }
 
     private static Experiment Check(Section top, Warnings warnings)
@@ -85,22 +88,7 @@ internal static class ExperimentReader
             throw new InputException(top.At, $"the experiment asks for no analysis. Add one of: {tables}.");
         }
 
-        return new Experiment(ResolvedText(top), file, reader.Study, [.. analyses], warnings.Messages);
-    }
-
-    /// <summary>The text that is saved with the results. It must be small enough to be read again.</summary>
-    private static string ResolvedText(Section top)
-    {
-        string text = TomlWriter.Document(top.Resolved);
-        if (Encoding.UTF8.GetByteCount(text) + Experiment.HeaderRoom > Limits.FileBytes)
-        {
-            throw new InputException(
-                top.At,
-                "with its model and defaults written in, the experiment is too large: the limit is 1 MB."
-            );
-        }
-
-        return text;
+        return new Experiment(ExperimentSize.Write(top.Resolved), file, reader.Study, [.. analyses], warnings.Messages);
     }
 
     private static TomlTable LoadModel(TomlText name, string? folder, Warnings warnings)

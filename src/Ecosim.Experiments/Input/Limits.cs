@@ -3,7 +3,18 @@ namespace Ecosim.Experiments.Input;
 /// <summary>The largest input that is accepted, on a laptop and on a cluster alike.</summary>
 internal static class Limits
 {
+    /// <summary>A model file, and an experiment but for its points.</summary>
     public const int FileBytes = 1 << 20;
+
+    /// <summary>
+    /// A file of points, and the points as an experiment holds them. An experiment goes to a silo in one message, and
+    /// Orleans takes none over 100 MB.
+    /// </summary>
+    public const int PointBytes = 64 << 20;
+    public const int ExperimentBytes = FileBytes + PointBytes;
+
+    /// <summary>The rows of the points times their columns. It bounds the memory for reading short values.</summary>
+    public const int PointValues = 5_000_000;
     public const int Species = 64;
     public const int Noises = 128;
 

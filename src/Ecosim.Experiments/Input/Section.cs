@@ -239,11 +239,8 @@ internal sealed class Section
         if (!double.IsFinite(number.Value))
             throw new InputException(value.At, $"{PathOf(key)} must be a finite number, not {value.Kind}.");
 
-        // Adding zero turns −0 into 0, which is how it is saved.
-        return number with
-        {
-            Value = number.Value + 0.0,
-        };
+        // −0 is saved as 0.
+        return number.Value == 0 ? number with { Value = 0 } : number;
     }
 
     private T Choose<T>(TomlText text, string key, T[] offered)

@@ -36,8 +36,16 @@ internal static class TextFile
         }
     }
 
-    public static InputException TooLarge(Location at, int mostBytes) =>
-        new(at, $"the file is too large: the limit is {mostBytes / BytesPerMegabyte} MB.");
+    public static InputException TooLarge(Location at, int mostBytes)
+    {
+        string limit =
+            mostBytes == Limits.ExperimentBytes
+                ? $"{Megabytes(Limits.FileBytes)}, and {Megabytes(Limits.PointBytes)} more for points"
+                : Megabytes(mostBytes);
+        return new InputException(at, $"the file is too large: the limit is {limit}.");
+    }
+
+    public static string Megabytes(int bytes) => $"{bytes / BytesPerMegabyte} MB";
 
     private static byte[] ReadBytes(string path, int mostBytes)
     {

@@ -19,7 +19,7 @@ internal static class Authorship
 
     public static bool IsSignedExperiment(string path)
     {
-        string saved = StartOf(path, Limits.FileBytes);
+        string saved = StartOf(path, Limits.ExperimentBytes);
         if (!saved.StartsWith(ExperimentHeader, StringComparison.Ordinal))
             return false;
         string[] lines = saved[ExperimentHeader.Length..].Split('\n', count: 2);
@@ -41,7 +41,7 @@ internal static class Authorship
         if (!File.Exists(path))
             return "";
         using var reader = File.OpenText(path);
-        var buffer = new char[characters];
+        var buffer = new char[Math.Min(characters, reader.BaseStream.Length)];
         return new string(buffer, 0, reader.ReadBlock(buffer));
     }
 

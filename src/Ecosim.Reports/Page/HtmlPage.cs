@@ -16,7 +16,12 @@ internal sealed class HtmlPage(TextWriter page, ResultSet results)
     /// <summary>The rows in the table of estimates.</summary>
     private const int MostRows = 300;
 
+    /// <summary>An experiment is longer than this only by its points, which are then cut short.</summary>
+    private const int LongestExperiment = 1 << 20;
+
     private readonly Experiment _experiment = Experiment.Parse(results.ExperimentText);
+
+    private bool HasLongPoints => results.ExperimentText.Length > LongestExperiment;
 
     public void Write(Figure[] figures)
     {
@@ -28,7 +33,7 @@ internal sealed class HtmlPage(TextWriter page, ResultSet results)
         foreach (var figure in fitted)
             WriteFigure(figure);
         WriteEstimates();
-        WriteFolded("The whole experiment", results.ExperimentText);
+        WriteExperiment();
         page.Write($"<script>{Assets.PlotlyScript()}</script>\n<script>{Assets.Script()}</script></body></html>\n");
     }
 
@@ -114,6 +119,8 @@ internal sealed class HtmlPage(TextWriter page, ResultSet results)
             yield return $"Estimates are plotted against the first {Thinning.MostAxes} swept names only.";
         if (results.IsCut)
             yield return "The estimates of the later points are not plotted.";
+        if (HasLongPoints)
+            yield return $"The experiment's lists of points are cut short. {ResultFolder.ExperimentFile} has them all.";
         if (viewsLeftOut > 0)
             yield return $"There was no room for {Phrases.Count(viewsLeftOut, "further view")} of the plots.";
     }
@@ -154,6 +161,26 @@ internal sealed class HtmlPage(TextWriter page, ResultSet results)
         foreach (var (measure, readings) in results.Estimates)
             rows.AddRange(readings.Take(MostRows).Select(reading => (measure, reading)));
         return [.. rows.OrderBy(row => row.Reading.Point).Take(MostRows)];
+    }
+
+    private void WriteExperiment()
+    {
+        if (!HasLongPoints)
+        {
+            WriteFolded("The whole experiment", results.ExperimentText);
+            return;
+        }
+
+        // A saved experiment has each list on one line, and a blank line after each table.
+        var lines = new List<string>();
+        bool isInPoints = false;
+        foreach (string line in results.ExperimentText.Split('\n'))
+        {
+            isInPoints = line == "[points]" || (isInPoints && line.Length > 0);
+            lines.Add(isInPoints ? Thinning.Shortened(line) : line);
+        }
+
+        WriteFolded("The experiment, with its points cut short", string.Join('\n', lines));
     }
 
     private void WriteList(string id, string heading, string[] items)

@@ -82,7 +82,7 @@ public sealed class SavedFormTests : IDisposable
     [InlineData("r,K\n0.5,\"1,000\"\n", "ambiguous")]
     [InlineData("r;K\n0,5;1.000\n", "ambiguous")]
     [InlineData("r,K\n0,5,100\n", "which has no name")]
-    [InlineData("r,K\n1,2\n50%,100\n", "p.csv:3: '50%' under r is not a plain number")]
+    [InlineData("r,K\n1,2\n50%,100\n", "p.csv:2: '1' under r is ambiguous")]
     [InlineData("r,r\n1,2\n", "twice")]
     [InlineData("1,2\n3,4\n", "must name the parameters")]
     [InlineData("r,k\n1,2\n", "Did you mean 'K'")]

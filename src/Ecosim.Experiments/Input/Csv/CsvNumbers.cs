@@ -1,5 +1,5 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
+using Ecosim.Core;
 
 namespace Ecosim.Experiments.Input.Csv;
 
@@ -12,32 +12,22 @@ internal sealed partial class CsvNumbers(string separator, IEnumerable<string> c
 {
     private readonly bool _commaIsDecimal = cells.Any(cell => ShowsDecimalComma(cell, separator));
 
-    public static bool IsNumber(string cell) => TryParse(cell, out _);
-
-    /// <param name="name">The name of the cell's column.</param>
-    public double Read(string cell, string name, Location at)
+    /// <summary>A parameter's value in each row. A column of TRUE and FALSE gives ones and zeros.</summary>
+    public double[] Read(CsvColumn column)
     {
-        if (cell.Length == 0)
-        {
-            throw new InputException(at, $"the cell under {name} is empty. Give every parameter a value in every row.");
-        }
+        if (column.Cells.All(CsvCell.IsTruth))
+            return [.. column.Cells.Select(cell => CsvCell.IsTrue(cell) ? 1.0 : 0.0)];
 
-        if (MaybeThousands().IsMatch(cell))
-            CheckPossibleThousands(cell, name, at);
-        if (!TryParse(cell, out double value))
-        {
-            throw new InputException(
-                at,
-                $"'{cell}' under {name} is not a plain number. "
-                    + "Text belongs in a column named label; leave out units, % and thousands separators."
-            );
-        }
-
-        return value;
+        string name = column.Title.Name;
+        double[] values = [.. column.Rows.Select(row => Read(row[column.Index], name, row.At))];
+        CheckPercentages(column, values);
+        if (separator == ";" && column.FindRow(cell => Has(cell, '.') && MaybeThousands().IsMatch(cell)) is { } row)
+            warnings.Add(row.At, $"'{row[column.Index]}' under {name} was read as a decimal, not as thousands.");
+        return values;
     }
 
     /// <summary>Could be a whole number with its thousands separated.</summary>
-    [GeneratedRegex(@"^[-+]?[1-9]\d{0,2}([.,]\d{3})+$")]
+    [GeneratedRegex(@"^[-+−]?[1-9]\d{0,2}([.,]\d{3})+\s*[%％]?$")]
     private static partial Regex MaybeThousands();
 
     /// <summary>Spreadsheets separate by semicolons where the comma is the decimal sign.</summary>
@@ -46,17 +36,19 @@ internal sealed partial class CsvNumbers(string separator, IEnumerable<string> c
 
     private static bool Has(string cell, char sign) => cell.Contains(sign, StringComparison.Ordinal);
 
-    /// <summary>Takes either decimal sign. A cell with both ends up with two points, and so fails.</summary>
-    private static bool TryParse(string cell, out double value)
+    /// <param name="name">The name of the cell's column.</param>
+    private double Read(string cell, string name, Location at)
     {
-        string plain = cell.Replace(',', '.').Replace('−', '-');
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
-            && double.IsFinite(value);
-    }
+        if (CsvCell.IsMissing(cell))
+        {
+            string state = cell.Length == 0 ? "empty" : $"'{cell}', a missing value";
+            throw new InputException(
+                at,
+                $"the cell under {name} is {state}. Give every parameter a value in every row."
+            );
+        }
 
-    private void CheckPossibleThousands(string cell, string name, Location at)
-    {
-        if (Has(cell, ',') != _commaIsDecimal)
+        if (MaybeThousands().IsMatch(cell) && Has(cell, ',') != _commaIsDecimal)
         {
             throw new InputException(
                 at,
@@ -65,7 +57,51 @@ internal sealed partial class CsvNumbers(string separator, IEnumerable<string> c
             );
         }
 
-        if (Has(cell, '.') && separator == ";")
-            warnings.Add(at, $"'{cell}' under {name} was read as a decimal, not as thousands.");
+        if (!CsvCell.TryParse(cell, out double value))
+        {
+            throw new InputException(
+                at,
+                $"{CsvCell.Quoted(cell)} under {name} is not a plain number. "
+                    + $"Leave out thousands separators, and put a unit in the header, as in {name} (kg)."
+            );
+        }
+
+        return value;
+    }
+
+    /// <summary>Where the header or another cell speaks of percent, a bare 10 could mean 10 or 0.1.</summary>
+    private void CheckPercentages(CsvColumn column, double[] values)
+    {
+        if (!column.Title.IsInPercent && !column.Cells.Any(CsvCell.IsPercentage))
+            return;
+        var bareRows = column.Rows.Index().Where(row => !CsvCell.IsPercentage(row.Item[column.Index]));
+        var (index, largest) = bareRows.OrderByDescending(row => Math.Abs(values[row.Index])).FirstOrDefault();
+        if (largest is null || values[index] == 0)
+            return;
+
+        var at = largest.At;
+        string cell = largest[column.Index];
+        string finding = $"'{cell}' under {column.Title.Text}";
+        string asPercentage = $"Write {cell}% if it means {Numbers.Brief(values[index] / 100, digits: 12)}";
+        if (column.Title.IsInPercent)
+        {
+            throw new InputException(
+                at,
+                $"{finding} is ambiguous: the header says percent, but the cell has no % sign. "
+                    + $"{asPercentage}, or name the column {column.Title.Name} to use its numbers as they stand."
+            );
+        }
+
+        // Among percentages, a fraction most likely means what it says, and anything larger has lost its sign.
+        if (Math.Abs(values[index]) >= 1)
+        {
+            throw new InputException(
+                at,
+                $"{finding} is ambiguous: other cells of the column are percentages. "
+                    + $"{asPercentage}, or write them all as plain numbers."
+            );
+        }
+
+        warnings.Add(at, $"{finding} was read as it stands, though other cells there are percentages. {asPercentage}.");
     }
 }

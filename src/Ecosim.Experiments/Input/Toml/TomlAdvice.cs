@@ -14,7 +14,7 @@ internal static partial class TomlAdvice
 
     /// <summary>Explains the first error, since the later ones often follow from it.</summary>
     /// <param name="otherwise">The cause to give if the diagnostics hold no error.</param>
-    public static InputException Explain(DiagnosticsBag diagnostics, string text, string source, string otherwise)
+    public static InputException Explain(DiagnosticsBag diagnostics, Abridgement text, string source, string otherwise)
     {
         var errors = diagnostics.Where(message => message.Kind == DiagnosticMessageKind.Error);
         var first = errors.MinBy(error => error.Span.Start.Offset);
@@ -22,9 +22,9 @@ internal static partial class TomlAdvice
             return new InputException(new Location(source), $"this is not valid TOML: {otherwise}");
 
         int linesBefore = first.Span.Start.Line;
-        string line = Phrases.Shortened(text.Split('\n').ElementAtOrDefault(linesBefore) ?? "", LongestLine);
+        string line = Phrases.Shortened(text.Text.Split('\n').ElementAtOrDefault(linesBefore) ?? "", LongestLine);
         string message = $"this is not valid TOML: {CauseOf(first)}.{AdviceOn(line)}\n    {line}";
-        return new InputException(new Location(source, linesBefore + 1), message);
+        return new InputException(new Location(source, text.LineOf(first.Span.Start)), message);
     }
 
     private static string CauseOf(DiagnosticMessage error)

@@ -7,9 +7,12 @@ namespace Ecosim.Experiments.Input.Toml;
 
 /// <summary>Turns TOML text into values that know their lines, by way of Tomlyn's syntax tree.</summary>
 /// <param name="hasLines">False for a value from the command line.</param>
-internal sealed class TomlReader(string text, string source, bool hasLines, Warnings warnings)
+internal sealed class TomlReader(Abridgement text, string source, bool hasLines, Warnings warnings)
 {
     public static TomlTable Read(string text, string source, Warnings warnings) =>
+        Read(new Abridgement(text), source, warnings);
+
+    public static TomlTable Read(Abridgement text, string source, Warnings warnings) =>
         new TomlReader(text, source, hasLines: true, warnings).ReadDocument();
 
     /// <summary>
@@ -23,7 +26,7 @@ internal sealed class TomlReader(string text, string source, bool hasLines, Warn
         {
             string withLeadingZero = value.StartsWith('.') ? "0" + value : value;
             var document = new TomlReader(
-                $"value = {withLeadingZero}",
+                new Abridgement($"value = {withLeadingZero}"),
                 source,
                 hasLines: false,
                 warnings
@@ -73,7 +76,7 @@ internal sealed class TomlReader(string text, string source, bool hasLines, Warn
         try
         {
             var options = new TomlSerializerOptions { MaxDepth = Parser.MaxNesting };
-            var document = SyntaxParser.Parse(text, options, source, validate: true);
+            var document = SyntaxParser.Parse(text.Text, options, source, validate: true);
             if (document.HasErrors)
                 throw TomlAdvice.Explain(document.Diagnostics, text, source, otherwise: "");
             return document;
@@ -84,7 +87,7 @@ internal sealed class TomlReader(string text, string source, bool hasLines, Warn
         }
     }
 
-    private Location At(SyntaxNode node) => new(source, hasLines ? node.Span.Start.Line + 1 : 0);
+    private Location At(SyntaxNode node) => new(source, hasLines ? text.LineOf(node.Span.Start) : 0);
 
     /// <summary>The parts of a dotted key.</summary>
     private string[] PathOf(KeySyntax? key, SyntaxNode owner)
@@ -135,6 +138,8 @@ internal sealed class TomlReader(string text, string source, bool hasLines, Warn
 
     private TomlList ReadList(ArraySyntax list)
     {
+        if (text.ItemsAt(list.Span.Start.Offset) is { } items)
+            return new TomlList(At(list), items);
         if (DecimalCommas.Doubt(list) is string doubt)
             warnings.Add(At(list), doubt);
         return new TomlList(At(list), [.. list.Items.Select(item => ReadValue(item.Value, item))]);
