@@ -6,10 +6,14 @@ namespace Ecosim.Grains;
 
 public static class GrainSetup
 {
-    /// <summary>Adds the worker and what the grains share. The host supplies grain storage and an <see cref="IResultStore"/>.</summary>
+    /// <summary>
+    /// Adds the worker and what the grains share. The host supplies grain storage and an <see cref="IResultStore"/>.
+    /// </summary>
     public static ISiloBuilder AddEcosimGrains(this ISiloBuilder silo, WorkerOptions worker)
     {
-        silo.Services.AddMetrics().AddSingleton(worker).AddSingleton<WorkMetrics>();
+        silo.Services.AddMetrics();
+        silo.Services.AddSingleton(worker);
+        silo.Services.AddSingleton<WorkMetrics>();
         silo.Services.TryAddSingleton(TimeProvider.System);
         silo.Services.TryAddSingleton(new PlanCache());
         return silo.AddGrainService<WorkerGrain>();

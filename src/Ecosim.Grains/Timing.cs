@@ -6,7 +6,8 @@ internal static class Timing
     /// <summary>Work is handed to someone else when its worker has been silent for this long.</summary>
     public static readonly TimeSpan Lease = TimeSpan.FromSeconds(10);
 
-    public static readonly TimeSpan Renewal = TimeSpan.FromSeconds(2.5);
+    /// <summary>How often a worker renews its lease: four times in one, so that a late call does no harm.</summary>
+    public static readonly TimeSpan Renewal = Lease / 4;
 
     /// <summary>The longest that a call waits for news before it answers that there is none.</summary>
     public static readonly TimeSpan Poll = TimeSpan.FromSeconds(1);

@@ -1,22 +1,25 @@
-using Ecosim.Experiments;
 using Orleans.Concurrency;
+using Orleans.Serialization.Invocation;
 
 namespace Ecosim.Grains.Catalog;
 
-internal sealed class CatalogRecord
-{
-    public int Format { get; set; } = Engine.Format;
-
-    public List<SweepEntry> Sweeps { get; set; } = [];
-}
-
+/// <summary>Stores the list of sweeps. The list of silos lives in memory, since each checks in every second.</summary>
 [MayInterleave(nameof(OnlyReads)), GrainType(GrainReferences.CatalogType)]
-internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState<CatalogRecord> record, TimeProvider time) : Grain, ICatalogGrain
+internal sealed class CatalogGrain(
+    [PersistentState("catalog")] IPersistentState<CatalogRecord> record,
+    TimeProvider time
+) : Grain, ICatalogGrain
 {
-    private readonly Dictionary<string, (SiloEntry Silo, DateTimeOffset Seen)> _silos = [];
+    /// <summary>A silo is no longer listed once it has missed several check-ins in a row.</summary>
+    private static readonly TimeSpan LongestSilence = 5 * Timing.Poll;
+
+    private readonly Dictionary<string, Sighting> _silos = [];
     private readonly Signal _changed = new();
 
-    public static bool OnlyReads(Orleans.Serialization.Invocation.IInvokable call) => call.GetMethodName() is nameof(List) or nameof(CheckIn);
+    private List<SweepEntry> Sweeps => record.State.Sweeps;
+
+    /// <summary>Calls that store nothing may overlap others, so that a waiting check-in holds up no one.</summary>
+    public static bool OnlyReads(IInvokable call) => call.GetMethodName() is nameof(List) or nameof(CheckIn);
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
@@ -26,40 +29,54 @@ internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState
 
     public Task Put(SweepEntry sweep)
     {
-        int known = record.State.Sweeps.FindIndex(entry => entry.Id == sweep.Id);
-        if (known >= 0)
-            record.State.Sweeps[known] = sweep;
+        int place = Sweeps.FindIndex(entry => entry.Id == sweep.Id);
+        if (place >= 0)
+            Sweeps[place] = sweep;
         else
-            record.State.Sweeps.Add(sweep);
+            Sweeps.Add(sweep);
         return Save();
     }
 
     public Task Remove(string sweep)
     {
-        record.State.Sweeps.RemoveAll(entry => entry.Id == sweep);
+        Sweeps.RemoveAll(entry => entry.Id == sweep);
         return Save();
     }
 
     public Task<ClusterView> List()
     {
-        foreach (var (name, _) in _silos.Where(entry => time.GetUtcNow() - entry.Value.Seen > 5 * Timing.Poll).ToList())
-            _silos.Remove(name);
-        return Task.FromResult(new ClusterView([.. record.State.Sweeps], [.. _silos.Values.Select(entry => entry.Silo).OrderBy(silo => silo.Name, StringComparer.Ordinal)]));
+        ForgetSilentSilos();
+        var silos = _silos.Values.Select(sighting => sighting.Silo).OrderBy(silo => silo.Name, StringComparer.Ordinal);
+        return Task.FromResult(new ClusterView([.. Sweeps], [.. silos]));
     }
 
     public async Task<string[]> CheckIn(SiloEntry silo, string[] known)
     {
-        _silos[silo.Name] = (silo, time.GetUtcNow());
-        if (WorkFor(silo).ToHashSet().SetEquals(known))
+        _silos[silo.Name] = new Sighting(silo, time.GetUtcNow());
+        bool isUpToDate = SweepsFor(silo).ToHashSet().SetEquals(known);
+        if (isUpToDate)
             await _changed.Wait(Timing.Poll);
-        return [.. WorkFor(silo)];
+        return [.. SweepsFor(silo)];
     }
 
-    private IEnumerable<string> WorkFor(SiloEntry silo) => record.State.Sweeps.Where(sweep => sweep.IsActive && sweep.Engine == silo.Engine).Select(sweep => sweep.Id);
+    private IEnumerable<string> SweepsFor(SiloEntry silo) =>
+        Sweeps.Where(sweep => sweep.IsActive && sweep.Engine == silo.Engine).Select(sweep => sweep.Id);
+
+    private void ForgetSilentSilos()
+    {
+        var now = time.GetUtcNow();
+        foreach (var (name, sighting) in _silos)
+        {
+            if (now - sighting.At > LongestSilence)
+                _silos.Remove(name);
+        }
+    }
 
     private Task Save()
     {
         _changed.Raise();
         return record.WriteStateAsync();
     }
+
+    private readonly record struct Sighting(SiloEntry Silo, DateTimeOffset At);
 }

@@ -3,6 +3,7 @@ namespace Ecosim.Grains.Catalog;
 /// <summary>The one list of a cluster's sweeps and of the silos that work on them.</summary>
 public interface ICatalogGrain : IGrainWithIntegerKey
 {
+    /// <summary>Adds the sweep, or replaces its entry.</summary>
     Task Put(SweepEntry sweep);
 
     Task Remove(string sweep);
@@ -10,7 +11,9 @@ public interface ICatalogGrain : IGrainWithIntegerKey
     /// <summary>The sweeps in the order of their submission, and the silos that were heard from lately.</summary>
     Task<ClusterView> List();
 
-    /// <summary>The sweeps that a silo should work on. Waits a while for a change if they are those that it knows.</summary>
+    /// <summary>
+    /// The sweeps that a silo should work on. Waits a while for a change if they are those that it knows.
+    /// </summary>
     Task<string[]> CheckIn(SiloEntry silo, string[] known);
 }
 

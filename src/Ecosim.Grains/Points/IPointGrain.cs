@@ -1,5 +1,3 @@
-using Ecosim.Experiments.Planning;
-
 namespace Ecosim.Grains.Points;
 
 /// <summary>
@@ -8,45 +6,21 @@ namespace Ecosim.Grains.Points;
 /// </summary>
 public interface IPointGrain : IGrainWithStringKey
 {
-    /// <summary>Has no effect unless the journal is longer than the one that the grain has.</summary>
+    /// <summary>Begins a round. Has no effect unless its journal is longer than the one that the grain has.</summary>
     Task Open(RoundOutline round);
 
+    /// <summary>Leases a task to the caller, if there is one.</summary>
     Task<Offer> Take();
 
+    /// <summary>Extends the lease of a task that is still being computed.</summary>
     Task Renew(int depth, int unit);
 
+    /// <summary>Takes the result of a <see cref="RunUnit"/>.</summary>
     Task Deliver(UnitResult result);
 
+    /// <summary>Takes the result of a <see cref="Fold"/> that was not the round's last.</summary>
     Task Folded(FoldResult result);
 
     /// <summary>Forgets the job.</summary>
     Task Close();
 }
-
-[GenerateSerializer, Immutable]
-public sealed record RoundOutline(byte[][] Journal, int Units, double SharePerCall);
-
-/// <param name="Task">Null if all that can be done now is being done.</param>
-[GenerateSerializer, Immutable]
-public sealed record Offer(PointTask? Task, double Progress);
-
-/// <param name="Journal">Leads to the round that the task is part of. Its length is the round's depth.</param>
-[GenerateSerializer, Immutable]
-public abstract record PointTask(byte[][] Journal, int Unit);
-
-[GenerateSerializer, Immutable]
-public sealed record RunUnit(byte[][] Journal, int Unit, byte[]? Resume) : PointTask(Journal, Unit);
-
-/// <summary>Merge the parts, which cover the units before <paramref name="End"/>; if they are the last, go on with the job.</summary>
-[GenerateSerializer, Immutable]
-public sealed record Fold(byte[][] Journal, byte[][] Parts, int End, bool IsLast) : PointTask(Journal, AsUnit)
-{
-    /// <summary>The number under which a fold is leased.</summary>
-    public const int AsUnit = -1;
-}
-
-[GenerateSerializer, Immutable]
-public sealed record UnitResult(int Depth, int Unit, byte[] Bytes, UnitState State);
-
-[GenerateSerializer, Immutable]
-public sealed record FoldResult(int Depth, int End, byte[] Merged);

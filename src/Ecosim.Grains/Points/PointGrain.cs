@@ -1,13 +1,18 @@
 namespace Ecosim.Grains.Points;
 
-/// <summary>Saves its round now and then, so a job that ends soon never touches storage.</summary>
-[GrainType("point")]
-internal sealed class PointGrain([PersistentState("point")] IPersistentState<PointRecord> record, TimeProvider time) : Grain, IPointGrain
+/// <summary>
+/// Keeps a <see cref="RoundBoard"/> and saves it now and then, so a job that ends soon never touches storage.
+/// </summary>
+[GrainType(GrainReferences.PointType)]
+internal sealed class PointGrain([PersistentState("point")] IPersistentState<PointRecord> record, TimeProvider time)
+    : Grain,
+        IPointGrain
 {
     private RoundBoard? _board;
     private DateTimeOffset _savedAt = time.GetUtcNow();
 
-    private RoundBoard Board => _board ??= new(record.State, time);
+    /// <summary>Built on first use, since the stored state is read only after the grain is constructed.</summary>
+    private RoundBoard Board => _board ??= new RoundBoard(record.State, time);
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
@@ -15,14 +20,17 @@ internal sealed class PointGrain([PersistentState("point")] IPersistentState<Poi
         return Task.CompletedTask;
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) =>
-        reason.ReasonCode == DeactivationReasonCode.ShuttingDown && record.State.Round.Units > 0 ? record.WriteStateAsync(cancellationToken) : Task.CompletedTask;
+    public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        if (reason.ReasonCode == DeactivationReasonCode.ShuttingDown && Board.HasRound)
+            await record.WriteStateAsync(cancellationToken);
+    }
 
     public Task Open(RoundOutline round)
     {
         if (Board.Precedes(round))
-            (record.State, _board) = (new() { Round = round, Progress = record.State.Progress }, null);
-        return Checkpoint();
+            Replace(new PointRecord { Round = round, Progress = record.State.Progress });
+        return SaveIfDue();
     }
 
     public Task<Offer> Take() => Task.FromResult(new Offer(Board.Take(), record.State.Progress));
@@ -36,7 +44,7 @@ internal sealed class PointGrain([PersistentState("point")] IPersistentState<Poi
     public Task Deliver(UnitResult result)
     {
         Board.Accept(result);
-        return Checkpoint();
+        return SaveIfDue();
     }
 
     public Task Folded(FoldResult result)
@@ -49,15 +57,23 @@ internal sealed class PointGrain([PersistentState("point")] IPersistentState<Poi
     {
         if (record.RecordExists)
             await record.ClearStateAsync();
-        (record.State, _board) = (new(), null);
+        Replace(new PointRecord());
         DeactivateOnIdle();
     }
 
-    private Task Checkpoint()
+    private void Replace(PointRecord state)
     {
-        if (time.GetUtcNow() - _savedAt < Timing.Checkpoint || record.State.Round.Units == 0)
+        record.State = state;
+        _board = null;
+    }
+
+    private Task SaveIfDue()
+    {
+        var now = time.GetUtcNow();
+        if (now - _savedAt < Timing.Checkpoint || !Board.HasRound)
             return Task.CompletedTask;
-        _savedAt = time.GetUtcNow();
+
+        _savedAt = now;
         return record.WriteStateAsync();
     }
 }

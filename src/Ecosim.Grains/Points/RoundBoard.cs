@@ -1,106 +1,119 @@
-using Ecosim.Experiments;
 using Ecosim.Experiments.Planning;
 
 namespace Ecosim.Grains.Points;
 
-/// <summary>A job's checkpoint. With no units, the job has yet to be started.</summary>
-internal sealed class PointRecord
-{
-    public int Format { get; set; } = Engine.Format;
-
-    public RoundOutline Round { get; set; } = new([], 0, 0);
-
-    public double Progress { get; set; }
-
-    /// <summary>The units before this one are in <see cref="Merged"/>.</summary>
-    public int MergedEnd { get; set; }
-
-    public byte[]? Merged { get; set; }
-
-    public Dictionary<int, byte[]> Finished { get; set; } = [];
-
-    public Dictionary<int, byte[]> Unfinished { get; set; } = [];
-}
-
-/// <summary>Who has which unit of a round. Units finish in any order, and are merged in the order of their numbers.</summary>
+/// <summary>
+/// Who has which unit of a round. Units finish in any order, and are merged in the order of their numbers, so that the
+/// result does not depend on who ran them. Results that come late or twice are ignored.
+/// </summary>
 internal sealed class RoundBoard(PointRecord state, TimeProvider time)
 {
+    /// <summary>Before the round's end, a fold is worth a call only with this many parts, or this many bytes.</summary>
     private const int PartsPerFold = 32;
     private const int BytesPerFold = 4 << 20;
 
     /// <summary>Results wait in memory for an earlier unit. Past this much, no later unit is started.</summary>
     private const int MostBytesHeld = 32 << 20;
 
-    private readonly Dictionary<int, DateTimeOffset> _leases = [];
+    /// <summary>Progress is an estimate, and must not show an unfinished job as done.</summary>
+    private const double MostProgress = 0.99;
 
+    private readonly Dictionary<int, DateTimeOffset> _leaseEnds = [];
+
+    public bool HasRound => Units > 0;
+
+    private int Units => state.Round.Units;
+
+    /// <summary>The number of rounds before this one.</summary>
     private int Depth => state.Round.Journal.Length;
 
-    public bool Precedes(RoundOutline round) => state.Round.Units == 0 || round.Journal.Length > Depth;
+    public bool Precedes(RoundOutline round) => !HasRound || round.Journal.Length > Depth;
 
+    /// <summary>Leases the next task. A fold comes first, since it frees memory.</summary>
     public PointTask? Take()
     {
-        var now = time.GetUtcNow();
-        var task = (IsFree(Fold.AsUnit) ? NextFold() : null) ?? NextUnit();
+        PointTask? task = NextFold();
+        task ??= NextUnit();
         if (task is not null)
-            _leases[task.Unit] = now + Timing.Lease;
+            Lease(task.Unit);
         return task;
-
-        bool IsFree(int unit) => _leases.GetValueOrDefault(unit) <= now;
-
-        PointTask? NextUnit()
-        {
-            long held = 0;
-            for (int unit = state.MergedEnd; unit < state.Round.Units && held <= MostBytesHeld; unit++)
-            {
-                if (state.Finished.TryGetValue(unit, out byte[]? part))
-                    held += part.Length;
-                else if (IsFree(unit))
-                    return new RunUnit(state.Round.Journal, unit, state.Unfinished.GetValueOrDefault(unit));
-            }
-
-            return null;
-        }
     }
 
     public void Renew(int depth, int unit)
     {
-        if (depth == Depth && _leases.ContainsKey(unit))
-            _leases[unit] = time.GetUtcNow() + Timing.Lease;
+        if (depth == Depth && _leaseEnds.ContainsKey(unit))
+            Lease(unit);
     }
 
     public void Accept(UnitResult result)
     {
-        if (result.Depth != Depth || result.Unit < state.MergedEnd || result.Unit >= state.Round.Units || state.Finished.ContainsKey(result.Unit))
+        if (result.Depth != Depth || !IsAwaited(result.Unit))
             return;
-        _leases.Remove(result.Unit);
+
+        _leaseEnds.Remove(result.Unit);
         state.Unfinished.Remove(result.Unit);
-        (result.State == UnitState.Unfinished ? state.Unfinished : state.Finished)[result.Unit] = result.Bytes;
-        state.Progress = Math.Min(state.Progress + state.Round.SharePerCall, 0.99);
+        if (result.State == UnitState.Unfinished)
+            state.Unfinished[result.Unit] = result.Bytes;
+        else
+            state.Finished[result.Unit] = result.Bytes;
+        state.Progress = Math.Min(state.Progress + state.Round.SharePerCall, MostProgress);
+
+        // The later units cannot change the result, so the round ends with this one.
         if (result.State == UnitState.Decisive)
             state.Round = state.Round with { Units = result.Unit + 1 };
     }
 
     public void Accept(FoldResult result)
     {
-        if (result.Depth != Depth || result.End <= state.MergedEnd || result.End > state.Round.Units)
+        if (result.Depth != Depth || result.End <= state.MergedEnd || result.End > Units)
             return;
-        _leases.Remove(Fold.AsUnit);
-        for (; state.MergedEnd < result.End; state.MergedEnd++)
-            state.Finished.Remove(state.MergedEnd);
+
+        _leaseEnds.Remove(Fold.AsUnit);
+        for (int unit = state.MergedEnd; unit < result.End; unit++)
+            state.Finished.Remove(unit);
+        state.MergedEnd = result.End;
         state.Merged = result.Merged;
     }
 
+    private bool IsAwaited(int unit) => unit >= state.MergedEnd && unit < Units && !state.Finished.ContainsKey(unit);
+
+    private bool IsLeased(int unit) => _leaseEnds.GetValueOrDefault(unit) > time.GetUtcNow();
+
+    private void Lease(int unit) => _leaseEnds[unit] = time.GetUtcNow() + Timing.Lease;
+
+    /// <summary>The first unit that is neither finished nor leased.</summary>
+    private RunUnit? NextUnit()
+    {
+        long bytesHeld = 0;
+        for (int unit = state.MergedEnd; unit < Units && bytesHeld <= MostBytesHeld; unit++)
+        {
+            if (state.Finished.TryGetValue(unit, out byte[]? part))
+                bytesHeld += part.Length;
+            else if (!IsLeased(unit))
+                return new RunUnit(state.Round.Journal, unit, state.Unfinished.GetValueOrDefault(unit));
+        }
+
+        return null;
+    }
+
+    /// <summary>What is merged so far, with the finished units that follow it without a gap.</summary>
     private Fold? NextFold()
     {
+        if (IsLeased(Fold.AsUnit))
+            return null;
+
         List<byte[]> parts = state.Merged is null ? [] : [state.Merged];
-        int end = state.MergedEnd, bytes = 0;
-        for (; end < state.Round.Units && bytes < BytesPerFold && state.Finished.TryGetValue(end, out byte[]? part); end++)
+        int end = state.MergedEnd;
+        int bytes = 0;
+        while (end < Units && bytes < BytesPerFold && state.Finished.TryGetValue(end, out byte[]? part))
         {
             parts.Add(part);
             bytes += part.Length;
+            end++;
         }
 
-        bool isLast = end == state.Round.Units;
-        return isLast || parts.Count >= PartsPerFold || bytes >= BytesPerFold ? new(state.Round.Journal, [.. parts], end, isLast) : null;
+        bool isLast = end == Units;
+        bool isDue = isLast || parts.Count >= PartsPerFold || bytes >= BytesPerFold;
+        return isDue ? new Fold(state.Round.Journal, [.. parts], end, isLast) : null;
     }
 }

@@ -2,6 +2,7 @@ using Ecosim.Experiments.Planning;
 
 namespace Ecosim.Grains.Sweeps;
 
+/// <summary>What a sweep gives a worker to do. The worker answers with a <see cref="WorkReport"/>.</summary>
 [GenerateSerializer, Immutable]
 public abstract record Assignment;
 
@@ -10,10 +11,14 @@ public abstract record Assignment;
 public sealed record Batch(Guid Lease, int[] Jobs) : Assignment;
 
 /// <summary>A job whose point grain has units to share.</summary>
-/// <param name="Offers">Tells a report of "nothing left" from one that newer work has overtaken.</param>
+/// <param name="Offers">
+/// How often the sweep has heard that the job may have work. It tells a report of "nothing left" from one that newer
+/// work has overtaken.
+/// </param>
 [GenerateSerializer, Immutable]
 public sealed record Visit(KeyedJob Job, long Offers) : Assignment;
 
+/// <param name="WasStored">Whether its result was found in the store, and so not computed.</param>
 [GenerateSerializer, Immutable]
 public readonly record struct FinishedJob(int Job, JobOutcome Outcome, bool WasStored);
 
@@ -22,5 +27,7 @@ public readonly record struct FinishedJob(int Job, JobOutcome Outcome, bool WasS
 [GenerateSerializer, Immutable]
 public sealed record SharedJob(KeyedJob Job, double Progress, long? DrainedAt = null);
 
+/// <summary>What came of an assignment.</summary>
+/// <param name="Lease">The lease to give back, if the assignment was a batch.</param>
 [GenerateSerializer, Immutable]
 public sealed record WorkReport(string Silo, Effort Effort, Guid? Lease, FinishedJob[] Finished, SharedJob? Shared);

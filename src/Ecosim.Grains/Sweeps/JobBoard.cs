@@ -3,33 +3,49 @@ using Ecosim.Experiments.Planning;
 
 namespace Ecosim.Grains.Sweeps;
 
-/// <summary>Who has which job of a sweep. It lives in memory only, and is rebuilt from the stored outcomes.</summary>
+/// <summary>
+/// Who has which job of a sweep. A pending job is free, leased in a batch, or shared through its point grain. The board
+/// lives in memory only, and is rebuilt from the stored outcomes.
+/// </summary>
 internal sealed class JobBoard
 {
-    /// <summary>A batch is at most this part of what is left, so that the last jobs are spread over all workers.</summary>
+    /// <summary>What is left is cut into at least this many batches, so that all workers share the last jobs.</summary>
     private const int LeastBatchesLeft = 16;
+
+    /// <summary>On a large cluster it is cut finer still: into this many batches for each that is out.</summary>
+    private const int BatchesLeftPerLease = 2;
 
     private readonly JobOutcome[] _outcomes;
     private readonly int _jobsPerPoint;
     private readonly TimeProvider _time;
-    private readonly BitArray _isTaken;
-    private readonly BitArray _wasComputed;
-    private readonly Dictionary<Guid, (int[] Jobs, DateTimeOffset Expiry)> _leases = [];
-    private readonly SortedDictionary<int, Shared> _shared = [];
-    private int _cursor;
-    private int _free;
+    private readonly BitArray _isJobTaken;
+    private readonly BitArray _wasPointComputed;
+    private readonly Dictionary<Guid, Lease> _leases = [];
+    private readonly SharedJobs _shared;
+    private int _jobsFree;
+    private int _jobsDone;
+
+    /// <summary>No job before this one is free.</summary>
+    private int _searchFrom;
 
     public JobBoard(JobOutcome[] outcomes, int jobsPerPoint, TimeProvider time)
     {
-        (_outcomes, _jobsPerPoint, _time, _free) = (outcomes, jobsPerPoint, time, outcomes.Count(outcome => outcome == JobOutcome.Pending));
-        (_isTaken, _wasComputed) = (new(outcomes.Length), new(outcomes.Length / jobsPerPoint, true));
-        for (int point = 0; point < _wasComputed.Length; point++)
-        {
-            _wasComputed[point] = JobsOf(point).ContainsAnyExcept(JobOutcome.Pending);
-            Count(point);
-        }
+        int points = outcomes.Length / jobsPerPoint;
+        _outcomes = outcomes;
+        _jobsPerPoint = jobsPerPoint;
+        _time = time;
+        _isJobTaken = new BitArray(outcomes.Length);
+        _wasPointComputed = new BitArray(points);
+        _shared = new SharedJobs(time);
+        _jobsFree = outcomes.Count(outcome => outcome == JobOutcome.Pending);
+        _jobsDone = outcomes.Length - _jobsFree;
 
-        JobsDone = outcomes.Length - _free;
+        for (int point = 0; point < points; point++)
+        {
+            // A point that an earlier board began is not counted as reused by this one.
+            _wasPointComputed[point] = OutcomesOf(point).ContainsAnyExcept(JobOutcome.Pending);
+            CountIfDone(point);
+        }
     }
 
     public int PointsDone { get; private set; }
@@ -39,117 +55,149 @@ internal sealed class JobBoard
     /// <summary>Since the board was built.</summary>
     public int PointsReused { get; private set; }
 
-    public bool IsFinished => JobsDone == _outcomes.Length;
+    public bool IsFinished => _jobsDone == _outcomes.Length;
 
     /// <summary>In points.</summary>
-    public double Progress => (JobsDone + _shared.Values.Sum(shared => shared.Progress)) / _jobsPerPoint;
+    public double Progress => (_jobsDone + _shared.Progress) / _jobsPerPoint;
 
-    public IEnumerable<string> SharedKeys => _shared.Values.Select(shared => shared.Key);
+    /// <summary>The keys of the point grains that are in use.</summary>
+    public IEnumerable<string> SharedKeys => _shared.Keys;
 
-    public bool HasWork
+    public bool HasWork()
     {
-        get
-        {
-            Expire();
-            return _free > 0 || _shared.Values.Any(IsWorthVisiting);
-        }
+        ReleaseExpired();
+        return _jobsFree > 0 || _shared.NextVisit() is not null;
     }
-
-    private int JobsDone { get; set; }
 
     /// <summary>Shared jobs come first, so that few are open at once and points finish in order.</summary>
     public Assignment? Draw(int wanted)
     {
-        Expire();
-        foreach (var (job, shared) in _shared.Where(entry => IsWorthVisiting(entry.Value)))
-            return new Visit(new(job, shared.Key), shared.Offers);
-        if (_free == 0)
+        ReleaseExpired();
+        if (_shared.NextVisit() is { } visit)
+            return visit;
+        if (_jobsFree == 0)
             return null;
 
-        var jobs = new int[Math.Clamp(_free / Math.Max(LeastBatchesLeft, 2 * _leases.Count), 1, Math.Max(wanted, 1))];
-        for (int k = 0; k < jobs.Length; _cursor++)
-        {
-            if (IsFree(_cursor))
-                Take(jobs[k++] = _cursor);
-        }
-
-        var batch = new Batch(Guid.NewGuid(), jobs);
-        _leases[batch.Lease] = (jobs, _time.GetUtcNow() + Timing.Lease);
+        var batch = new Batch(Guid.NewGuid(), TakeFirstFree(BatchSize(wanted)));
+        Grant(batch.Lease, batch.Jobs);
         return batch;
     }
 
     public void Renew(Guid lease)
     {
         if (_leases.TryGetValue(lease, out var held))
-            _leases[lease] = (held.Jobs, _time.GetUtcNow() + Timing.Lease);
+            Grant(lease, held.Jobs);
     }
 
     /// <summary>Takes reports that come late or twice as well.</summary>
     public void Accept(WorkReport report)
     {
-        foreach (var (job, outcome, wasStored) in report.Finished.Where(finished => _outcomes[finished.Job] == JobOutcome.Pending))
+        foreach (var finished in report.Finished)
         {
-            Take(job);
-            _outcomes[job] = outcome;
-            _wasComputed[job / _jobsPerPoint] |= !wasStored || _shared.ContainsKey(job);
-            _shared.Remove(job);
-            JobsDone++;
-            Count(job / _jobsPerPoint);
+            if (IsPending(finished.Job))
+                Finish(finished);
         }
 
-        if (report.Shared is { } news && _outcomes[news.Job.Job] == JobOutcome.Pending)
+        if (report.Shared is { } news && IsPending(news.Job.Job))
         {
             Take(news.Job.Job);
-            var known = _shared.GetValueOrDefault(news.Job.Job, new(news.Job.Key, 0, 0, default));
-            _shared[news.Job.Job] = (news.DrainedAt == known.Offers
-                ? known with { RestsUntil = _time.GetUtcNow() + Timing.Renewal }
-                : news.DrainedAt is null ? known with { Offers = known.Offers + 1, RestsUntil = default } : known) with
-            { Progress = Math.Max(known.Progress, news.Progress) };
+            _shared.Accept(news);
         }
 
         if (report.Lease is Guid lease)
             Release(lease);
     }
 
-    /// <summary>A drained job is looked at again now and then, in case a worker died holding one of its units.</summary>
-    private bool IsWorthVisiting(Shared shared) => shared.RestsUntil <= _time.GetUtcNow();
+    private bool IsPending(int job) => _outcomes[job] == JobOutcome.Pending;
 
-    private bool IsFree(int job) => _outcomes[job] == JobOutcome.Pending && !_isTaken[job];
+    private bool IsFree(int job) => IsPending(job) && !_isJobTaken[job];
 
-    private ReadOnlySpan<JobOutcome> JobsOf(int point) => _outcomes.AsSpan(point * _jobsPerPoint, _jobsPerPoint);
+    private ReadOnlySpan<JobOutcome> OutcomesOf(int point) => _outcomes.AsSpan(point * _jobsPerPoint, _jobsPerPoint);
+
+    private int BatchSize(int wanted)
+    {
+        int batchesLeft = Math.Max(LeastBatchesLeft, BatchesLeftPerLease * _leases.Count);
+        return Math.Clamp(_jobsFree / batchesLeft, 1, Math.Max(wanted, 1));
+    }
+
+    private int[] TakeFirstFree(int count)
+    {
+        var jobs = new int[count];
+        for (int k = 0; k < count; k++)
+        {
+            while (!IsFree(_searchFrom))
+                _searchFrom++;
+            jobs[k] = _searchFrom;
+            Take(_searchFrom);
+        }
+
+        return jobs;
+    }
 
     private void Take(int job)
     {
-        _free -= IsFree(job) ? 1 : 0;
-        _isTaken[job] = true;
+        if (IsFree(job))
+            _jobsFree--;
+        _isJobTaken[job] = true;
     }
 
-    private void Count(int point)
+    private void Finish(FinishedJob finished)
     {
-        if (JobsOf(point).Contains(JobOutcome.Pending))
-            return;
-        PointsDone++;
-        PointsFailed += JobsOf(point).ContainsAnyExcept(JobOutcome.Done) ? 1 : 0;
-        PointsReused += _wasComputed[point] ? 0 : 1;
+        int job = finished.Job;
+        int point = job / _jobsPerPoint;
+        Take(job);
+        _outcomes[job] = finished.Outcome;
+
+        // A shared job was computed for this sweep, even if its last visitor found the result already stored.
+        if (!finished.WasStored || _shared.Contains(job))
+            _wasPointComputed[point] = true;
+
+        _shared.Remove(job);
+        _jobsDone++;
+        CountIfDone(point);
     }
 
-    private void Expire()
+    private void CountIfDone(int point)
+    {
+        var outcomes = OutcomesOf(point);
+        if (outcomes.Contains(JobOutcome.Pending))
+            return;
+
+        PointsDone++;
+        if (outcomes.ContainsAnyExcept(JobOutcome.Done))
+            PointsFailed++;
+        if (!_wasPointComputed[point])
+            PointsReused++;
+    }
+
+    private void Grant(Guid lease, int[] jobs) => _leases[lease] = new Lease(jobs, _time.GetUtcNow() + Timing.Lease);
+
+    private void ReleaseExpired()
     {
         var now = _time.GetUtcNow();
-        foreach (var (lease, _) in _leases.Where(entry => entry.Value.Expiry <= now).ToList())
-            Release(lease);
+        foreach (var (lease, held) in _leases)
+        {
+            if (held.End <= now)
+                Release(lease);
+        }
     }
 
+    /// <summary>Frees the jobs of a batch that were neither finished nor shared.</summary>
     private void Release(Guid lease)
     {
         if (!_leases.Remove(lease, out var held))
             return;
-        foreach (int job in held.Jobs.Where(job => _outcomes[job] == JobOutcome.Pending && _isTaken[job] && !_shared.ContainsKey(job)))
+
+        foreach (int job in held.Jobs)
         {
-            (_isTaken[job], _cursor) = (false, Math.Min(_cursor, job));
-            _free++;
+            if (IsPending(job) && _isJobTaken[job] && !_shared.Contains(job))
+            {
+                _isJobTaken[job] = false;
+                _jobsFree++;
+                _searchFrom = Math.Min(_searchFrom, job);
+            }
         }
     }
 
-    private sealed record Shared(string Key, long Offers, double Progress, DateTimeOffset RestsUntil);
+    private readonly record struct Lease(int[] Jobs, DateTimeOffset End);
 }

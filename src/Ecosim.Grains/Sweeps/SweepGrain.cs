@@ -1,6 +1,6 @@
-using Ecosim.Experiments;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
+using Ecosim.Grains.Catalog;
 using Ecosim.Grains.Points;
 using Ecosim.Grains.Workers;
 using Microsoft.Extensions.DependencyInjection;
@@ -10,67 +10,77 @@ using Orleans.Storage;
 
 namespace Ecosim.Grains.Sweeps;
 
-/// <summary>What is stored of a sweep. Which jobs are done is known from the result store, not from here.</summary>
-internal sealed class SweepRecord
-{
-    public int Format { get; set; } = Engine.Format;
-
-    public Submission? Submission { get; set; }
-
-    public SweepStatus? Status { get; set; }
-
-    /// <summary>The point grains that may hold a checkpoint.</summary>
-    public string[] OpenPoints { get; set; } = [];
-}
-
-/// <summary>Hands out a sweep's jobs to whichever worker asks. Calls interleave, so that a waiting one holds up no other.</summary>
+/// <summary>
+/// Hands out a sweep's jobs to whichever worker asks. Calls interleave, so that a waiting one holds up no other; all
+/// that touches storage takes its turn through <see cref="Exclusively"/>.
+/// </summary>
 [Reentrant, GrainType(GrainReferences.SweepType)]
 internal sealed class SweepGrain(
-    [PersistentState("sweep")] IPersistentState<SweepRecord> record, IResultStore results, PlanCache plans, TimeProvider time, WorkMetrics metrics, ILogger<SweepGrain> logger)
-    : Grain, ISweepGrain, IRemindable, IDisposable
+    [PersistentState("sweep")] IPersistentState<SweepRecord> record,
+    IResultStore results,
+    PlanCache plans,
+    TimeProvider time,
+    WorkMetrics metrics,
+    ILogger<SweepGrain> logger
+) : Grain, ISweepGrain, IRemindable, IDisposable
 {
+    /// <summary>A page of results is one message, and ends at this many jobs or this many bytes.</summary>
     private const int PageJobs = 2048;
     private const int PageBytes = 4 << 20;
+
     private const string Reminder = "announce";
 
-    private readonly Signal _work = new();
+    /// <summary>The shortest period that Orleans allows by default.</summary>
+    private static readonly TimeSpan ReminderPeriod = TimeSpan.FromMinutes(1);
+
+    private readonly Signal _workArrived = new();
     private readonly Signal _ended = new();
+    private readonly SemaphoreSlim _turn = new(1);
 
-    /// <summary>Held while the state changes or is saved.</summary>
-    private readonly SemaphoreSlim _changing = new(1);
-    private Dictionary<string, Effort> _efforts = [];
-    private JobBoard? _board;
-    private int _reusedBefore;
+    /// <summary>Null unless the sweep is queued or running.</summary>
+    private ActiveSweep? _active;
+
+    /// <summary>Whether the catalog is known to have the sweep as it now stands, active or not.</summary>
     private bool _isAnnounced;
-
-    private bool HasReminders => ServiceProvider.GetService<IReminderTable>() is not null;
 
     private string Id => this.GetPrimaryKeyString();
 
-    private SweepStatus? Current => _board is null || record.State.Status is not { } stored ? record.State.Status : stored with
-    {
-        PointsDone = _board.PointsDone,
-        PointsFailed = _board.PointsFailed,
-        PointsReused = Math.Min(_reusedBefore + _board.PointsReused, _board.PointsDone),
-        Progress = _board.Progress,
-        Silos = new Dictionary<string, Effort>(_efforts),
-    };
+    /// <summary>Only a cluster on Redis has them.</summary>
+    private bool HasReminders => ServiceProvider.GetService<IReminderTable>() is not null;
+
+    private bool Exists => record.State.Status is not null;
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
         StoredFormat.Check(record.State.Format);
         if (record.State.Status is { } status && status.IsActive())
-            Resume(status, await OutcomesOf(status, retry: false));
-        this.RegisterGrainTimer(() => Change(Audit), new(Timing.Poll, Timing.Checkpoint) { Interleave = true });
+            Resume(status, await StoredOutcomes(status));
+
+        var schedule = new GrainTimerCreationOptions(dueTime: Timing.Poll, period: Timing.Checkpoint)
+        {
+            Interleave = true,
+        };
+        this.RegisterGrainTimer(() => Exclusively(SaveOrComplete), schedule);
+    }
+
+    /// <summary>A silo that leaves saves its tallies, which would otherwise lose their last few seconds.</summary>
+    public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        if (reason.ReasonCode != DeactivationReasonCode.ShuttingDown || _active is null)
+            return;
+
+        UpdateRecord();
+        await record.WriteStateAsync(cancellationToken);
     }
 
     public async Task<string?> Start(Submission submission)
     {
+        if (submission.Id() != Id)
+            return "The experiment does not match its id.";
+
         IPlan plan;
         try
         {
-            if (submission.Id() != Id)
-                return "The experiment does not match its id.";
             plan = await plans.Get(Id, submission.Experiment);
         }
         catch (InputException refusal)
@@ -79,97 +89,85 @@ internal sealed class SweepGrain(
             return refusal.Message;
         }
 
-        await Change(async () =>
-        {
-            var status = record.State.Status ?? new(Id, submission.Engine, plan.Points, plan.JobsPerPoint, time.GetUtcNow());
-            var outcomes = _board is null ? await OutcomesOf(status, retry: true) : [];
-            record.State.Submission = submission;
-            if (_board is null && (status.State != SweepState.Completed || outcomes.Contains(JobOutcome.Pending)))
-                Resume(status with { State = SweepState.Queued, EndedAt = null, Cause = null }, outcomes);
-            _isAnnounced = false;
-            if (_board is not null && HasReminders)
-                await this.RegisterOrUpdateReminder(Reminder, TimeSpan.FromMinutes(1), TimeSpan.FromMinutes(1));
-            await Save();
-        });
-        if (_board is null)
+        await Exclusively(() => Admit(submission, plan));
+        if (_active is null)
             plans.Forget(Id);
         return null;
     }
 
     public async Task<SweepStatus?> Status(TimeSpan wait)
     {
-        if (_board is not null && wait > TimeSpan.Zero)
+        if (_active is not null && wait > TimeSpan.Zero)
             await _ended.Wait(wait < Timing.Poll ? wait : Timing.Poll);
-        return _board is not null && Current is { } status ? status with { Holder = GrainContext.Address.SiloAddress?.Endpoint.ToString() } : Current;
-    }
+        if (_active is null)
+            return record.State.Status;
 
-    /// <summary>Workers find a sweep through the catalog. This puts it there if its silo died before it could.</summary>
-    public Task ReceiveReminder(string reminderName, TickStatus status) => Change(() =>
-    {
-        _isAnnounced = false;
-        return _board is null ? StopReminding() : Save();
-    });
+        return _active.Status() with
+        {
+            Holder = GrainContext.Address.SiloAddress?.Endpoint.ToString(),
+        };
+    }
 
     public Task<Submission?> Submitted() => Task.FromResult(record.State.Submission);
 
-    public async Task<ResultPage> Read(int firstJob) => new(Current is { } status && firstJob >= 0 && (status.Points * status.JobsPerPoint) - firstJob is int left and > 0
-        ? await results.Read(Id, firstJob, Math.Min(left, PageJobs), PageBytes)
-        : []);
-
-    public Task Cancel() => Change(() => End(SweepState.Cancelled));
-
-    public Task Fail(string cause) => Change(() => End(SweepState.Failed, cause));
-
-    public Task Delete() => Change(async () =>
+    public async Task<ResultPage> Read(int firstJob)
     {
-        await End(SweepState.Cancelled);
-        await Task.WhenAll(record.State.OpenPoints.Select(key => GrainFactory.GetGrain<IPointGrain>(key).Close()));
-        await results.Delete(Id);
-        await GrainFactory.Catalog().Remove(Id);
-        await StopReminding();
-        await record.ClearStateAsync();
-        record.State = new();
-    });
+        int jobs = record.State.Status is { } status ? JobsOf(status) : 0;
+        if (firstJob < 0 || firstJob >= jobs)
+            return new ResultPage([]);
 
-    public Task<Assignment?> Draw(int jobs)
-    {
-        var assignment = _board?.Draw(jobs);
-        if (assignment is not null && record.State.Status is { State: SweepState.Queued } queued)
-            record.State.Status = queued with { State = SweepState.Running };
-        return Task.FromResult(assignment);
+        return new ResultPage(await results.Read(Id, firstJob, Math.Min(jobs - firstJob, PageJobs), PageBytes));
     }
 
-    public Task WhenWork() => _board is { HasWork: true } ? Task.CompletedTask : _work.Wait(Timing.Poll);
+    public Task Cancel() => Exclusively(() => End(SweepState.Cancelled));
+
+    public Task Fail(string cause) => Exclusively(() => End(SweepState.Failed, cause));
+
+    public Task Delete() => Exclusively(Erase);
+
+    public Task<Assignment?> Draw(int jobs) => Task.FromResult(_active?.Draw(jobs));
+
+    public async Task WhenWork()
+    {
+        if (_active is null || !_active.Board.HasWork())
+            await _workArrived.Wait(Timing.Poll);
+    }
 
     public Task Renew(Guid lease)
     {
-        _board?.Renew(lease);
+        _active?.Board.Renew(lease);
         return Task.CompletedTask;
     }
 
     public async Task Report(WorkReport report)
     {
-        if (_board is null)
+        if (_active is null)
         {
-            // Work that was in flight when the sweep was deleted must not leave results behind.
-            if (record.State.Status is null && report.Finished.Length > 0)
-                await Change(() => record.State.Status is null ? results.Delete(Id) : Task.CompletedTask);
+            if (!Exists && report.Finished.Length > 0)
+                await Exclusively(EraseLateResults);
             return;
         }
 
-        _efforts[report.Silo] = _efforts.GetValueOrDefault(report.Silo) + report.Effort;
-        _board.Accept(report);
-        if (_board.HasWork)
-            _work.Raise();
-        if (_board.IsFinished)
-            await Change(Audit);
+        _active.Accept(report);
+        if (_active.Board.HasWork())
+            _workArrived.Raise();
+        if (_active.Board.IsFinished)
+            await Exclusively(SaveOrComplete);
     }
 
-    public void Dispose() => _changing.Dispose();
+    /// <summary>Workers find a sweep through the catalog. This puts it there if its silo died first.</summary>
+    public Task ReceiveReminder(string reminderName, TickStatus status) => Exclusively(AnnounceAgain);
 
-    private async Task Change(Func<Task> change)
+    public void Dispose() => _turn.Dispose();
+
+    private static int JobsOf(SweepStatus status) => status.Points * status.JobsPerPoint;
+
+    private Task<JobOutcome[]> StoredOutcomes(SweepStatus status) => results.Outcomes(Id, JobsOf(status));
+
+    /// <summary>Makes a change while no other is under way.</summary>
+    private async Task Exclusively(Func<Task> change)
     {
-        await _changing.WaitAsync();
+        await _turn.WaitAsync();
         try
         {
             await change();
@@ -182,43 +180,51 @@ internal sealed class SweepGrain(
         }
         finally
         {
-            _changing.Release();
+            _turn.Release();
         }
     }
 
-    private async Task StopReminding()
+    /// <summary>Stores the submission, and queues the sweep unless it is under way or has all its results.</summary>
+    private async Task Admit(Submission submission, IPlan plan)
     {
-        if (HasReminders && await this.GetReminder(Reminder) is { } reminder)
-            await this.UnregisterReminder(reminder);
-    }
-
-    private async Task<JobOutcome[]> OutcomesOf(SweepStatus status, bool retry)
-    {
-        var outcomes = await results.Outcomes(Id, status.Points * status.JobsPerPoint);
-        if (retry)
+        if (_active is null)
+        {
+            var status = record.State.Status;
+            status ??= new SweepStatus(Id, submission.Engine, plan.Points, plan.JobsPerPoint, time.GetUtcNow());
+            var outcomes = await StoredOutcomes(status);
             outcomes.AsSpan().Replace(JobOutcome.Abandoned, JobOutcome.Pending);
-        return outcomes;
+            if (status.State != SweepState.Completed || outcomes.Contains(JobOutcome.Pending))
+                Resume(status with { State = SweepState.Queued, EndedAt = null, Cause = null }, outcomes);
+        }
+
+        record.State.Submission = submission;
+        _isAnnounced = false;
+        if (_active is not null && HasReminders)
+            await this.RegisterOrUpdateReminder(Reminder, dueTime: ReminderPeriod, period: ReminderPeriod);
+        await Save();
     }
 
     private void Resume(SweepStatus status, JobOutcome[] outcomes)
     {
-        (record.State.Status, _efforts, _reusedBefore, _board) = (status, new(status.Silos), status.PointsReused, new(outcomes, status.JobsPerPoint, time));
-        _work.Raise();
-        logger.SweepChanged(Id, status.State, _board.PointsDone, status.Points);
+        record.State.Status = status;
+        _active = new ActiveSweep(status, outcomes, time);
+        _workArrived.Raise();
+        logger.SweepChanged(Id, status.State, _active.Board.PointsDone, status.Points);
     }
 
-    /// <summary>Saves the progress. A sweep is complete only when the store itself, which may have lost writes, has every job.</summary>
-    private async Task Audit()
+    /// <summary>A sweep is complete only when the store itself, which may have lost writes, has every job.</summary>
+    private async Task SaveOrComplete()
     {
-        if (_board is { IsFinished: true } && Current is { } status)
+        if (_active is { Board.IsFinished: true })
         {
-            var outcomes = await OutcomesOf(status, retry: false);
+            var status = _active.Status();
+            var outcomes = await StoredOutcomes(status);
             if (outcomes.Contains(JobOutcome.Pending))
                 Resume(status, outcomes);
             else
                 await End(SweepState.Completed);
         }
-        else if (_board is not null || (record.State.Status is not null && !_isAnnounced))
+        else if (_active is not null || !_isAnnounced)
         {
             await Save();
         }
@@ -226,10 +232,13 @@ internal sealed class SweepGrain(
 
     private async Task End(SweepState state, string? cause = null)
     {
-        if (_board is not null && Current is { } status)
+        if (_active is not null)
         {
-            record.State.OpenPoints = state == SweepState.Completed ? [] : [.. _board.SharedKeys];
-            (record.State.Status, _board, _isAnnounced) = (status with { State = state, EndedAt = time.GetUtcNow(), Cause = cause }, null, false);
+            var status = _active.Status();
+            record.State.Status = status with { State = state, EndedAt = time.GetUtcNow(), Cause = cause };
+            record.State.OpenPoints = state == SweepState.Completed ? [] : [.. _active.Board.SharedKeys];
+            _active = null;
+            _isAnnounced = false;
             logger.SweepChanged(Id, state, status.PointsDone, status.Points);
             plans.Forget(Id);
             _ended.Raise();
@@ -239,15 +248,57 @@ internal sealed class SweepGrain(
             await Save();
     }
 
+    private void UpdateRecord()
+    {
+        if (_active is null)
+            return;
+
+        record.State.Status = _active.Status();
+        record.State.OpenPoints = [.. _active.Board.SharedKeys];
+    }
+
     private async Task Save()
     {
-        if (Current is not { } status)
+        UpdateRecord();
+        if (record.State.Status is not { } status)
             return;
-        (record.State.Status, record.State.OpenPoints) = (status, _board is null ? record.State.OpenPoints : [.. _board.SharedKeys]);
+
         metrics.SetProgress(Id, status.Progress / status.Points);
         await record.WriteStateAsync();
         if (!_isAnnounced)
-            await GrainFactory.Catalog().Put(new(Id, status.Engine, status.IsActive()));
+            await GrainFactory.Catalog().Put(new SweepEntry(Id, status.Engine, status.IsActive()));
         _isAnnounced = true;
+    }
+
+    private Task AnnounceAgain()
+    {
+        _isAnnounced = false;
+        return _active is null ? StopReminding() : Save();
+    }
+
+    private async Task StopReminding()
+    {
+        if (HasReminders && await this.GetReminder(Reminder) is { } reminder)
+            await this.UnregisterReminder(reminder);
+    }
+
+    /// <summary>The sweep's own record goes last, so that an interrupted delete can be repeated.</summary>
+    private async Task Erase()
+    {
+        await End(SweepState.Cancelled);
+        await Task.WhenAll(record.State.OpenPoints.Select(key => GrainFactory.GetGrain<IPointGrain>(key).Close()));
+        await results.Delete(Id);
+        await GrainFactory.Catalog().Remove(Id);
+        await StopReminding();
+        await record.ClearStateAsync();
+        record.State = new SweepRecord();
+    }
+
+    /// <summary>Work that was in flight when the sweep was deleted must not leave results behind.</summary>
+    private async Task EraseLateResults()
+    {
+        // The sweep may have been submitted again while this waited for its turn.
+        if (!Exists)
+            await results.Delete(Id);
     }
 }

@@ -1,6 +1,13 @@
 namespace Ecosim.Grains.Sweeps;
 
-public enum SweepState { Queued, Running, Completed, Failed, Cancelled }
+public enum SweepState
+{
+    Queued,
+    Running,
+    Completed,
+    Failed,
+    Cancelled,
+}
 
 /// <summary>What one silo has done for a sweep.</summary>
 /// <param name="Jobs">The analyses at a point that it finished.</param>
@@ -9,9 +16,11 @@ public enum SweepState { Queued, Running, Completed, Failed, Cancelled }
 [GenerateSerializer, Immutable]
 public readonly record struct Effort(long Jobs, long Units, double Seconds)
 {
-    public static Effort operator +(Effort a, Effort b) => new(a.Jobs + b.Jobs, a.Units + b.Units, a.Seconds + b.Seconds);
+    public static Effort operator +(Effort a, Effort b) =>
+        new(a.Jobs + b.Jobs, a.Units + b.Units, a.Seconds + b.Seconds);
 }
 
+/// <summary>How a sweep stands. The names of its properties are part of the stored format.</summary>
 [GenerateSerializer, Immutable]
 public sealed record SweepStatus(string Id, int Engine, int Points, int JobsPerPoint, DateTimeOffset SubmittedAt)
 {
@@ -40,6 +49,7 @@ public sealed record SweepStatus(string Id, int Engine, int Points, int JobsPerP
     [Id(6)]
     public string? Cause { get; init; }
 
+    /// <summary>What each silo has done, by its name.</summary>
     [Id(7)]
     public IReadOnlyDictionary<string, Effort> Silos { get; init; } = new Dictionary<string, Effort>();
 

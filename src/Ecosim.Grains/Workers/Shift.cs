@@ -5,13 +5,12 @@ using Ecosim.Grains.Sweeps;
 
 namespace Ecosim.Grains.Workers;
 
-/// <summary>The work on one assignment, and what there is to report of it. A result is stored before it is reported.</summary>
+/// <summary>
+/// The work on one assignment, and what there is to report of it. A result is stored before it is reported.
+/// </summary>
 internal sealed class Shift(string sweep, IPlan plan, Workshop workshop, CancellationToken cancellation)
 {
-    private const int Attempts = 3;
-    private const int MostBytesPerBatch = 4 << 20;
-
-    private OpenRound? _round;
+    private readonly JobRunner _runner = new(sweep, plan, workshop.Logger, cancellation);
 
     public Effort Effort { get; private set; }
 
@@ -20,142 +19,138 @@ internal sealed class Shift(string sweep, IPlan plan, Workshop workshop, Cancell
     public SharedJob? Shared { get; private set; }
 
     /// <summary>Works through the jobs until the turn is over or one of them is large enough to share.</summary>
-    /// <returns>How many jobs were finished, and in what time.</returns>
-    public async Task<(int Jobs, TimeSpan Spent)> Work(Batch batch, Func<Task> renew)
+    /// <param name="renew">Extends the batch's lease.</param>
+    public async Task Work(Batch batch, Func<Task> renew)
     {
-        var pending = await Claim(Array.ConvertAll(batch.Jobs, job => new KeyedJob(job, plan.KeyOf(job))));
-        var steps = pending.Count == 0 ? [] : await Compute(renew, () =>
-        {
-            var (taken, start, bytes) = (new List<(KeyedJob Job, JobStep Step)>(), Stopwatch.GetTimestamp(), 0);
-            var byKey = new Dictionary<string, JobStep>();
-            foreach (var job in pending)
-            {
-                var step = byKey[job.Key] = byKey.GetValueOrDefault(job.Key) ?? Attempt(job, () => plan.Advance(job.Job, [], cancellation));
-                taken.Add((job, step));
-                if (step is not JobResult result || (bytes += result.Rows.Length) > MostBytesPerBatch || Stopwatch.GetElapsedTime(start) > Timing.Turn)
-                    break;
-            }
+        var pending = await ClaimStored(Array.ConvertAll(batch.Jobs, job => new KeyedJob(job, plan.KeyOf(job))));
+        if (pending.Count == 0)
+            return;
 
-            return taken;
-        });
-        await Store([.. steps.Where(entry => entry.Step is JobResult).Select(entry => (entry.Job, (JobResult)entry.Step))]);
-        if (steps is [.., (var large, OpenRound round)])
-            await Share(large, round);
-        return (Finished.Count, TimeSpan.FromSeconds(Effort.Seconds));
+        var started = await Compute(() => _runner.StartJobs(pending), renew);
+        List<(KeyedJob, JobResult)> results = [];
+        foreach (var (job, step) in started)
+        {
+            if (step is JobResult result)
+                results.Add((job, result));
+        }
+
+        await Store(results);
+        var last = started[^1];
+        if (last.Step is OpenRound round)
+            await Share(last.Job, round);
     }
 
-    /// <summary>Takes tasks from a point until it has none, the turn is over, or other workers should hear of new ones.</summary>
+    /// <summary>
+    /// Takes tasks from a point until it has none, the turn is over, or other workers should hear of new ones.
+    /// </summary>
     public async Task Work(Visit visit)
     {
-        var (job, point, start) = (visit.Job, PointOf(visit.Job), Stopwatch.GetTimestamp());
-        do
+        long start = Stopwatch.GetTimestamp();
+        bool goesOn = true;
+        while (goesOn)
         {
-            var (task, progress) = await point.Take();
-            Shared = new(job, progress, task is null ? visit.Offers : null);
-            if (task is null)
-                return;
+            var step = await DoNextTask(visit);
+            goesOn = step is UnitWasRun && Stopwatch.GetElapsedTime(start) < Timing.Turn;
+        }
+    }
 
-            // A point that knows nothing of its job has lost it in a crash, or has just finished it.
-            if (task is Fold { Parts: [] } && await Claim([job]) is [])
-            {
+    /// <returns>What came of the task; null if there was none to do.</returns>
+    private async Task<JobStep?> DoNextTask(Visit visit)
+    {
+        var job = visit.Job;
+        var point = PointOf(job);
+        var offer = await point.Take();
+        if (offer.Task is not { } task)
+        {
+            Shared = new SharedJob(job, offer.Progress, DrainedAt: visit.Offers);
+            return null;
+        }
+
+        Shared = new SharedJob(job, offer.Progress);
+
+        // A point that knows nothing of its job has lost it in a crash, or has just finished it.
+        if (task is Fold { Parts: [] } && await IsStored(job))
+        {
+            await point.Close();
+            return null;
+        }
+
+        var step = await Compute(() => _runner.Do(job, task), renew: () => point.Renew(task.Journal.Length, task.Unit));
+        await HandIn(job, point, step);
+        return step;
+    }
+
+    private async Task HandIn(KeyedJob job, IPointGrain point, JobStep step)
+    {
+        switch (step)
+        {
+            case UnitWasRun unit:
+                Effort += new Effort { Units = 1 };
+                await point.Deliver(unit.Result);
+                break;
+            case PartsWereMerged merged:
+                await point.Folded(merged.Result);
+                break;
+            case OpenRound round:
+                await Share(job, round);
+                break;
+            case JobResult result:
+                await Store([(job, result)]);
                 await point.Close();
-                return;
-            }
-
-            switch (await Compute(() => point.Renew(task.Journal.Length, task.Unit), () => Attempt(job, () => Do(job, task))))
-            {
-                case Delivery delivery:
-                    Effort += new Effort(0, 1, 0);
-                    await point.Deliver(delivery.Result);
-                    continue;
-                case Merger merger:
-                    await point.Folded(merger.Result);
-                    return;
-                case OpenRound round:
-                    await Share(job, round);
-                    return;
-                case JobResult result:
-                    await Store([(job, result)]);
-                    await point.Close();
-                    return;
-            }
-        }
-        while (Stopwatch.GetElapsedTime(start) < Timing.Turn);
-    }
-
-    private JobStep Do(KeyedJob job, PointTask task)
-    {
-        int depth = task.Journal.Length;
-        if (task is Fold { Parts: [] })
-            return plan.Advance(job.Job, [], cancellation);
-        if (_round?.Journal.Count != depth)
-            _round = plan.Advance(job.Job, task.Journal, cancellation) as OpenRound;
-        var round = _round?.Journal.Count == depth ? _round.Round : throw new InvalidOperationException("The job's journal does not lead to its round.");
-        if (task is not Fold fold)
-        {
-            var (bytes, state) = round.Run(task.Unit, (task as RunUnit)?.Resume, cancellation);
-            return new Delivery(new(depth, task.Unit, bytes, state));
-        }
-
-        byte[] merged = round.Merge(fold.Parts);
-        return fold.IsLast ? plan.Advance(job.Job, [.. fold.Journal, merged], cancellation) : new Merger(new(depth, fold.End, merged));
-    }
-
-    private JobStep Attempt(KeyedJob job, Func<JobStep> step)
-    {
-        for (int attempt = 1; ; attempt++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            try
-            {
-                return step();
-            }
-            catch (Exception error) when (!cancellation.IsCancellationRequested)
-            {
-                if (attempt < Attempts)
-                    continue;
-                workshop.Logger.Abandoned(error, sweep, job.Job);
-                return plan.Abandon(job.Job, error.Message);
-            }
+                break;
         }
     }
 
-    /// <summary>Keeps the lease for as long as the work takes.</summary>
-    private async Task<T> Compute<T>(Func<Task> renew, Func<T> work)
+    /// <summary>Runs the work on a compute thread, and keeps its lease for as long as that takes.</summary>
+    private async Task<T> Compute<T>(Func<T> work, Func<Task> renew)
     {
         var computing = workshop.Threads.Run(work);
         while (!await computing.Within(Timing.Renewal))
             renew().Ignore();
-        var (result, spent) = await computing;
-        Effort += new Effort(0, 0, spent.TotalSeconds);
-        return result;
+
+        var timed = await computing;
+        Effort += new Effort { Seconds = timed.Spent.TotalSeconds };
+        return timed.Result;
     }
 
-    /// <returns>The jobs that have no stored result.</returns>
-    private async Task<List<KeyedJob>> Claim(KeyedJob[] jobs)
+    private async Task<bool> IsStored(KeyedJob job)
     {
-        var byOutcome = jobs.Zip(await workshop.Results.Claim(sweep, jobs)).ToLookup(pair => pair.Second == JobOutcome.Pending);
-        Finished.AddRange(byOutcome[false].Select(pair => new FinishedJob(pair.First.Job, pair.Second, WasStored: true)));
-        return [.. byOutcome[true].Select(pair => pair.First)];
+        var pending = await ClaimStored([job]);
+        return pending.Count == 0;
     }
 
-    private async Task Store((KeyedJob Job, JobResult Result)[] results)
+    /// <summary>Counts as finished the jobs whose results are already stored, and returns the others.</summary>
+    private async Task<List<KeyedJob>> ClaimStored(KeyedJob[] jobs)
     {
-        if (results.Length > 0)
-            await workshop.Results.Put(sweep, results);
-        Finished.AddRange(results.Select(entry => new FinishedJob(entry.Job.Job, entry.Result.Outcome, WasStored: false)));
-        Effort += new Effort(results.Length, 0, 0);
+        var outcomes = await workshop.Results.Claim(sweep, jobs);
+        List<KeyedJob> pending = [];
+        foreach (var (job, outcome) in jobs.Zip(outcomes))
+        {
+            if (outcome == JobOutcome.Pending)
+                pending.Add(job);
+            else
+                Finished.Add(new FinishedJob(job.Job, outcome, WasStored: true));
+        }
+
+        return pending;
+    }
+
+    private async Task Store(List<(KeyedJob Job, JobResult Result)> results)
+    {
+        if (results.Count == 0)
+            return;
+
+        await workshop.Results.Put(sweep, results);
+        foreach (var (job, result) in results)
+            Finished.Add(new FinishedJob(job.Job, result.Outcome, WasStored: false));
+        Effort += new Effort { Jobs = results.Count };
     }
 
     private async Task Share(KeyedJob job, OpenRound open)
     {
-        await PointOf(job).Open(new([.. open.Journal], open.Round.Units, open.Round.SharePerCall));
-        Shared = new(job, 0);
+        await PointOf(job).Open(new RoundOutline([.. open.Journal], open.Round.Units, open.Round.SharePerCall));
+        Shared = new SharedJob(job, Progress: 0);
     }
 
     private IPointGrain PointOf(KeyedJob job) => workshop.Grains.GetGrain<IPointGrain>(job.Key);
-
-    private sealed record Delivery(UnitResult Result) : JobStep;
-
-    private sealed record Merger(FoldResult Result) : JobStep;
 }

@@ -1,51 +1,59 @@
 using Ecosim.Experiments.Planning;
 using Ecosim.Grains.Sweeps;
-using Microsoft.Extensions.Logging;
 
 namespace Ecosim.Grains.Workers;
-
-/// <summary>What a silo works with.</summary>
-internal sealed record Workshop(string Silo, IGrainFactory Grains, IResultStore Results, PlanCache Plans, ComputeThreads Threads, WorkMetrics Metrics, ILogger Logger);
 
 /// <summary>A worker's dealings with one sweep. Disposing it stops the sweep's computations on this silo.</summary>
 internal sealed class SweepWork(string id, Workshop workshop) : IDisposable
 {
+    /// <summary>Bounds the size of a batch, and so of its report.</summary>
     private const int MostJobs = 1024;
+
+    /// <summary>A few quick jobs say little about the next ones, so a batch grows by at most this factor.</summary>
+    private const int MostGrowth = 4;
+
+    /// <summary>A batch of stored results takes no computing time, which must not be divided by.</summary>
+    private const double LeastSeconds = 1e-6;
+
+    /// <summary>Half a turn, so that a batch that is slower than the last still ends within one.</summary>
+    private static readonly TimeSpan BatchTime = Timing.Turn / 2;
 
     private readonly ISweepGrain _sweep = workshop.Grains.Sweep(id);
     private readonly CancellationTokenSource _ending = new();
-    private Task<IPlan?>? _plan;
+    private Task<IPlan?>? _loadingPlan;
     private Task _waiting = Task.CompletedTask;
     private int _jobsWanted = 1;
+
+    /// <summary>Whether the sweep was found to be gone, or its experiment unreadable.</summary>
+    private bool HasNoPlan => _loadingPlan is { IsCompletedSuccessfully: true, Result: null };
 
     /// <summary>Does one assignment; false if there is none.</summary>
     public async Task<bool> TryWork()
     {
-        if (_plan is null or { IsFaulted: true } or { IsCanceled: true } or { IsCompletedSuccessfully: true, Result: null })
-            _plan = LoadPlan();
-        if (await _plan is not { } plan || _ending.IsCancellationRequested || await _sweep.Draw(_jobsWanted) is not { } assignment)
+        var plan = await Plan();
+        if (plan is null || _ending.IsCancellationRequested)
+            return false;
+
+        var assignment = await _sweep.Draw(_jobsWanted);
+        if (assignment is null)
             return false;
 
         var shift = new Shift(id, plan, workshop, _ending.Token);
-        try
-        {
-            if (assignment is Batch batch)
-                _jobsWanted = NextSize(batch.Jobs.Length, await shift.Work(batch, () => _sweep.Renew(batch.Lease)));
-            else
-                await shift.Work((Visit)assignment);
-        }
-        catch (OperationCanceledException) when (_ending.IsCancellationRequested)
-        {
-            // The report below gives back what is left.
-        }
+        await Work(shift, assignment);
 
         workshop.Metrics.Add(id, shift.Effort);
-        await _sweep.Report(new(workshop.Silo, shift.Effort, (assignment as Batch)?.Lease, [.. shift.Finished], shift.Shared));
+        var lease = (assignment as Batch)?.Lease;
+        await _sweep.Report(new WorkReport(workshop.Silo, shift.Effort, lease, [.. shift.Finished], shift.Shared));
         return true;
     }
 
-    /// <summary>All idle drawers share one call.</summary>
-    public Task WhenWork() => _waiting.IsCompleted ? _waiting = _plan is { IsCompletedSuccessfully: true, Result: null } ? Task.Delay(Timing.Poll) : _sweep.WhenWork() : _waiting;
+    /// <summary>Returns when there may be work. All who wait on this silo share one call.</summary>
+    public Task WhenWork()
+    {
+        if (_waiting.IsCompleted)
+            _waiting = HasNoPlan ? Task.Delay(Timing.Poll) : _sweep.WhenWork();
+        return _waiting;
+    }
 
     public void Dispose()
     {
@@ -53,14 +61,53 @@ internal sealed class SweepWork(string id, Workshop workshop) : IDisposable
         workshop.Plans.Forget(id);
     }
 
-    /// <summary>Aims at batches of half a turn, growing fourfold at most.</summary>
-    private static int NextSize(int drawn, (int Jobs, TimeSpan Spent) done) =>
-        (int)Math.Clamp(done.Jobs * Timing.Turn.TotalSeconds / 2 / Math.Max(done.Spent.TotalSeconds, 1e-6), 1, Math.Min(done.Jobs < drawn ? Math.Max(done.Jobs, 1) : 4 * drawn, MostJobs));
+    /// <summary>As many jobs as would fill <see cref="BatchTime"/> at the pace of the last batch.</summary>
+    private static int NextBatchSize(Batch last, Shift shift)
+    {
+        int drawn = last.Jobs.Length;
+        int finished = shift.Finished.Count;
+        double fitting = finished * BatchTime.TotalSeconds / Math.Max(shift.Effort.Seconds, LeastSeconds);
+
+        // A batch that was cut short is no ground for a larger one.
+        int most = finished < drawn ? Math.Max(finished, 1) : MostGrowth * drawn;
+        return (int)Math.Clamp(fitting, 1, Math.Min(most, MostJobs));
+    }
+
+    private async Task Work(Shift shift, Assignment assignment)
+    {
+        try
+        {
+            switch (assignment)
+            {
+                case Batch batch:
+                    await shift.Work(batch, renew: () => _sweep.Renew(batch.Lease));
+                    _jobsWanted = NextBatchSize(batch, shift);
+                    break;
+                case Visit visit:
+                    await shift.Work(visit);
+                    break;
+            }
+        }
+        catch (OperationCanceledException) when (_ending.IsCancellationRequested)
+        {
+            // The shift's report gives back what is left.
+        }
+    }
+
+    /// <summary>Loads the plan once, or again if that came to nothing.</summary>
+    private Task<IPlan?> Plan()
+    {
+        if (_loadingPlan is null || _loadingPlan.IsFaulted || _loadingPlan.IsCanceled || HasNoPlan)
+            _loadingPlan = LoadPlan();
+        return _loadingPlan;
+    }
 
     private async Task<IPlan?> LoadPlan()
     {
-        if (await _sweep.Submitted() is not { } submission)
+        var submission = await _sweep.Submitted();
+        if (submission is null)
             return null;
+
         try
         {
             return await workshop.Plans.Get(id, submission.Experiment);
