@@ -1,11 +1,14 @@
 namespace Ecosim.Client;
 
+/// <summary>How a command ended. Scripts rely on the numbers.</summary>
 internal enum ExitCode
 {
     Done = 0,
     CouldNotRun = 1,
     BadInput = 2,
     SomePointsFailed = 3,
+
+    /// <summary>What a shell reports for a program that Ctrl-C has ended.</summary>
     Interrupted = 130,
 }
 

@@ -1,8 +1,14 @@
+using System.CommandLine;
 using Ecosim.Silo;
 using Ecosim.Silo.Storage;
 
-var parsed = SiloCommand.Create().Parse(args, new() { ResponseFileTokenReplacer = null });
-if (parsed.Errors.Count == 0)
-    return await parsed.InvokeAsync(new() { ProcessTerminationTimeout = null });
-await Console.Error.WriteLineAsync($"error: {RedisConnection.Redact(parsed.Errors[0].Message)} See --help.");
-return SiloCommand.BadInput;
+// The same host as `ecosim silo`. An argument that starts with @ is not the name of a file of arguments.
+var parsed = SiloCommand.Create().Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+if (parsed.Errors.Count > 0)
+{
+    await Console.Error.WriteLineAsync($"error: {RedisConnection.Redact(parsed.Errors[0].Message)} See --help.");
+    return SiloCommand.BadInput;
+}
+
+// The host handles Ctrl-C itself.
+return await parsed.InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = null });

@@ -9,8 +9,13 @@ namespace Ecosim.Silo;
 /// <summary>An option or a variable with a value that cannot be used. The message says which, and why.</summary>
 public sealed class SettingException(string message) : Exception(message);
 
-public enum LogStyle { Json, Text }
+public enum LogStyle
+{
+    Json,
+    Text,
+}
 
+/// <summary>All that a <see cref="ServerSilo"/> is told.</summary>
 public sealed record SiloSettings
 {
     public const string ClusterName = "ecosim";
@@ -21,20 +26,27 @@ public sealed record SiloSettings
     /// <summary>Null for a silo that stands alone.</summary>
     public ConfigurationOptions? Redis { get; init; }
 
+    /// <summary>The folder of a silo that stands alone.</summary>
     public string? Data { get; init; }
 
+    /// <summary>Where other silos reach this one.</summary>
     public IPAddress Advertised { get; init; } = IPAddress.Loopback;
 
+    /// <summary>The address that it listens on.</summary>
     public IPAddress Bound { get; init; } = IPAddress.Loopback;
 
+    /// <summary>For other silos.</summary>
     public int Port { get; init; } = UsualPort;
 
+    /// <summary>For clients.</summary>
     public int GatewayPort { get; init; } = UsualGatewayPort;
 
     public WorkerOptions Worker { get; init; } = new(Environment.ProcessorCount);
 
+    /// <summary>Null for connections without TLS.</summary>
     public Credentials? Credentials { get; init; }
 
+    /// <summary>Whether an address beyond loopback is allowed without credentials.</summary>
     public bool IsInsecure { get; init; }
 
     public LogStyle LogStyle { get; init; }
@@ -44,15 +56,26 @@ public sealed record SiloSettings
     /// <summary>A record would print Redis' password.</summary>
     public override string ToString() => $"{Advertised}:{Port}";
 
+    /// <exception cref="SettingException">The settings are unsafe, or contradict each other.</exception>
     internal void Check()
     {
-        if (Array.Find([Bound, Advertised], address => !IPAddress.IsLoopback(address)) is { } open && Credentials is null && !IsInsecure)
+        var exposed = Array.Find([Bound, Advertised], address => !IPAddress.IsLoopback(address));
+        if (exposed is not null && Credentials is null && !IsInsecure)
         {
-            throw new SettingException($"{open} is not a loopback address, so anyone who can reach it could use this silo. "
-                + "Give --certs with a folder made by `ecosim certs`, or --insecure on a network that you trust.");
+            throw new SettingException(
+                $"{exposed} is not a loopback address, so anyone who can reach it could use this silo. "
+                    + "Give --certs with a folder made by `ecosim certs`, or --insecure on a network that you trust."
+            );
         }
+
         if (Advertised.Equals(IPAddress.Any) || Advertised.Equals(IPAddress.IPv6Any))
-            throw new SettingException($"other silos cannot connect to {Advertised}. Give this machine's own address or auto to --advertise, and {Advertised} to --listen.");
+        {
+            throw new SettingException(
+                $"other silos cannot connect to {Advertised}. "
+                    + $"Give this machine's own address or auto to --advertise, and {Advertised} to --listen."
+            );
+        }
+
         if (Port == GatewayPort)
             throw new SettingException($"--port and --gateway-port are both {Port}. They must differ.");
         if (Redis is not null && Data is not null)

@@ -21,17 +21,20 @@ public sealed class CommandTests : IDisposable
     {
         _here.Write("a.toml", Small);
         var outcome = _here.Ecosim(arguments).Expect(2);
-        Assert.Contains(cause, outcome.Error, StringComparison.Ordinal);
-        Assert.Equal(("", false), (outcome.Out, Directory.Exists(_here.PathOf("results"))));
+        Assert.Contains(cause, outcome.Error);
+        Assert.Equal("", outcome.Out);
+        Assert.False(Directory.Exists(_here.PathOf("results")));
     }
 
     [Fact]
     public void A_point_that_blows_up_fails_while_the_rest_finish()
     {
-        _here.Write("a.toml", Typed.One("x*(1 - b*x) + 0.1*x*w", 1) + "[sweep]\nb = [-1, 1]\n[stationary]\npaths = 64");
-        Assert.Contains("blew up", _here.Ecosim("run a.toml").Expect(3).Out, StringComparison.Ordinal);
+        string model = Typed.One("x*(1 - b*x) + 0.1*x*w", initial: 1);
+        _here.Write("a.toml", model + "[sweep]\nb = [-1, 1]\n[stationary]\npaths = 64");
+        Assert.Contains("blew up", _here.Ecosim("run a.toml").Expect(3).Out);
         var results = Results.Read(_here.PathOf("results/a"));
-        Assert.Equal(("failed", "ok"), (results.Estimate("mean").Status, results.Estimate("mean", point: 1).Status));
+        Assert.Equal("failed", results.Estimate("mean", point: 0).Status);
+        Assert.Equal("ok", results.Estimate("mean", point: 1).Status);
     }
 
     [Fact]
@@ -39,27 +42,36 @@ public sealed class CommandTests : IDisposable
     {
         _here.Write("a.toml", Small + "[first_passage]\nuntil = \"x < 50\"\npaths = 64");
         _here.Write("b.toml", Small);
-        string[] mine = ["out/notes.txt", "out/mine.arrow", "out/experiment.toml"];
-        Array.ForEach(mine, name => _here.Write(name, "mine"));
+        _here.Write("out/notes.txt", "mine");
+        _here.Write("out/mine.arrow", "mine");
+        _here.Write("out/experiment.toml", "mine");
+
         _here.Ecosim("run a.toml --out out").Expect(0);
         Assert.True(File.Exists(_here.PathOf("out/survival.arrow")));
         _here.Ecosim("run b.toml --out out").Expect(0);
         Assert.False(File.Exists(_here.PathOf("out/survival.arrow")));
-        Assert.All([mine[0], mine[1], "out/experiment.yours.toml"], name => Assert.Equal("mine", _here.Read(name)));
+
+        Assert.Equal("mine", _here.Read("out/notes.txt"));
+        Assert.Equal("mine", _here.Read("out/mine.arrow"));
+        Assert.Equal("mine", _here.Read("out/experiment.yours.toml"));
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void Two_runs_at_once_listen_on_loopback_alone_and_share_one_large_point_among_threads()
     {
         _here.Write("a.toml", Typed.Logistic + "[stationary]\npaths = 65536");
         _here.NarrowVectors();
-        using Child first = _here.Start("run a.toml --out 1"), second = _here.Start("run a.toml --out 2");
+        using var first = _here.Start("run a.toml --out 1");
+        using var second = _here.Start("run a.toml --out 2");
         first.AwaitLog("done");
         using (first.Freeze())
             Assert.Equal([IPAddress.Loopback], Sockets.ListeningAddresses(first.Id));
-        Assert.Equal((0, 0), (first.Finish().ExitCode, second.Finish().ExitCode));
+
+        first.Finish().Expect(0);
+        second.Finish().Expect(0);
         Assert.Equal(_here.Hashes("1"), _here.Hashes("2"));
-        Assert.True(JsonNode.Parse(_here.Read("1/run.json"))?["silos"]?[0]?["units"]?.GetValue<int>() >= 4);
+        var effort = JsonNode.Parse(_here.Read("1/run.json"))?["silos"]?[0];
+        Assert.True((int?)effort?["units"] >= 4);
     }
 
     [Fact]
@@ -68,8 +80,8 @@ public sealed class CommandTests : IDisposable
         _here.Write("m.toml", _here.Ecosim("models harvest-refuge").Expect(0).Out);
         _here.Write("a.toml", "model = \"m.toml\"\n[sweep]\nE1 = [1, 2, 3]\n[stationary]");
         string printed = _here.Ecosim("check a.toml").Expect(0).Out;
-        Assert.Contains("dy/dt = -d*y + q*encounters - q2*E2*y + y*xi2", printed, StringComparison.Ordinal);
-        Assert.Contains("3 points. Estimated work: about", printed, StringComparison.Ordinal);
+        Assert.Contains("dy/dt = -d*y + q*encounters - q2*E2*y + y*xi2", printed);
+        Assert.Contains("3 points. Estimated work: about", printed);
     }
 
     public void Dispose() => _here.Dispose();

@@ -3,58 +3,110 @@ using System.Text.RegularExpressions;
 namespace Ecosim.Client.Tests;
 
 /// <summary>Works through each page as a reader would: saves each file that it shows, and types each command.</summary>
-public sealed partial class ManualTests
+[Trait("Speed", "Slow")]
+public sealed partial class ManualTests : IDisposable
 {
-    public static TheoryData<string> Pages => ["README.md", .. Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(file => $"docs/{Path.GetFileName(file)}")];
+    private const string EndBackgroundJobs = "trap 'kill -9 $(jobs -p) 2>/dev/null || true' EXIT\n";
 
-    /// <summary>The fenced blocks of a page in the given language.</summary>
-    public static string[] Blocks(string page, string language) =>
-        [.. Fence().Matches(File.ReadAllText(Repository.PathOf(page))).Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value)];
+    private readonly Workspace _here = new();
+
+    public static TheoryData<string> Pages
+    {
+        get
+        {
+            string[] docs = Directory.GetFiles(Repository.PathOf("docs"), "*.md");
+            return ["README.md", .. docs.Select(file => $"docs/{Path.GetFileName(file)}")];
+        }
+    }
 
     [Theory]
     [MemberData(nameof(Pages))]
-    public void A_pages_files_and_commands_work_and_its_links_lead_somewhere(string page)
+    public void A_pages_files_and_commands_work_and_its_links_lead_somewhere(string path)
     {
-        using var here = new Workspace();
-        File.CreateSymbolicLink(Path.Combine(Directory.CreateDirectory(here.PathOf("bin")).FullName, "ecosim"), Repository.Command);
-        Directory.CreateSymbolicLink(here.PathOf("examples"), Repository.PathOf("examples"));
-        here.Variables["PATH"] = $"{here.PathOf("bin")}:{Environment.GetEnvironmentVariable("PATH")}";
-        Array.ForEach(Blocks(page, "csv"), csv => here.Write("scenarios.csv", csv));
-        string[] files = [.. Blocks(page, "toml").Select(toml => Path.GetFileName(here.Write(toml.Split('\n')[0].TrimStart('#', ' '), toml)))];
+        var page = new ManualPage(path);
+        ProvideCommandAndExamples();
+        var files = SaveFiles(page);
+        string script = WithFreePorts(ScriptOf(page, files));
 
-        // Installing has a test of its own, Docker needs an engine, and the tests and benchmarks cannot run inside a test.
-        string script = string.Concat(Blocks(page, "sh").Where(block => !Unrunnable().IsMatch(block)));
-        script += string.Concat(files.Where(file => here.Read(file).Contains("\nmodel = ", StringComparison.Ordinal) && !script.Contains($"run {file}", StringComparison.Ordinal)).Select(file => $"ecosim run {file}\n"));
-        foreach (string port in Port().Matches(script).Select(match => match.Value).Distinct().ToList())
-            script = script.Replace(port, $"{Sockets.FreePort()}", StringComparison.Ordinal);
-        Child.Run("bash", ["-ec", $"trap 'kill -9 $(jobs -p) 2>/dev/null || true' EXIT\n{script}"], here.Folder, here.Variables).Expect(0);
+        Child.Run("bash", ["-ec", EndBackgroundJobs + script], _here.Folder, _here.Variables).Expect(0);
 
-        string text = File.ReadAllText(Repository.PathOf(page));
-        Assert.All(files, file => Assert.True(Regex.Count(text + script, Regex.Escape(file)) > 1, $"Nothing uses {file}."));
-        Assert.All(Link().Matches(text), link => Assert.True(Path.Exists(Path.Combine(Repository.PathOf(page), "..", link.Groups[1].Value)), link.Value));
+        foreach (string file in files)
+        {
+            int mentions = Regex.Count(page.Text + script, Regex.Escape(file));
+            Assert.True(mentions > 1, $"Nothing uses {file}.");
+        }
+
+        Assert.All(page.LinkedPaths(), linked => Assert.True(Path.Exists(linked), linked));
     }
 
     [Fact]
     public void Every_command_has_help_with_an_example()
     {
-        using var here = new Workspace();
-        string[] commands = [.. CommandLine().Matches(here.Ecosim("--help").Expect(0).Out.Split("Commands:")[1]).Select(match => match.Groups[1].Value)];
+        string list = _here.Ecosim("--help").Expect(0).Out.Split("Commands:")[1];
+        string[] commands = [.. ListedCommand().Matches(list).Select(match => match.Groups["name"].Value)];
+
         Assert.Equal(13, commands.Length);
-        Assert.All(commands, command => Assert.Contains($"Example: ecosim {command} ", here.Ecosim($"{command} --help").Expect(0).Out, StringComparison.Ordinal));
+        foreach (string command in commands)
+            Assert.Contains($"Example: ecosim {command} ", _here.Ecosim($"{command} --help").Expect(0).Out);
     }
 
-    [GeneratedRegex(@"^```(\w+)\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
-    private static partial Regex Fence();
+    public void Dispose() => _here.Dispose();
 
+    private static string WithFreePorts(string script)
+    {
+        foreach (string port in Port().Matches(script).Select(match => match.Value).Distinct().ToList())
+            script = script.Replace(port, $"{Sockets.FreePort()}", StringComparison.Ordinal);
+        return script;
+    }
+
+    /// <summary>
+    /// Installing has a test of its own, Docker needs an engine, and the tests and benchmarks cannot run inside a test.
+    /// </summary>
     [GeneratedRegex("^(dotnet|docker|scripts/|bench/)", RegexOptions.Multiline)]
     private static partial Regex Unrunnable();
 
     [GeneratedRegex(@"\b(6379|1111\d|3000\d)\b")]
     private static partial Regex Port();
 
-    [GeneratedRegex(@"\]\((?!http)([^)#]+)")]
-    private static partial Regex Link();
+    [GeneratedRegex(@"^  (?<name>[a-z]+) ", RegexOptions.Multiline)]
+    private static partial Regex ListedCommand();
 
-    [GeneratedRegex(@"^  ([a-z]+) ", RegexOptions.Multiline)]
-    private static partial Regex CommandLine();
+    private void ProvideCommandAndExamples()
+    {
+        Directory.CreateDirectory(_here.PathOf("bin"));
+        File.CreateSymbolicLink(_here.PathOf("bin/ecosim"), Repository.Command);
+        _here.Variables["PATH"] = $"{_here.PathOf("bin")}:{Environment.GetEnvironmentVariable("PATH")}";
+        Directory.CreateSymbolicLink(_here.PathOf("examples"), Repository.PathOf("examples"));
+    }
+
+    /// <returns>The names of the TOML files. Each block gives its own in a comment on its first line.</returns>
+    private List<string> SaveFiles(ManualPage page)
+    {
+        foreach (string csv in page.Blocks("csv"))
+            _here.Write("scenarios.csv", csv);
+
+        List<string> names = [];
+        foreach (string toml in page.Blocks("toml"))
+        {
+            string name = toml.Split('\n')[0].TrimStart('#', ' ');
+            _here.Write(name, toml);
+            names.Add(Path.GetFileName(name));
+        }
+
+        return names;
+    }
+
+    /// <summary>The page's own commands, and then a run of each experiment that they leave out.</summary>
+    private string ScriptOf(ManualPage page, List<string> files)
+    {
+        string script = string.Concat(page.Blocks("sh").Where(block => !Unrunnable().IsMatch(block)));
+        foreach (string file in files)
+        {
+            bool isExperiment = _here.Read(file).Contains("\nmodel = ", StringComparison.Ordinal);
+            if (isExperiment && !script.Contains($"run {file}", StringComparison.Ordinal))
+                script += $"ecosim run {file}\n";
+        }
+
+        return script;
+    }
 }

@@ -6,7 +6,7 @@ namespace Ecosim.Client.Tests;
 public class ProjectTests
 {
     /// <summary>From the bottom up, with the packages that each must not know, even through another.</summary>
-    private static readonly (string Name, string[] Forbidden)[] Layers =
+    private static readonly (string Project, string[] Forbidden)[] Layers =
     [
         ("Ecosim.Core", ["Orleans", "Arrow", "Tomlyn"]),
         ("Ecosim.Experiments", ["Orleans"]),
@@ -19,18 +19,42 @@ public class ProjectTests
     [Fact]
     public void Each_project_depends_only_on_those_below_it()
     {
-        Assert.Equal(Layers.Select(layer => layer.Name).Order(), Directory.GetDirectories(Repository.PathOf("src")).Select(Path.GetFileName).Order());
-        foreach (var (level, (name, forbidden)) in Layers.Index())
+        var folders = Directory.GetDirectories(Repository.PathOf("src")).Select(Path.GetFileName);
+        Assert.Equal(Layers.Select(layer => layer.Project).Order(), folders.Order());
+
+        List<string?> below = [];
+        foreach (var (project, forbidden) in Layers)
         {
-            var references = XDocument.Load(Repository.PathOf($"src/{name}/{name}.csproj")).Descendants("ProjectReference");
-            Assert.All(references, reference => Assert.Contains(Path.GetFileNameWithoutExtension(reference.Attribute("Include")?.Value), Layers[..level].Select(layer => layer.Name)));
-            var libraries = JsonElement.Parse(File.ReadAllText(Repository.PathOf($"src/{name}/obj/project.assets.json"))).GetProperty("libraries").EnumerateObject();
-            Assert.DoesNotContain(libraries, library => forbidden.Any(part => library.Name.Contains(part, StringComparison.Ordinal)));
+            Assert.All(ReferencedProjects(project), reference => Assert.Contains(reference, below));
+            foreach (string name in forbidden)
+                Assert.All(Libraries(project), library => Assert.DoesNotContain(name, library));
+            below.Add(project);
         }
     }
 
     [Fact]
-    public void The_grains_know_no_mathematics() => Assert.DoesNotContain(
-        Directory.GetFiles(Repository.PathOf("src/Ecosim.Grains"), "*.cs", SearchOption.AllDirectories).Where(file => !file.Contains("/obj/", StringComparison.Ordinal)),
-        file => File.ReadAllText(file).Contains("Ecosim.Core", StringComparison.Ordinal));
+    public void The_grains_know_no_mathematics()
+    {
+        string[] files = Directory.GetFiles(
+            Repository.PathOf("src/Ecosim.Grains"),
+            "*.cs",
+            SearchOption.AllDirectories
+        );
+        var sources = files.Where(file => !file.Contains("/obj/", StringComparison.Ordinal));
+        Assert.All(sources, file => Assert.DoesNotContain("Ecosim.Core", File.ReadAllText(file)));
+    }
+
+    private static IEnumerable<string?> ReferencedProjects(string project)
+    {
+        var file = XDocument.Load(Repository.PathOf($"src/{project}/{project}.csproj"));
+        foreach (var reference in file.Descendants("ProjectReference"))
+            yield return Path.GetFileNameWithoutExtension(reference.Attribute("Include")?.Value);
+    }
+
+    /// <summary>All that NuGet restored for the project.</summary>
+    private static IEnumerable<string> Libraries(string project)
+    {
+        var assets = JsonElement.Parse(File.ReadAllText(Repository.PathOf($"src/{project}/obj/project.assets.json")));
+        return assets.GetProperty("libraries").EnumerateObject().Select(library => library.Name);
+    }
 }

@@ -1,8 +1,12 @@
 using System.Text.Json;
+using Ecosim.Experiments;
 
 namespace Ecosim.Client.Tests;
 
-/// <summary>Values computed independently of Ecosim, met through the command and read back with another Arrow library.</summary>
+/// <summary>
+/// Values computed independently of Ecosim, met through the command and read back with another Arrow library.
+/// </summary>
+[Trait("Speed", "Slow")]
 public sealed class ReferenceTests : IDisposable
 {
     private readonly Workspace _here = new();
@@ -14,9 +18,29 @@ public sealed class ReferenceTests : IDisposable
     [InlineData(6, 0.005, 1, 160.78, 0.02, 34.41, 30.939, 0.003, 6.28)]
     [InlineData(6, 0.005, 3, 159.45, 0.01, 14.68, 31.104, 0.001, 2.702)]
     public void Harvest_refuge_has_the_moments_of_a_plain_simulation(
-        double effort, double noise, double alpha, double meanX, double errorX, double sdX, double meanY, double errorY, double sdY)
+        double effort,
+        double noise,
+        double alpha,
+        double meanX,
+        double errorX,
+        double sdX,
+        double meanY,
+        double errorY,
+        double sdY
+    )
     {
-        var results = Run($"model = \"harvest-refuge\"\n[parameters]\nE1 = {effort}\nD1 = {noise}\nD2 = {noise}\nalpha1 = {alpha}\nalpha2 = {alpha}\n[stationary]");
+        string experiment = $"""
+            model = "harvest-refuge"
+            [parameters]
+            E1 = {effort}
+            D1 = {noise}
+            D2 = {noise}
+            alpha1 = {alpha}
+            alpha2 = {alpha}
+            [stationary]
+            """;
+        var results = Run(experiment);
+
         Near.Sampled(meanX, results.Estimate("mean", "x"), errorX);
         Near.Sampled(meanY, results.Estimate("mean", "y"), errorY);
 
@@ -30,9 +54,26 @@ public sealed class ReferenceTests : IDisposable
     [InlineData(0.3, 203.982, 65.496, 82.765, 17.131, 0.5, 201.02)]
     [InlineData(0.6, 350.736, 51.244, 114.212, 13.398, 0.1, 31.100)]
     public void Habitat_complexity_has_the_moments_and_passage_times_of_the_full_equations(
-        double n, double meanX, double sdX, double meanY, double sdY, double level, double time)
+        double n,
+        double meanX,
+        double sdX,
+        double meanY,
+        double sdY,
+        double level,
+        double time
+    )
     {
-        var results = Run($"model = \"habitat-complexity\"\n[parameters]\nn = {n}\n[stationary]\n[first_passage]\nuntil = \"R >= {level}\"\npaths = 16384");
+        string experiment = $"""
+            model = "habitat-complexity"
+            [parameters]
+            n = {n}
+            [stationary]
+            [first_passage]
+            until = "R >= {level}"
+            paths = 16384
+            """;
+        var results = Run(experiment);
+
         Near.Sampled(meanX, results.Estimate("mean", "x"));
         Near.Sampled(sdX, results.Estimate("sd", "x"));
         Near.Sampled(meanY, results.Estimate("mean", "y"));
@@ -44,7 +85,15 @@ public sealed class ReferenceTests : IDisposable
     [Fact]
     public void A_typed_logistic_model_has_its_exact_passage_times_even_at_a_long_step()
     {
-        var results = Run(Typed.Logistic + "[sweep]\nlevel = [40, 20]\n[first_passage]\nuntil = \"x <= level\"\ndt = 0.02\npaths = 50000");
+        const string Analysis = """
+            [sweep]
+            level = [40, 20]
+            [first_passage]
+            until = "x <= level"
+            dt = 0.02
+            paths = 50000
+            """;
+        var results = Run(Typed.Logistic + Analysis);
 
         // Four standard errors are under 2%.
         Near.Sampled(10.812665, results.Estimate("mfpt"), widest: 0.005);
@@ -57,10 +106,12 @@ public sealed class ReferenceTests : IDisposable
         Run(Typed.Logistic + "[sweep]\nvalue = [40]\n[first_passage]\nuntil = \"x <= value\"\npaths = 64");
         var table = Results.Dump(_here.PathOf("results/a/estimates.arrow"));
         Assert.Equal(
-            "point: Int32, value_swept: Float64, analysis: Utf8, method: Utf8, variable: Utf8, quantity: Utf8, value: Float64, std_error: Float64, "
-            + "low: Float64, high: Float64, step_error: Float64, samples: Int64, status: Utf8, note: Utf8",
-            string.Join(", ", table.GetProperty("columns").EnumerateArray()));
-        Assert.Equal("1", table.GetProperty("metadata").GetProperty("ecosim.format").GetString());
+            "point: Int32, value_swept: Float64, analysis: Utf8, method: Utf8, variable: Utf8, quantity: Utf8, "
+                + "value: Float64, std_error: Float64, low: Float64, high: Float64, step_error: Float64, "
+                + "samples: Int64, status: Utf8, note: Utf8",
+            string.Join(", ", table.GetProperty("columns").EnumerateArray())
+        );
+        Assert.Equal($"{Engine.Format}", table.GetProperty("metadata").GetProperty("ecosim.format").GetString());
         Assert.Equal(JsonValueKind.Null, table.GetProperty("rows")[0].GetProperty("note").ValueKind);
     }
 

@@ -1,8 +1,10 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Ecosim.Experiments;
 
 namespace Ecosim.Client.Tests;
 
+[Trait("Speed", "Slow")]
 public sealed partial class SameBytesTests : IDisposable
 {
     private const string Long = """
@@ -19,15 +21,19 @@ public sealed partial class SameBytesTests : IDisposable
     public void The_tables_depend_on_neither_threads_nor_vector_width_nor_locale()
     {
         string experiment = Repository.PathOf("tests/fixtures/golden/everything.toml");
-        string[] expected = _here.Hashes(Direct.Write(Experiments.Experiment.Load(experiment), _here.PathOf("direct")));
-        (string Threads, string Variable, string Value)[] ways =
-            [("1", "LC_ALL", "de_DE.UTF-8"), ("2", "DOTNET_EnableAVX512", "0"), ("3", "DOTNET_PreferredVectorBitWidth", "128")];
-        foreach (var (threads, variable, value) in ways)
+        Direct.Write(Experiment.Load(experiment), _here.PathOf("direct"));
+        string[] expected = _here.Hashes("direct");
+
+        Assert.Equal(expected, HashesWith(threads: 1, "LC_ALL", "de_DE.UTF-8"));
+        Assert.Equal(expected, HashesWith(threads: 2, "DOTNET_EnableAVX512", "0"));
+        Assert.Equal(expected, HashesWith(threads: 3, "DOTNET_PreferredVectorBitWidth", "128"));
+
+        string[] HashesWith(int threads, string variable, string value)
         {
             _here.Variables.Clear();
             _here.Variables[variable] = value;
             _here.Ecosim($"run {experiment} --out {threads} --threads {threads}").Expect(0);
-            Assert.Equal(expected, _here.Hashes(threads));
+            return _here.Hashes($"{threads}");
         }
     }
 
@@ -40,12 +46,12 @@ public sealed partial class SameBytesTests : IDisposable
         _here.Ecosim("run a.toml --out whole").Expect(0);
 
         _here.NarrowVectors();
-        using var first = _here.Start("run a.toml --out resumed --threads 1");
+        using var first = StartInterruptible("run a.toml --out resumed --threads 1");
         Wait.Until(() => SomeDone().IsMatch(first.Log), () => first.Log);
         using (first.Freeze())
-            Assert.Contains("in use", _here.Ecosim("run a.toml --out resumed").Expect(1).Error, StringComparison.Ordinal);
+            Assert.Contains("in use", _here.Ecosim("run a.toml --out resumed").Expect(1).Error);
         first.Signal(signal);
-        int done = int.Parse(SomeDone().Matches(first.Finish().Expect(exitCode).Error)[^1].Groups[1].Value, CultureInfo.InvariantCulture);
+        int done = LastCountOfPointsDone(first.Finish().Expect(exitCode).Error);
         Assert.Empty(Directory.GetFiles(_here.PathOf("resumed")));
 
         _here.Variables.Clear();
@@ -60,7 +66,8 @@ public sealed partial class SameBytesTests : IDisposable
         _here.Write("a.toml", Typed.Logistic + "[sweep]\nr = [1, 3]\nK = [50, 100]\n[stationary]\npaths = 64");
         _here.Ecosim("run a.toml").Expect(0);
         _here.Ecosim("run a.toml --set r=[1,2,3]").Expect(0);
-        Assert.Equal((2, 4), (_here.Recorded("results/a", "points_computed"), _here.Recorded("results/a", "points_reused")));
+        Assert.Equal(2, _here.Recorded("results/a", "points_computed"));
+        Assert.Equal(4, _here.Recorded("results/a", "points_reused"));
 
         _here.Ecosim("run results/a/experiment.toml --out afresh").Expect(0);
         Assert.Equal(_here.Hashes("results/a"), _here.Hashes("afresh"));
@@ -68,6 +75,21 @@ public sealed partial class SameBytesTests : IDisposable
 
     public void Dispose() => _here.Dispose();
 
-    [GeneratedRegex(@"([1-9]\d*) of 24 points done")]
+    private static int LastCountOfPointsDone(string log)
+    {
+        var last = SomeDone().Matches(log)[^1];
+        return int.Parse(last.Groups["done"].Value, CultureInfo.InvariantCulture);
+    }
+
+    [GeneratedRegex(@"(?<done>[1-9]\d*) of 24 points done")]
     private static partial Regex SomeDone();
+
+    /// <summary>If the tests run as a script's background job, their children would otherwise ignore SIGINT.</summary>
+    private Child StartInterruptible(string arguments) =>
+        new(
+            "env",
+            ["--default-signal=INT", Repository.Command, .. arguments.Split(' ')],
+            _here.Folder,
+            _here.Variables
+        );
 }

@@ -13,7 +13,9 @@ public class FaultyPlanTests
     {
         var experiment = Experiment.Parse(Typed.Logistic + "[sweep]\nr = [1, 2, 3]\n[stationary]\npaths = 8");
         using var workspace = new Workspace();
-        await using var silo = await EmbeddedSilo.Start(workspace.Folder, 2, new(_ => new FaultyPlan(experiment.Plan)));
+        var plans = new PlanCache(_ => new FaultyPlan(experiment.Plan));
+        await using var silo = await EmbeddedSilo.Start(workspace.Folder, threads: 2, plans);
+
         var submission = new Submission(experiment.Text, Engine.Version);
         var sweep = silo.Grains.Sweep(submission.Id());
         Assert.Null(await sweep.Start(submission));
@@ -21,12 +23,16 @@ public class FaultyPlanTests
         while (status?.IsActive() == true)
             status = await sweep.Status(TimeSpan.FromSeconds(1));
 
-        Assert.Equal((SweepState.Completed, 3, 1), (status?.State, status?.PointsDone, status?.PointsFailed));
+        Assert.NotNull(status);
+        Assert.Equal(SweepState.Completed, status.State);
+        Assert.Equal(3, status.PointsDone);
+        Assert.Equal(1, status.PointsFailed);
         byte[]?[] rows = (await sweep.Read(0)).Jobs;
         Assert.Equal(experiment.Plan.Abandon(0, "out of order").Rows, rows[0]);
         Assert.Equal(Direct.Complete(experiment.Plan, 1).Rows, rows[1]);
     }
 
+    /// <summary>Throws for the first job always, and for each other job once.</summary>
     private sealed class FaultyPlan(IPlan plan) : IPlan
     {
         private readonly ConcurrentDictionary<int, bool> _tried = new();
@@ -37,8 +43,13 @@ public class FaultyPlanTests
 
         public string KeyOf(int job) => plan.KeyOf(job);
 
-        public JobStep Advance(int job, IReadOnlyList<byte[]> journal, CancellationToken cancellation) =>
-            _tried.TryAdd(job, true) || job == 0 ? throw new InvalidOperationException("out of order") : plan.Advance(job, journal, cancellation);
+        public JobStep Advance(int job, IReadOnlyList<byte[]> journal, CancellationToken cancellation)
+        {
+            bool isFirstTry = _tried.TryAdd(job, true);
+            if (isFirstTry || job == 0)
+                throw new InvalidOperationException("out of order");
+            return plan.Advance(job, journal, cancellation);
+        }
 
         public JobResult Abandon(int job, string cause) => plan.Abandon(job, cause);
     }

@@ -1,35 +1,40 @@
 using System.Diagnostics;
-using System.Globalization;
-using System.Text;
 
 namespace Ecosim.Testing;
-
-public sealed record Outcome(int ExitCode, string Out, string Error)
-{
-    public Outcome Expect(int exitCode)
-    {
-        Assert.True(ExitCode == exitCode, $"Exit code {ExitCode}, not {exitCode}:\n{Error}\n{Out}");
-        return this;
-    }
-}
 
 /// <summary>A process that a test started. Disposing it kills it and the processes that it started.</summary>
 public sealed class Child : IDisposable
 {
-    private readonly Process _process;
-    private readonly StringBuilder _out = new();
-    private readonly StringBuilder _error = new();
-    private readonly Thread[] _readers;
+    /// <summary>Only turns a hang into a failure. The longest process, an install, needs a few minutes.</summary>
+    private static readonly TimeSpan LongestRun = TimeSpan.FromMinutes(30);
 
-    public Child(string program, IEnumerable<string> arguments, string folder, IReadOnlyDictionary<string, string>? environment = null)
+    /// <summary>A process that the child left behind may hold its streams open for ever.</summary>
+    private static readonly TimeSpan LongestDrain = TimeSpan.FromSeconds(30);
+
+    private readonly Process _process;
+    private readonly Transcript _out;
+    private readonly Transcript _error;
+
+    public Child(
+        string program,
+        IEnumerable<string> arguments,
+        string folder,
+        IReadOnlyDictionary<string, string>? environment = null
+    )
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
-        foreach (string name in start.Environment.Keys.Where(name => name.StartsWith("ECOSIM_", StringComparison.Ordinal)).ToList())
-            start.Environment.Remove(name);
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        ForgetUsersSettings(start.Environment);
         foreach (var (name, value) in environment ?? new Dictionary<string, string>())
             start.Environment[name] = value;
+
         _process = Process.Start(start) ?? throw new InvalidOperationException($"{program} did not start.");
-        _readers = [Collect(_process.StandardOutput, _out), Collect(_process.StandardError, _error)];
+        _out = new Transcript(_process.StandardOutput);
+        _error = new Transcript(_process.StandardError);
     }
 
     public int Id => _process.Id;
@@ -63,32 +68,46 @@ public sealed class Child : IDisposable
     }
 
     /// <summary>Both streams, as far as they have been written.</summary>
-    public string Log => Text(_error) + Text(_out);
+    public string Log => _error.Text + _out.Text;
 
-    public static Outcome Run(string program, IEnumerable<string> arguments, string folder, IReadOnlyDictionary<string, string>? environment = null)
+    public static Outcome Run(
+        string program,
+        IEnumerable<string> arguments,
+        string folder,
+        IReadOnlyDictionary<string, string>? environment = null
+    )
     {
         using var child = new Child(program, arguments, folder, environment);
         return child.Finish();
     }
 
+    /// <summary>Waits for the process to end.</summary>
     public Outcome Finish()
     {
-        Assert.True(_process.WaitForExit(TimeSpan.FromMinutes(10)), $"The process hangs:\n{Log}");
-        Array.ForEach(_readers, reader => reader.Join(TimeSpan.FromSeconds(5)));
-        return new(_process.ExitCode, Text(_out), Text(_error));
+        Assert.True(_process.WaitForExit(LongestRun), $"The process hangs:\n{Log}");
+        _out.AwaitEnd(LongestDrain);
+        _error.AwaitEnd(LongestDrain);
+        return new Outcome(_process.ExitCode, _out.Text, _error.Text);
     }
 
     /// <param name="signal">Its name without SIG, as in INT.</param>
-    public void Signal(string signal) => Run("sh", ["-c", $"kill -s {signal} {Id.ToString(CultureInfo.InvariantCulture)}"], ".").Expect(0);
+    public void Signal(string signal) => Run("sh", ["-c", $"kill -s {signal} {Id}"], ".").Expect(0);
 
-    /// <summary>Holds the process still until the result is disposed, so that it cannot finish while a test looks at it.</summary>
+    /// <summary>Holds the process still until the result is disposed.</summary>
     public IDisposable Freeze()
     {
         Signal("STOP");
         return new Thaw(this);
     }
 
-    public void AwaitLog(string text) => Wait.Until(() => Log.Contains(text, StringComparison.Ordinal), () => $"'{text}' in:\n{Log}");
+    /// <summary>Waits until the process has written the text. Fails at once if it ends without.</summary>
+    public void AwaitLog(string text)
+    {
+        Wait.Until(() => HasExited || Log.Contains(text, StringComparison.Ordinal), () => $"'{text}' in:\n{Log}");
+        if (HasExited)
+            Finish();
+        Assert.True(Log.Contains(text, StringComparison.Ordinal), $"The process ended without '{text}':\n{Log}");
+    }
 
     public void Kill()
     {
@@ -102,26 +121,14 @@ public sealed class Child : IDisposable
         _process.Dispose();
     }
 
-    private static string Text(StringBuilder text)
+    /// <summary>A developer's own ECOSIM_CLUSTER must not send a test's sweeps to their cluster.</summary>
+    private static void ForgetUsersSettings(IDictionary<string, string?> environment)
     {
-        lock (text)
-            return text.ToString();
-    }
-
-    private static Thread Collect(StreamReader stream, StringBuilder text)
-    {
-        var thread = new Thread(() =>
+        foreach (string name in environment.Keys.ToList())
         {
-            var buffer = new char[4096];
-            for (int count; (count = stream.Read(buffer)) > 0;)
-            {
-                lock (text)
-                    text.Append(buffer, 0, count);
-            }
-        })
-        { IsBackground = true };
-        thread.Start();
-        return thread;
+            if (name.StartsWith("ECOSIM_", StringComparison.Ordinal))
+                environment.Remove(name);
+        }
     }
 
     private sealed class Thaw(Child frozen) : IDisposable

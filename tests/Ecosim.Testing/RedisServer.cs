@@ -21,13 +21,19 @@ public sealed class RedisServer : IDisposable
 
     public string Connection => $"127.0.0.1:{_port},password={Password}";
 
-    public string Ask(params string[] command) =>
-        Child.Run("redis-cli", ["-p", _port, .. command], _data.Folder, new Dictionary<string, string> { ["REDISCLI_AUTH"] = Password }).Out;
+    /// <returns>What redis-cli prints for the command.</returns>
+    public string Ask(params string[] command)
+    {
+        var login = new Dictionary<string, string> { ["REDISCLI_AUTH"] = Password };
+        return Child.Run("redis-cli", ["-p", _port, .. command], _data.Folder, login).Out;
+    }
 
-    public string[] Keys(string pattern) => Ask("--scan", "--pattern", pattern).Split('\n', StringSplitOptions.RemoveEmptyEntries);
+    public string[] Keys(string pattern) =>
+        Ask("--scan", "--pattern", pattern).Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
     public void Kill() => _process.Kill();
 
+    /// <summary>Kills it if it still runs, and starts it again from its file.</summary>
     public void Restart()
     {
         _process.Dispose();
@@ -42,7 +48,9 @@ public sealed class RedisServer : IDisposable
 
     private Child Start()
     {
-        var process = new Child("redis-server", ["--bind", "127.0.0.1", "--port", _port, "--appendonly", "yes", "--save", "", "--requirepass", Password], _data.Folder);
+        string[] access = ["--bind", "127.0.0.1", "--port", _port, "--requirepass", Password];
+        string[] storage = ["--appendonly", "yes", "--save", ""];
+        var process = new Child("redis-server", [.. access, .. storage], _data.Folder);
         process.AwaitLog("Ready to accept connections");
         return process;
     }

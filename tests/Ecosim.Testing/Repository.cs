@@ -10,8 +10,13 @@ public static class Repository
 
     public static string PathOf(string relative) => Path.Combine(Root, relative);
 
-    public static string Built(string project) =>
-        PathOf($"src/{project}/bin/{new DirectoryInfo(AppContext.BaseDirectory).Parent?.Name}/net10.0/{project}");
+    /// <summary>A project's program. Like the tests, it is in bin/CONFIGURATION/FRAMEWORK.</summary>
+    public static string Built(string project)
+    {
+        var framework = new DirectoryInfo(AppContext.BaseDirectory);
+        var configuration = framework.Parent;
+        return PathOf($"src/{project}/bin/{configuration?.Name}/{framework.Name}/{project}");
+    }
 
     private static string FindRoot()
     {

@@ -20,21 +20,42 @@ public static class Typed
         """;
 
     /// <summary>One species x, with white noises w and v.</summary>
-    public static string One(string rate, double initial, string calculus = "ito", bool isSigned = false) => $$"""
-        [model]
-        calculus = "{{calculus}}"
-        [model.noise]
-        w = { kind = "white" }
-        v = { kind = "white" }
-        [model.species.x]
-        initial = {{initial}}
-        rate = "{{rate}}"
-        signed = {{(isSigned ? "true" : "false")}}
+    public static string One(string rate, double initial, string calculus = "ito", bool isSigned = false) =>
+        $$"""
+            [model]
+            calculus = "{{calculus}}"
+            [model.noise]
+            w = { kind = "white" }
+            v = { kind = "white" }
+            [model.species.x]
+            initial = {{initial}}
+            rate = "{{rate}}"
+            signed = {{(isSigned ? "true" : "false")}}
 
-        """;
+            """;
 
     /// <summary>Species x, y and z as far as there are rates, with white Itô noises w and v.</summary>
-    public static string Many(params (string Rate, double Initial)[] species) =>
-        "[model]\ncalculus = \"ito\"\n[model.noise]\nw = { kind = \"white\" }\nv = { kind = \"white\" }\n"
-        + string.Concat(species.Select((one, i) => $"[model.species.{"xyz"[i]}]\ninitial = {one.Initial}\nrate = \"{one.Rate}\"\n"));
+    public static string Many(params (string Rate, double Initial)[] species)
+    {
+        const string Names = "xyz";
+        string model = """
+            [model]
+            calculus = "ito"
+            [model.noise]
+            w = { kind = "white" }
+            v = { kind = "white" }
+
+            """;
+        foreach (var (place, one) in species.Index())
+        {
+            model += $"""
+                [model.species.{Names[place]}]
+                initial = {one.Initial}
+                rate = "{one.Rate}"
+
+                """;
+        }
+
+        return model;
+    }
 }

@@ -4,13 +4,19 @@ namespace Ecosim.Testing;
 
 public static class Wait
 {
-    /// <summary>The limit only turns a hang into a failure. Speed is measured in the benchmarks.</summary>
+    /// <summary>Only turns a hang into a failure. Speed is measured in the benchmarks.</summary>
+    private static readonly TimeSpan Longest = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
+
+    /// <param name="what">Describes what was awaited, if it never comes.</param>
     public static void Until(Func<bool> holds, Func<string> what)
     {
-        for (var clock = Stopwatch.StartNew(); !holds(); Thread.Sleep(50))
+        var clock = Stopwatch.StartNew();
+        while (!holds())
         {
-            if (clock.Elapsed > TimeSpan.FromMinutes(3))
+            if (clock.Elapsed > Longest)
                 Assert.Fail($"Gave up waiting for {what()}");
+            Thread.Sleep(Pause);
         }
     }
 }

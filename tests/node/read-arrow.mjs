@@ -2,10 +2,17 @@
 import { readFileSync } from "node:fs";
 import { tableFromIPC } from "apache-arrow";
 
+// JSON has neither 64-bit integers nor infinity.
+function plain(_key, value) {
+  if (typeof value === "bigint") return Number(value);
+  if (value === Infinity) return Number.MAX_VALUE;
+  return value;
+}
+
 const table = tableFromIPC(readFileSync(process.argv[2]));
-const plain = (_, value) => (typeof value === "bigint" ? Number(value) : value === Infinity ? 1.7976931348623157e308 : value);
-console.log(JSON.stringify({
+const contents = {
   columns: table.schema.fields.map((field) => `${field.name}: ${field.type}`),
   metadata: Object.fromEntries(table.schema.metadata),
   rows: table.toArray().map((row) => row.toJSON()),
-}, plain));
+};
+console.log(JSON.stringify(contents, plain));

@@ -6,26 +6,35 @@ using Ecosim.Silo.Security;
 
 namespace Ecosim.Client.Cluster;
 
-/// <summary>Where calls go: an embedded silo, or a cluster.</summary>
-internal interface ICaller
-{
-    Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation);
-}
-
-internal sealed class LocalCaller(IGrainFactory grains) : ICaller
-{
-    public Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation) => call(grains).WaitAsync(cancellation);
-}
-
 /// <summary>
 /// Calls a cluster through whichever gateway answers, and repeats a call that fails. Orleans' own client keeps to a
 /// gateway that has frozen, and shuns one that has restarted for a minute, so each failure is met with a new client.
+/// Until the cluster has been reached, only a gateway that is there but slow is tried again: any other failure most
+/// likely means a wrong address or certificate.
 /// </summary>
-/// <param name="patience">How long a call is repeated, once the cluster has been reached.</param>
-internal sealed class ClusterConnection(IReadOnlyList<DnsEndPoint> addresses, Credentials? credentials, TimeSpan patience) : ICaller, IDisposable
+/// <param name="patience">No new attempt at a call is begun after this long.</param>
+internal sealed class ClusterConnection(
+    IReadOnlyList<DnsEndPoint> addresses,
+    Credentials? credentials,
+    TimeSpan patience
+) : ICaller, IDisposable
 {
-    /// <summary>The head start that each gateway has on the next.</summary>
-    private static readonly TimeSpan Stagger = TimeSpan.FromSeconds(1);
+    /// <summary>The patience of most commands, and of any that has yet to reach the cluster.</summary>
+    public static readonly TimeSpan UsualPatience = TimeSpan.FromMinutes(1);
+
+    /// <summary>A command that waits on a sweep should outlast a restart of the whole cluster.</summary>
+    public static readonly TimeSpan FollowingPatience = TimeSpan.FromMinutes(30);
+
+    /// <summary>
+    /// How long an attempt waits for an answer. It starts short, so that a frozen gateway is soon passed over, and
+    /// doubles whenever it runs out, so that a slow one is heard in the end.
+    /// </summary>
+    private static readonly TimeSpan FirstAllowance = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan LongestAllowance = TimeSpan.FromSeconds(60);
+
+    /// <summary>The pause between attempts grows by a second after every few, to spare a cluster in trouble.</summary>
+    private const int AttemptsPerLongerPause = 4;
+    private const int LongestPauseSeconds = 10;
 
     private Gateway? _gateway;
     private bool _wasReached;
@@ -33,61 +42,65 @@ internal sealed class ClusterConnection(IReadOnlyList<DnsEndPoint> addresses, Cr
     public async Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation)
     {
         var clock = Stopwatch.StartNew();
+        var allowance = FirstAllowance;
         for (int attempt = 0; ; attempt++)
         {
             try
             {
-                _gateway ??= await Connect(cancellation);
+                _gateway ??= await GatewayRace.Run(addresses, credentials, allowance, cancellation);
                 _wasReached = true;
                 return await call(_gateway.Grains).WaitAsync(cancellation);
             }
             catch (Exception error) when (!cancellation.IsCancellationRequested)
             {
-                if (error.GetBaseException() is InvalidDataException later)
-                    throw later;
-                string cause = error is IOException ? error.Message.TrimEnd('.') : error is TimeoutException ? "a call timed out" : "a silo or Redis is not available";
-                if (!_wasReached)
-                    throw new CommandException(ExitCode.CouldNotRun, $"cannot reach the cluster: {cause}.");
-                if (clock.Elapsed > patience)
-                    throw new CommandException(ExitCode.CouldNotRun, $"the cluster has not answered for {Phrases.Duration(clock.Elapsed.TotalSeconds)}: {cause}. Its sweeps are safe; try again later.");
+                ThrowIfHopeless(error, clock.Elapsed);
                 if (attempt == 0)
-                    Messages.Say($"Waiting for the cluster: {cause}.");
-                Dispose();
-                await Task.Delay(TimeSpan.FromSeconds(Math.Min(1 + (attempt / 4), 10)), cancellation);
+                    Messages.Say($"Waiting for the cluster: {CauseOf(error)}.");
+                if (IsSlowness(error) && allowance < LongestAllowance)
+                    allowance *= 2;
             }
+
+            Disconnect();
+            int pauseSeconds = Math.Min(1 + (attempt / AttemptsPerLongerPause), LongestPauseSeconds);
+            await Task.Delay(TimeSpan.FromSeconds(pauseSeconds), cancellation);
         }
     }
 
-    public void Dispose()
+    public void Dispose() => Disconnect();
+
+    private static bool IsSlowness(Exception error) => error is TimeoutException or GatewayException { IsSlow: true };
+
+    private static string CauseOf(Exception error) =>
+        error switch
+        {
+            IOException => error.Message.TrimEnd('.'),
+            TimeoutException => "a call timed out",
+            _ => "a silo or Redis is not available",
+        };
+
+    private void ThrowIfHopeless(Exception error, TimeSpan waited)
+    {
+        if (error.GetBaseException() is InvalidDataException laterFormat)
+            throw laterFormat;
+
+        if (!_wasReached)
+        {
+            if (!IsSlowness(error) || waited > patience || waited > UsualPatience)
+                throw new CommandException(ExitCode.CouldNotRun, $"cannot reach the cluster: {CauseOf(error)}.");
+        }
+        else if (waited > patience)
+        {
+            throw new CommandException(
+                ExitCode.CouldNotRun,
+                $"the cluster has not answered for {Phrases.Duration(waited.TotalSeconds)}: {CauseOf(error)}. "
+                    + "Its sweeps are safe; try again later."
+            );
+        }
+    }
+
+    private void Disconnect()
     {
         _gateway?.Dispose();
         _gateway = null;
-    }
-
-    private async Task<Gateway> Connect(CancellationToken cancellation)
-    {
-        using var race = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        var (pending, causes) = (new List<Task<Gateway>>(), new List<string>());
-        var waiting = new Queue<DnsEndPoint>(addresses);
-        while (waiting.Count + pending.Count > 0)
-        {
-            if (waiting.TryDequeue(out var address))
-                pending.Add(Gateway.Connect(address, credentials, race.Token));
-            var next = Task.Delay(waiting.Count > 0 ? Stagger / Math.Max(addresses.Count / 4.0, 1) : Timeout.InfiniteTimeSpan, race.Token);
-            if (await Task.WhenAny([.. pending, next]) is not Task<Gateway> ended)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                continue;
-            }
-            pending.Remove(ended);
-            if (ended.IsCompletedSuccessfully)
-            {
-                await race.CancelAsync();
-                pending.ForEach(late => late.ContinueWith(other => other.Result.Dispose(), default, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default));
-                return await ended;
-            }
-            causes.Add(ended.Exception?.InnerException?.Message ?? "");
-        }
-        throw new IOException(string.Join("; ", causes));
     }
 }

@@ -9,60 +9,107 @@ using Orleans.Connections.Security;
 
 namespace Ecosim.Client.Cluster;
 
-/// <summary>An Orleans client that is connected through one gateway.</summary>
-internal sealed class Gateway(IHost host) : IDisposable
+/// <summary>
+/// An Orleans client that is connected through one gateway. It connects in two steps, which tell a wrong address from a
+/// busy silo: the gateway's system takes a connection at once, however long the silo then takes to answer.
+/// </summary>
+internal sealed class Gateway : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(7);
+    /// <summary>Bounds the first step, which waits only for the name server and the network.</summary>
+    private static readonly TimeSpan DialTime = TimeSpan.FromSeconds(10);
 
-    public IGrainFactory Grains { get; } = host.Services.GetRequiredService<IGrainFactory>();
+    private readonly IHost _host;
 
-    /// <exception cref="IOException">The message names the gateway and what went wrong.</exception>
-    public static async Task<Gateway> Connect(DnsEndPoint address, Credentials? credentials, CancellationToken cancellation)
+    private Gateway(IHost host) => _host = host;
+
+    public IGrainFactory Grains => _host.Services.GetRequiredService<IGrainFactory>();
+
+    /// <param name="allowance">How long the silo may take to answer, now and in each later call.</param>
+    /// <exception cref="GatewayException">The gateway is not there, is too slow, or refuses this client.</exception>
+    public static async Task<Gateway> Connect(
+        DnsEndPoint address,
+        Credentials? credentials,
+        TimeSpan allowance,
+        CancellationToken cancellation
+    )
     {
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        limit.CancelAfter(Patience);
         string name = $"{address.Host}:{address.Port}";
-        IHost? host = null;
+        var endpoint = await Dial(address, name, cancellation);
+        var gateway = new Gateway(BuildClient(endpoint, credentials, allowance));
+
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        limit.CancelAfter(allowance);
         try
         {
-            host = Build(await Find(address, limit.Token), credentials);
-            await host.StartAsync(limit.Token).WaitAsync(limit.Token);
-            return new(host);
+            await gateway._host.StartAsync(limit.Token).WaitAsync(limit.Token);
+            return gateway;
         }
-        catch (Exception error) when (!cancellation.IsCancellationRequested)
+        catch (Exception error)
         {
-            throw new IOException(
-                limit.IsCancellationRequested ? $"{name} does not answer"
-                : error is SocketException failure ? $"{name}: {(failure.SocketErrorCode == SocketError.ConnectionRefused ? "connection refused" : failure.Message)}"
-                : credentials is null ? $"{name} refused the connection: it may need a certificate (--certs), or not be a silo's gateway port"
-                : $"{name} refused the TLS connection: its certificates are another authority's, it has none, or it is not a silo's gateway port",
-                error);
+            gateway.Dispose();
+            cancellation.ThrowIfCancellationRequested();
+            if (limit.IsCancellationRequested)
+                throw new GatewayException($"{name} does not answer", error) { IsSlow = true };
+            throw new GatewayException($"{name} {Refusal(credentials)}", error);
         }
     }
 
     /// <summary>Does not wait: a frozen gateway would never answer the goodbye.</summary>
-    public void Dispose() => _ = host.StopAsync(new CancellationToken(canceled: true)).ContinueWith(stopped => stopped.Exception, TaskScheduler.Default);
+    public void Dispose() => _host.StopAsync(new CancellationToken(canceled: true)).Ignore();
 
-    /// <summary>The one of a name's addresses that takes connections.</summary>
-    private static async Task<IPEndPoint> Find(DnsEndPoint address, CancellationToken cancellation)
+    /// <summary>Finds the one of a name's addresses that takes connections.</summary>
+    private static async Task<IPEndPoint> Dial(DnsEndPoint address, string name, CancellationToken cancellation)
     {
         using var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
-        await socket.ConnectAsync(address, cancellation);
-        var found = socket.RemoteEndPoint as IPEndPoint ?? throw new SocketException((int)SocketError.NotConnected);
-        return found.Address.IsIPv4MappedToIPv6 ? new(found.Address.MapToIPv4(), found.Port) : found;
+        try
+        {
+            await socket.ConnectAsync(address, cancellation).AsTask().WaitAsync(DialTime, cancellation);
+            if (socket.RemoteEndPoint is not IPEndPoint found)
+                throw new SocketException((int)SocketError.NotConnected);
+            return found.Address.IsIPv4MappedToIPv6 ? new IPEndPoint(found.Address.MapToIPv4(), found.Port) : found;
+        }
+        catch (TimeoutException error)
+        {
+            throw new GatewayException($"{name} does not answer", error);
+        }
+        catch (SocketException error) when (error.SocketErrorCode == SocketError.ConnectionRefused)
+        {
+            throw new GatewayException($"{name}: connection refused", error);
+        }
+        catch (Exception error) when (error is SocketException or ArgumentException)
+        {
+            throw new GatewayException($"{name}: {error.Message}", error);
+        }
     }
 
-    private static IHost Build(IPEndPoint gateway, Credentials? credentials)
+    /// <summary>A gateway hangs up without saying why, so this lists what may be wrong.</summary>
+    private static string Refusal(Credentials? credentials)
     {
-        var builder = Host.CreateEmptyApplicationBuilder(new());
+        if (credentials is null)
+            return "refused the connection: it may need a certificate (--certs), or not be a silo's gateway port";
+
+        return "refused the TLS connection: its certificates are another authority's, it has none, "
+            + "or it is not a silo's gateway port";
+    }
+
+    private static IHost BuildClient(IPEndPoint gateway, Credentials? credentials, TimeSpan allowance)
+    {
+        var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
         builder.Services.AddSingleton<IHostLifetime, CallerLifetime>();
         builder.UseOrleansClient(client =>
         {
-            client.UseStaticClustering(gateway).UseConnectionRetryFilter((_, _) => Task.FromResult(false))
-                .AddOutgoingGrainCallFilter(new NoManifest())
-                .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = SiloSettings.ClusterName)
-                .Configure<ConnectionOptions>(connection => connection.OpenConnectionTimeout = 2 * Patience)
-                .Configure<ClientMessagingOptions>(messaging => messaging.ResponseTimeout = TimeSpan.FromSeconds(15));
+            client.UseStaticClustering(gateway);
+            client.AddOutgoingGrainCallFilter(new NoManifest());
+            client.Configure<ClusterOptions>(cluster =>
+            {
+                cluster.ClusterId = SiloSettings.ClusterName;
+                cluster.ServiceId = SiloSettings.ClusterName;
+            });
+            client.Configure<ClientMessagingOptions>(messaging => messaging.ResponseTimeout = allowance);
+
+            // Orleans must neither retry nor give up first, or a slow gateway could not be told from a refusal.
+            client.UseConnectionRetryFilter((_, _) => Task.FromResult(false));
+            client.Configure<ConnectionOptions>(connection => connection.OpenConnectionTimeout = 2 * allowance);
             if (credentials is not null)
                 client.UseTls(credentials.Certificate, (TlsOptions tls) => credentials.Demand(tls));
         });

@@ -9,14 +9,23 @@ namespace Ecosim.Client.Commands;
 
 internal static class CancelCommand
 {
-    public static Command Create() => Usage.Describe("cancel", "Stops a sweep. Its finished points stay, and submitting it again resumes it.", "3fa85f6457174562 --cluster localhost:30000")
-        .With(ClusterInput.Id, ClusterInput.Cluster, ClusterInput.Certs).Does(async (given, cancellation) =>
-        {
-            using var cluster = ClusterInput.Open(given);
-            var sweep = new SweepHandle(cluster, given.GetRequiredValue(ClusterInput.Id), cancellation);
-            await sweep.Do(grain => grain.Cancel());
-            var status = await sweep.Status();
-            Messages.Say($"Sweep {sweep.Id} is {status.State.Spelt()}, with {Numbers.Count(status.PointsDone)} of {Phrases.Count(status.Points, "point")} done.");
-            return ExitCode.Done;
-        });
+    private const string Purpose = "Stops a sweep. Its finished points stay, and submitting it again resumes it.";
+
+    public static Command Create() =>
+        Usage
+            .Describe("cancel", Purpose, example: "3fa85f6457174562 --cluster localhost:30000")
+            .With(ClusterInput.Id, ClusterInput.Cluster, ClusterInput.Certs)
+            .Does(Cancel);
+
+    private static async Task<ExitCode> Cancel(ParseResult given, CancellationToken cancellation)
+    {
+        using var cluster = ClusterInput.Open(given);
+        var sweep = new SweepHandle(cluster, given.GetRequiredValue(ClusterInput.Id), cancellation);
+        await sweep.Cancel();
+
+        var status = await sweep.Status();
+        string done = $"{Numbers.Count(status.PointsDone)} of {Phrases.Count(status.Points, "point")}";
+        Messages.Say($"Sweep {sweep.Id} is {status.State.Spelt()}, with {done} done.");
+        return ExitCode.Done;
+    }
 }

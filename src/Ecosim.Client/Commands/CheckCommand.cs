@@ -7,19 +7,35 @@ namespace Ecosim.Client.Commands;
 
 internal static class CheckCommand
 {
-    public static Command Create() =>
-        Usage.Describe("check", "Validates an experiment, and prints its equations as understood, its points and its work.", "sweep.toml")
-            .With(ExperimentInput.File, ExperimentInput.Set).Does(given => Print(ExperimentInput.Load(given)));
+    private const string Purpose =
+        "Validates an experiment, and prints its equations as understood, its points and its work.";
 
-    private static void Print(Experiment experiment)
+    public static Command Create() =>
+        Usage
+            .Describe("check", Purpose, example: "sweep.toml")
+            .With(ExperimentInput.File, ExperimentInput.Set)
+            .Does(Check);
+
+    private static void Check(ParseResult given)
     {
-        List($"Model: {Overview.Title(experiment)}", Overview.Equations(experiment));
-        List("Parameters", Overview.Parameters(experiment));
-        List("Analyses", Overview.Analyses(experiment));
-        double steps = Overview.EstimateSteps(experiment);
-        Messages.Print($"{Phrases.Count(experiment.Plan.Points, "point")}. Estimated work: "
-            + (steps > 0 ? $"about {Numbers.Brief(steps, 1)} path-steps. Times left on \"auto\" are taken to be typical ones." : "no paths to simulate."));
+        var experiment = ExperimentInput.Load(given);
+        PrintSection($"Model: {Overview.Title(experiment)}", Overview.Equations(experiment));
+        PrintSection("Parameters", Overview.Parameters(experiment));
+        PrintSection("Analyses", Overview.Analyses(experiment));
+        Messages.Print($"{Phrases.Count(experiment.Plan.Points, "point")}. Estimated work: {Work(experiment)}");
     }
 
-    private static void List(string heading, IEnumerable<string> lines) => Messages.Print($"{heading}\n{string.Concat(lines.Select(line => $"  {line}\n"))}");
+    private static void PrintSection(string heading, IEnumerable<string> lines)
+    {
+        string body = string.Concat(lines.Select(line => $"  {line}\n"));
+        Messages.Print($"{heading}\n{body}");
+    }
+
+    private static string Work(Experiment experiment)
+    {
+        double steps = Overview.EstimateSteps(experiment);
+        if (steps > 0)
+            return $"about {Numbers.Brief(steps, 1)} path-steps. Times left on \"auto\" are taken to be typical ones.";
+        return "no paths to simulate.";
+    }
 }

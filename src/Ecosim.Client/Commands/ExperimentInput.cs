@@ -9,11 +9,12 @@ internal static class ExperimentInput
 {
     public static Argument<string> File { get; } = new("FILE") { Description = "The experiment, a TOML file." };
 
-    public static Option<string[]> Set { get; } = new("--set")
-    {
-        Description = "Changes a parameter (E1=4) or a dotted key (stationary.paths=64). Can be repeated.",
-        HelpName = "KEY=VALUE",
-    };
+    public static Option<string[]> Set { get; } =
+        new("--set")
+        {
+            Description = "Changes a parameter (E1=4) or a dotted key (stationary.paths=64). Can be repeated.",
+            HelpName = "KEY=VALUE",
+        };
 
     public static Experiment Load(ParseResult given)
     {

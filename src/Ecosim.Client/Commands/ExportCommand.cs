@@ -6,8 +6,21 @@ namespace Ecosim.Client.Commands;
 
 internal static class ExportCommand
 {
-    private static readonly Option<string> Format = new Option<string>("--format") { Description = "The format to write. Default: csv." }.AcceptOnlyFromAmong("csv");
+    private const string Purpose = "Writes each table as <table>.csv beside it.";
 
-    public static Command Create() => Usage.Describe("export", "Writes each table as <table>.csv beside it.", "results/sweep --format csv")
-        .With(ReportCommand.Folder, Format).Does(given => CsvExport.Write(ReportCommand.Existing(given)).ForEach(Messages.Print));
+    public static Command Create()
+    {
+        var format = new Option<string>("--format") { Description = "The format to write. Default: csv." };
+        format.AcceptOnlyFromAmong("csv");
+        return Usage
+            .Describe("export", Purpose, example: "results/sweep --format csv")
+            .With(FolderInput.Folder, format)
+            .Does(Export);
+    }
+
+    private static void Export(ParseResult given)
+    {
+        foreach (string written in CsvExport.Write(FolderInput.Existing(given)))
+            Messages.Print(written);
+    }
 }

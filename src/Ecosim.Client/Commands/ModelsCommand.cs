@@ -6,14 +6,28 @@ namespace Ecosim.Client.Commands;
 
 internal static class ModelsCommand
 {
-    private static readonly Argument<string?> Name = new("NAME") { Description = "A built-in model.", Arity = ArgumentArity.ZeroOrOne };
+    private const string Purpose = "Lists the built-in models. With a name, prints its model file.";
+
+    private static readonly Argument<string?> Name = new("NAME")
+    {
+        Description = "A built-in model.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
 
     public static Command Create() =>
-        Usage.Describe("models", "Lists the built-in models. With a name, prints its model file.", "harvest-refuge > my-model.toml").With(Name).Does(given =>
+        Usage.Describe("models", Purpose, example: "harvest-refuge > my-model.toml").With(Name).Does(Show);
+
+    private static void Show(ParseResult given)
+    {
+        if (given.GetValue(Name) is string name)
         {
-            if (given.GetValue(Name) is string name)
-                Console.Out.Write(BuiltInModels.Text(name));
-            else
-                Messages.Print(TextTable.Align([.. BuiltInModels.Names.Select(model => new[] { model, BuiltInModels.Description(model) })]));
-        });
+            Console.Out.Write(BuiltInModels.Text(name));
+            return;
+        }
+
+        List<string[]> rows = [];
+        foreach (string model in BuiltInModels.Names)
+            rows.Add([model, BuiltInModels.Description(model)]);
+        Messages.Print(TextTable.Align(rows));
+    }
 }

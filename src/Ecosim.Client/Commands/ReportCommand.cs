@@ -7,26 +7,30 @@ namespace Ecosim.Client.Commands;
 
 internal static class ReportCommand
 {
-    public static Argument<string> Folder { get; } = new("DIR") { Description = "A result folder." };
+    private const string Purpose = "Draws report.html again from a folder's tables.";
 
-    public static Command Create() => Usage.Describe("report", "Draws report.html again from a folder's tables.", "results/sweep").With(Folder).Does(given =>
+    public static Command Create() =>
+        Usage.Describe("report", Purpose, example: "results/sweep").With(FolderInput.Folder).Does(Draw);
+
+    private static void Draw(ParseResult given)
     {
-        string folder = Existing(given), path = Path.Combine(folder, ResultFolder.ReportFile), aside = Path.Combine(folder, $".report-{Environment.ProcessId}.tmp");
-        if (Path.Exists(path) && !ResultFolder.IsOurs(folder, ResultFolder.ReportFile))
-            throw new IOException($"'{path}' was not written by Ecosim. Move it first.");
+        string folder = FolderInput.Existing(given);
+        string report = Path.Combine(folder, ResultFolder.ReportFile);
+        if (Path.Exists(report) && !ResultFolder.IsOurs(folder, ResultFolder.ReportFile))
+            throw new IOException($"'{report}' was not written by Ecosim. Move it first.");
+
+        // Written aside and then renamed, so that the report appears whole or not at all.
+        string aside = Path.Combine(folder, $".report-{Environment.ProcessId}.tmp");
         try
         {
             Report.Write(folder, aside);
-            File.Move(aside, path, overwrite: true);
+            File.Move(aside, report, overwrite: true);
         }
         finally
         {
             File.Delete(aside);
         }
-        Messages.Print(path);
-    });
 
-    public static string Existing(ParseResult given) => given.GetRequiredValue(Folder) is var folder && ResultFolder.IsOurs(folder, "estimates.arrow")
-        ? folder
-        : throw new CommandException(ExitCode.BadInput, $"'{folder}' is not a result folder: it has no estimates.arrow written by Ecosim, or that file is damaged.");
+        Messages.Print(report);
+    }
 }

@@ -2,7 +2,9 @@ using System.CommandLine;
 using Ecosim.Client.Cluster;
 using Ecosim.Client.Sweeps;
 using Ecosim.Client.Terminal;
+using Ecosim.Experiments;
 using Ecosim.Experiments.Tables;
+using Ecosim.Grains;
 using Ecosim.Grains.Sweeps;
 using Ecosim.Grains.Workers;
 using Ecosim.Reports;
@@ -10,31 +12,71 @@ using Ecosim.Silo;
 
 namespace Ecosim.Client.Commands;
 
+/// <summary>Submits, follows and downloads a sweep. A local run does the same, with a silo in this process.</summary>
 internal static class RunCommand
 {
-    private static readonly Option<string> Out = Usage.Folder("--out", "The result folder. Default: results/<file name>.");
-    private static readonly Option<int?> Threads = new("--threads") { Description = "The threads that compute, on this machine. Default: one a core.", HelpName = "N" };
+    private const string Purpose =
+        "Runs a sweep, here or on a cluster. Running it again computes only what is missing.";
 
-    public static Command Create() => Usage.Describe("run", "Runs a sweep, here or on a cluster. Running it again computes only what is missing.", "sweep.toml --set E1=4 --out results/effort-4")
-        .With(ExperimentInput.File, Out, ExperimentInput.Set, Threads, ClusterInput.Cluster, ClusterInput.Certs).Does(Run);
-
-    private static async Task<ExitCode> Run(ParseResult given, CancellationToken cancellation)
+    private static readonly Option<string> Out = Usage.Folder(
+        "--out",
+        "The result folder. Default: results/<file name>."
+    );
+    private static readonly Option<int?> Threads = new("--threads")
     {
-        int threads = given.GetValue(Threads) ?? Environment.ProcessorCount;
+        Description = "The threads that compute, on this machine. Default: one a core.",
+        HelpName = "N",
+    };
+
+    public static Command Create() =>
+        Usage
+            .Describe("run", Purpose, example: "sweep.toml --set E1=4 --out results/effort-4")
+            .With(ExperimentInput.File, Out, ExperimentInput.Set, Threads, ClusterInput.Cluster, ClusterInput.Certs)
+            .Does(Run);
+
+    private static Task<ExitCode> Run(ParseResult given, CancellationToken cancellation)
+    {
+        int? threads = given.GetValue(Threads);
         if (threads is < 1 or > WorkerOptions.MostThreads)
-            throw new CommandException(ExitCode.BadInput, $"--threads must be from 1 to {WorkerOptions.MostThreads}, not {threads}.");
-        using var cluster = ClusterInput.Gateways(given) is null ? null : ClusterInput.Open(given, isFollowing: true);
-        if (cluster is not null && given.GetValue(Threads) is not null)
+        {
+            throw new CommandException(
+                ExitCode.BadInput,
+                $"--threads must be from 1 to {WorkerOptions.MostThreads}, not {threads}."
+            );
+        }
+
+        if (ClusterInput.NamesCluster(given))
+            return RunOnCluster(given, cancellation);
+        return RunHere(given, threads ?? Environment.ProcessorCount, cancellation);
+    }
+
+    private static async Task<ExitCode> RunOnCluster(ParseResult given, CancellationToken cancellation)
+    {
+        using var cluster = ClusterInput.Open(given, isFollowing: true);
+        if (given.GetValue(Threads) is not null)
             Messages.Warn("--threads has no effect on a cluster: each silo has its own.");
 
-        var folder = new Lazy<ResultFolder>(() => Open(given));
+        using var folder = OpenFolder(given);
+        var sweep = await SweepHandle.Submit(cluster, folder.Experiment, cancellation);
+        Messages.Say(
+            $"Sweep {sweep.Id} is on the cluster. It goes on if this command is stopped; "
+                + $"`ecosim cancel {sweep.Id}` ends it."
+        );
+        return await FollowAndDeliver(sweep, folder, cancellation);
+    }
+
+    private static async Task<ExitCode> RunHere(ParseResult given, int threads, CancellationToken cancellation)
+    {
+        // The experiment is read and its folder opened while the silo starts, since each takes a while.
+        var folder = new Lazy<ResultFolder>(() => OpenFolder(given));
+        var plans = new PlanCache(_ => folder.Value.Experiment.Plan);
         try
         {
-            if (cluster is not null)
-                return await Complete(cluster, folder.Value, cancellation);
-            await using var silo = await EmbeddedSilo.Start(() => (folder.Value.StatePath, new(_ => folder.Value.Experiment.Plan)), threads);
-            var running = Complete(new LocalCaller(silo.Grains), folder.Value, cancellation);
-            return await Task.WhenAny(running, silo.Broken) == running ? await running : throw await silo.Broken;
+            await using var silo = await EmbeddedSilo.Start(() => (folder.Value.StatePath, plans), threads);
+            var running = RunOn(silo, folder.Value, cancellation);
+            if (await Task.WhenAny(running, silo.Broken) != running)
+                throw await silo.Broken;
+            return await running;
         }
         finally
         {
@@ -43,28 +85,41 @@ internal static class RunCommand
         }
     }
 
-    private static ResultFolder Open(ParseResult given)
+    private static async Task<ExitCode> RunOn(EmbeddedSilo silo, ResultFolder folder, CancellationToken cancellation)
     {
-        var experiment = ExperimentInput.Load(given);
-        string name = Path.GetFileNameWithoutExtension(given.GetRequiredValue(ExperimentInput.File));
-        var folder = new ResultFolder(given.GetValue(Out) ?? Path.Combine("results", name.Length > 0 ? name : "experiment"), experiment);
-        _ = Task.Factory.StartNew(
-            () =>
-            {
-                experiment.Compile();
-                Report.WarmUp();
-            },
-            TaskCreationOptions.LongRunning);
-        return folder;
+        var sweep = await SweepHandle.Submit(new LocalCaller(silo.Grains), folder.Experiment, cancellation);
+        return await FollowAndDeliver(sweep, folder, cancellation);
     }
 
-    private static async Task<ExitCode> Complete(ICaller caller, ResultFolder folder, CancellationToken cancellation)
+    private static async Task<ExitCode> FollowAndDeliver(
+        SweepHandle sweep,
+        ResultFolder folder,
+        CancellationToken cancellation
+    )
     {
-        var sweep = await SweepHandle.Submit(caller, folder.Experiment, cancellation);
-        if (caller is ClusterConnection)
-            Messages.Say($"Sweep {sweep.Id} is on the cluster. It goes on if this command is stopped; `ecosim cancel {sweep.Id}` ends it.");
         var status = await sweep.Follow();
         var code = await Delivery.Deliver(sweep, status, folder, cancellation);
         return status.State == SweepState.Cancelled ? ExitCode.CouldNotRun : code;
+    }
+
+    private static ResultFolder OpenFolder(ParseResult given)
+    {
+        var experiment = ExperimentInput.Load(given);
+        var folder = new ResultFolder(given.GetValue(Out) ?? UsualFolder(given), experiment);
+        _ = Task.Factory.StartNew(() => WarmUp(experiment), TaskCreationOptions.LongRunning);
+        return folder;
+    }
+
+    private static string UsualFolder(ParseResult given)
+    {
+        string name = Path.GetFileNameWithoutExtension(given.GetRequiredValue(ExperimentInput.File));
+        return Path.Combine("results", name.Length > 0 ? name : "experiment");
+    }
+
+    /// <summary>Compiles, on a thread of its own, what the run would otherwise wait for later.</summary>
+    private static void WarmUp(Experiment experiment)
+    {
+        experiment.Compile();
+        Report.WarmUp();
     }
 }

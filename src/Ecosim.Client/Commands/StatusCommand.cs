@@ -14,48 +14,95 @@ namespace Ecosim.Client.Commands;
 
 internal static class StatusCommand
 {
-    private static readonly Argument<string?> Id = new("ID") { Description = "One sweep. Default: all.", Arity = ArgumentArity.ZeroOrOne };
+    private const string Purpose = "Shows a cluster's sweeps and silos.";
+
+    private static readonly Argument<string?> Id = new("ID")
+    {
+        Description = "One sweep. Default: all.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
     private static readonly Option<bool> Json = new("--json") { Description = "Prints JSON, for programs." };
 
-    public static Command Create() => Usage.Describe("status", "Shows a cluster's sweeps and silos.", "--cluster localhost:30000")
-        .With(Id, Json, ClusterInput.Cluster, ClusterInput.Certs).Does(Show);
+    public static Command Create() =>
+        Usage
+            .Describe("status", Purpose, example: "--cluster localhost:30000")
+            .With(Id, Json, ClusterInput.Cluster, ClusterInput.Certs)
+            .Does(Show);
 
     private static async Task<ExitCode> Show(ParseResult given, CancellationToken cancellation)
     {
         using var cluster = ClusterInput.Open(given);
-        string? id = given.GetValue(Id);
         var (entries, silos) = await cluster.Call(grains => grains.Catalog().List(), cancellation);
-        SweepStatus[] sweeps = id is not null ? [await new SweepHandle(cluster, id, cancellation).Status()] : [.. (await cluster.Call(
-            grains => Task.WhenAll(entries.Select(entry => grains.Sweep(entry.Id).Status(TimeSpan.Zero))), cancellation)).OfType<SweepStatus>()];
-        string[] notes = [
-            .. sweeps.Where(sweep => sweep.Cause is not null).Select(sweep => $"sweep {sweep.Id} failed: {sweep.Cause}"),
-            .. sweeps.Select(sweep => ClusterNotes.Stall(sweep, silos)).OfType<string>(),
-            .. silos.Select(silo => ClusterNotes.Of(silo, sweeps) is string note ? $"silo {silo.Name} {note}" : null).OfType<string>()];
+        string? id = given.GetValue(Id);
+        SweepStatus[] sweeps = id is null
+            ? await cluster.Call(grains => StatusOfEach(entries, grains), cancellation)
+            : [await new SweepHandle(cluster, id, cancellation).Status()];
+        string[] notes = [.. ClusterNotes.All(sweeps, silos)];
 
-        if (!given.GetValue(Json))
+        if (given.GetValue(Json))
         {
-            Messages.Print(string.Join("\n\n", [sweeps.Length == 0 ? "No sweeps." : Table(sweeps), Table(silos), .. notes.Select(note => $"note: {note}")]));
-            return ExitCode.Done;
+            var record = id is null ? Describe(sweeps, silos) : RunRecord.Describe(sweeps[0]);
+            record["notes"] = new JsonArray([.. notes.Select(note => JsonValue.Create(note))]);
+            Messages.Print(RunRecord.Text(record));
         }
-        var record = id is not null ? RunRecord.Describe(sweeps[0]) : new JsonObject
+        else
         {
-            ["sweeps"] = new JsonArray([.. sweeps.Select(RunRecord.Describe)]),
-            ["silos"] = new JsonArray([.. silos.Select(silo => new JsonObject { ["silo"] = silo.Name, ["engine_version"] = silo.Engine, ["threads"] = silo.Threads, ["busy"] = silo.Busy })]),
-        };
-        record["notes"] = new JsonArray([.. notes.Select(note => JsonValue.Create(note))]);
-        Messages.Print(RunRecord.Text(record));
+            string[] paragraphs = [Table(sweeps), Table(silos), .. notes.Select(note => $"note: {note}")];
+            Messages.Print(string.Join("\n\n", paragraphs));
+        }
+
         return ExitCode.Done;
     }
 
-    private static string Table(SweepStatus[] sweeps) => TextTable.Align([
-        ["sweep", "state", "points done", "failed", "submitted (UTC)", "time", "held by"],
-        .. sweeps.Select(sweep => new[]
-        {
-            sweep.Id, sweep.State.Spelt(), $"{Numbers.Count(sweep.PointsDone)} of {Numbers.Count(sweep.Points)}", Numbers.Count(sweep.PointsFailed),
-            sweep.SubmittedAt.ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture), Phrases.Duration(RunRecord.Seconds(sweep)), sweep.Holder ?? "",
-        })]);
+    /// <summary>Leaves out a sweep that has been deleted since it was listed.</summary>
+    private static async Task<SweepStatus[]> StatusOfEach(SweepEntry[] entries, IGrainFactory grains)
+    {
+        var statuses = await Task.WhenAll(entries.Select(entry => grains.Sweep(entry.Id).Status(TimeSpan.Zero)));
+        return [.. statuses.OfType<SweepStatus>()];
+    }
 
-    private static string Table(SiloEntry[] silos) => TextTable.Align([
-        ["silo", "engine version", "threads", "busy"],
-        .. silos.Select(silo => new[] { silo.Name, Numbers.Count(silo.Engine), Numbers.Count(silo.Threads), Numbers.Count(silo.Busy) })]);
+    private static JsonObject Describe(SweepStatus[] sweeps, SiloEntry[] silos) =>
+        new()
+        {
+            ["sweeps"] = new JsonArray([.. sweeps.Select(RunRecord.Describe)]),
+            ["silos"] = new JsonArray([.. silos.Select(Describe)]),
+        };
+
+    private static JsonObject Describe(SiloEntry silo) =>
+        new()
+        {
+            ["silo"] = silo.Name,
+            ["engine_version"] = silo.Engine,
+            ["threads"] = silo.Threads,
+            ["busy"] = silo.Busy,
+        };
+
+    private static string Table(SweepStatus[] sweeps)
+    {
+        if (sweeps.Length == 0)
+            return "No sweeps.";
+
+        string[] header = ["sweep", "state", "points done", "failed", "submitted (UTC)", "time", "held by"];
+        return TextTable.Align([header, .. sweeps.Select(Row)]);
+    }
+
+    private static string[] Row(SweepStatus sweep) =>
+        [
+            sweep.Id,
+            sweep.State.Spelt(),
+            $"{Numbers.Count(sweep.PointsDone)} of {Numbers.Count(sweep.Points)}",
+            Numbers.Count(sweep.PointsFailed),
+            sweep.SubmittedAt.ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture),
+            Phrases.Duration(RunRecord.Seconds(sweep)),
+            sweep.Holder ?? "",
+        ];
+
+    private static string Table(SiloEntry[] silos)
+    {
+        string[] header = ["silo", "engine version", "threads", "busy"];
+        return TextTable.Align([header, .. silos.Select(Row)]);
+    }
+
+    private static string[] Row(SiloEntry silo) =>
+        [silo.Name, Numbers.Count(silo.Engine), Numbers.Count(silo.Threads), Numbers.Count(silo.Busy)];
 }

@@ -8,15 +8,23 @@ namespace Ecosim.Client.Commands;
 
 internal static class SubmitCommand
 {
-    public static Command Create() => Usage.Describe("submit", "Hands a sweep to a cluster, prints its id, and returns.", "sweep.toml --cluster localhost:30000")
-        .With(ExperimentInput.File, ExperimentInput.Set, ClusterInput.Cluster, ClusterInput.Certs).Does(async (given, cancellation) =>
-        {
-            using var cluster = ClusterInput.Open(given);
-            var sweep = await SweepHandle.Submit(cluster, ExperimentInput.Load(given), cancellation);
-            Messages.Print(sweep.Id);
-            var status = await sweep.Status();
-            Messages.Say($"The sweep is {status.State.Spelt()}. Fetch it with `ecosim download {sweep.Id} --wait`.");
-            await sweep.WarnIfStalled(status);
-            return ExitCode.Done;
-        });
+    private const string Purpose = "Hands a sweep to a cluster, prints its id, and returns.";
+
+    public static Command Create() =>
+        Usage
+            .Describe("submit", Purpose, example: "sweep.toml --cluster localhost:30000")
+            .With(ExperimentInput.File, ExperimentInput.Set, ClusterInput.Cluster, ClusterInput.Certs)
+            .Does(Submit);
+
+    private static async Task<ExitCode> Submit(ParseResult given, CancellationToken cancellation)
+    {
+        using var cluster = ClusterInput.Open(given);
+        var sweep = await SweepHandle.Submit(cluster, ExperimentInput.Load(given), cancellation);
+        Messages.Print(sweep.Id);
+
+        var status = await sweep.Status();
+        Messages.Say($"The sweep is {status.State.Spelt()}. Fetch it with `ecosim download {sweep.Id} --wait`.");
+        await sweep.WarnIfStalled(status);
+        return ExitCode.Done;
+    }
 }

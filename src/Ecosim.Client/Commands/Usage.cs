@@ -1,25 +1,13 @@
 using System.CommandLine;
-using Ecosim.Core.Expressions;
-using Ecosim.Silo.Storage;
 
 namespace Ecosim.Client.Commands;
 
-/// <summary>What the commands share in how they are declared and how their misuse is explained.</summary>
+/// <summary>How each command is declared: Describe(its name and help).With(its inputs).Does(its action).</summary>
 internal static class Usage
 {
-    public static Command Describe(string name, string purpose, string example) => new(name, $"{purpose}\nExample: ecosim {name} {example}".TrimEnd());
-
-    public static Command Does(this Command command, Func<ParseResult, CancellationToken, Task<ExitCode>> action)
-    {
-        command.SetAction(async (given, cancellation) => (int)await action(given, cancellation));
-        return command;
-    }
-
-    public static Command Does(this Command command, Action<ParseResult> action)
-    {
-        command.SetAction(action);
-        return command;
-    }
+    /// <param name="example">What follows the command's name on a typical command line.</param>
+    public static Command Describe(string name, string purpose, string example) =>
+        new(name, $"{purpose}\nExample: ecosim {name} {example}");
 
     public static Command With(this Command command, params Symbol[] inputs)
     {
@@ -30,22 +18,33 @@ internal static class Usage
         return command;
     }
 
-    public static Option<string> Folder(string name, string purpose, bool isRequired = false) => new(name)
+    public static Command Does(this Command command, Func<ParseResult, CancellationToken, Task<ExitCode>> action)
     {
-        Description = purpose,
-        HelpName = "DIR",
-        Required = isRequired,
-        Validators = { result => Array.ForEach([.. result.Tokens.Where(token => token.Value.Length == 0)], _ => result.AddError($"{name} needs the name of a folder.")) },
-    };
+        command.SetAction(async (given, cancellation) => (int)await action(given, cancellation));
+        return command;
+    }
 
-    public static string Explain(ParseResult parsed)
+    /// <summary>For an action that either succeeds or throws.</summary>
+    public static Command Does(this Command command, Action<ParseResult> action)
     {
-        var command = parsed.CommandResult.Command;
-        string help = command.Subcommands.Count > 0 ? "ecosim --help" : $"ecosim {command.Name} --help";
-        string? unknown = parsed.Tokens.Select(token => token.Value).FirstOrDefault(text => parsed.UnmatchedTokens.Count > 0 && text.StartsWith("--", StringComparison.Ordinal) && command.Options.All(option => option.Name != text));
-        string cause = unknown is not null ? $"unknown option '{unknown}'.{Spelling.Suggest(unknown, [.. command.Options.Select(option => option.Name)])}"
-            : command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [var typed, ..] ? $"unknown command '{typed}'.{Spelling.Suggest(typed, [.. command.Subcommands.Select(other => other.Name)])}"
-            : parsed.Errors[0].Message;
-        return $"{RedisConnection.Redact(cause)} See `{help}`.";
+        command.SetAction(action);
+        return command;
+    }
+
+    /// <summary>An option that names a folder, and refuses an empty name.</summary>
+    public static Option<string> Folder(string name, string purpose, bool isRequired = false)
+    {
+        var option = new Option<string>(name)
+        {
+            Description = purpose,
+            HelpName = "DIR",
+            Required = isRequired,
+        };
+        option.Validators.Add(result =>
+        {
+            if (result.Tokens.Any(token => token.Value.Length == 0))
+                result.AddError($"{name} needs the name of a folder.");
+        });
+        return option;
     }
 }

@@ -9,6 +9,10 @@ namespace Ecosim.Client.Sweeps;
 /// <summary>A sweep as a command sees it, on an embedded silo or a cluster alike.</summary>
 internal sealed class SweepHandle(ICaller caller, string id, CancellationToken cancellation)
 {
+    /// <summary>A sweep that is still queued after this many refreshes, about 5 s, may have no silo for it.</summary>
+    private const int RefreshesBeforeStallCheck = 20;
+
+    /// <summary>How often the progress is shown anew. The sweep's end is heard of at once.</summary>
     private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(0.25);
 
     public string Id { get; } = id.Trim().ToLowerInvariant();
@@ -17,43 +21,99 @@ internal sealed class SweepHandle(ICaller caller, string id, CancellationToken c
     {
         var submission = new Submission(experiment.Text, Engine.Version);
         var handle = new SweepHandle(caller, submission.Id(), cancellation);
-        return await handle.Call(sweep => sweep.Start(submission)) is string refusal
-            ? throw new CommandException(ExitCode.BadInput, $"the silo refused the experiment: {refusal}")
-            : handle;
+        string? refusal = await handle.Ask(sweep => sweep.Start(submission));
+        if (refusal is not null)
+            throw new CommandException(ExitCode.BadInput, $"the silo refused the experiment: {refusal}");
+        return handle;
     }
 
-    public Task<T> Call<T>(Func<ISweepGrain, Task<T>> call) =>
-        Id.Length > 0 ? caller.Call(grains => call(grains.Sweep(Id)), cancellation) : throw Unknown();
+    /// <param name="wait">How long to wait for the sweep to end before answering.</param>
+    public async Task<SweepStatus> Status(TimeSpan wait = default) =>
+        await Ask(sweep => sweep.Status(wait)) ?? throw Unknown();
 
-    public Task Do(Func<ISweepGrain, Task> call) => Call(async sweep =>
+    public async Task<Experiment> ReadExperiment()
     {
-        await call(sweep);
-        return true;
-    });
+        var submission = await Ask(sweep => sweep.Submitted()) ?? throw Unknown();
+        return Experiment.Parse(submission.Experiment);
+    }
 
-    public async Task<SweepStatus> Status(TimeSpan wait = default) => await Call(sweep => sweep.Status(wait)) ?? throw Unknown();
+    /// <summary>
+    /// The rows of each job in order; null for a job that has none. Each page is fetched while the one before it is
+    /// being used.
+    /// </summary>
+    public async IAsyncEnumerable<byte[]?> ReadJobs(int jobs)
+    {
+        var nextPage = ReadPage(firstJob: 0);
+        int read = 0;
+        while (read < jobs)
+        {
+            byte[]?[] page = await nextPage;
+            read += page.Length;
+            if (read < jobs)
+                nextPage = ReadPage(firstJob: read);
 
-    public async Task<Experiment> Experiment() => Experiments.Experiment.Parse((await Call(sweep => sweep.Submitted()) ?? throw Unknown()).Experiment);
+            foreach (byte[]? rows in page)
+                yield return rows;
+        }
+    }
+
+    public Task Cancel() => Tell(sweep => sweep.Cancel());
+
+    public Task Delete() => Tell(sweep => sweep.Delete());
 
     public async Task WarnIfStalled(SweepStatus status)
     {
-        if (status.IsActive() && ClusterNotes.Stall(status, (await caller.Call(grains => grains.Catalog().List(), cancellation)).Silos) is string stall)
+        if (!status.IsActive())
+            return;
+
+        var cluster = await caller.Call(grains => grains.Catalog().List(), cancellation);
+        if (ClusterNotes.Stall(status, cluster.Silos) is string stall)
             Messages.Warn(stall);
     }
 
     /// <summary>Shows the sweep's progress until it ends.</summary>
-    public Task<SweepStatus> Follow() => ProgressDisplay.Show(async show =>
-    {
-        for (int round = 0; ; round++)
-        {
-            var status = await Status(round > 0 ? Refresh : TimeSpan.Zero);
-            show(status);
-            if (!status.IsActive())
-                return status;
-            if (round == 20 && status.State == SweepState.Queued)
-                await WarnIfStalled(status);
-        }
-    });
+    public Task<SweepStatus> Follow() => ProgressDisplay.Show(Watch);
 
-    private CommandException Unknown() => new(ExitCode.CouldNotRun, $"there is no sweep with the id '{Id}'. `ecosim status` lists them.");
+    private async Task<SweepStatus> Watch(Action<SweepStatus> show)
+    {
+        var status = await Status();
+        show(status);
+        for (int refreshes = 0; status.IsActive(); refreshes++)
+        {
+            if (refreshes == RefreshesBeforeStallCheck && status.State == SweepState.Queued)
+                await WarnIfStalled(status);
+            status = await Status(wait: Refresh);
+            show(status);
+        }
+
+        return status;
+    }
+
+    private async Task<byte[]?[]> ReadPage(int firstJob)
+    {
+        var page = await Ask(sweep => sweep.Read(firstJob));
+        if (page.Jobs.Length == 0)
+            throw new CommandException(ExitCode.CouldNotRun, "the sweep was deleted while it was being read.");
+        return page.Jobs;
+    }
+
+    private Task<T> Ask<T>(Func<ISweepGrain, Task<T>> call)
+    {
+        // Orleans allows no grain an empty key.
+        if (Id.Length == 0)
+            throw Unknown();
+        return caller.Call(grains => call(grains.Sweep(Id)), cancellation);
+    }
+
+    private async Task Tell(Func<ISweepGrain, Task> call)
+    {
+        await Ask(async sweep =>
+        {
+            await call(sweep);
+            return true;
+        });
+    }
+
+    private CommandException Unknown() =>
+        new(ExitCode.CouldNotRun, $"there is no sweep with the id '{Id}'. `ecosim status` lists them.");
 }

@@ -9,49 +9,74 @@ namespace Ecosim.Client.Terminal;
 /// <summary>Shows how far a sweep is: a bar on a terminal, and otherwise plain lines that grow rarer.</summary>
 internal sealed class ProgressDisplay
 {
-    private const int SamplesForRate = 60;
+    private const int BarWidth = 30;
+
+    /// <summary>A long run must not flood a log: lines are a tenth of its age apart, within these bounds.</summary>
+    private const double LinesPerAge = 10;
+    private const double LeastSecondsBetweenLines = 0.9;
+    private const double MostSecondsBetweenLines = 60;
 
     private readonly Stopwatch _clock = Stopwatch.StartNew();
-    private readonly Queue<(double Seconds, double Computed)> _history = [];
-    private double _nextLine;
+    private readonly Pace _pace = new();
+    private double _nextLineAt;
+
+    private double Seconds => _clock.Elapsed.TotalSeconds;
 
     /// <param name="follow">Reports each status to the action that it is given.</param>
-    public static Task<T> Show<T>(Func<Action<SweepStatus>, Task<T>> follow) =>
-        Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? follow(new ProgressDisplay().WriteLine) : new ProgressDisplay().DrawBar(follow);
-
-    private Task<T> DrawBar<T>(Func<Action<SweepStatus>, Task<T>> follow) =>
-        AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }).Progress().AutoClear(true)
-            .Columns(new ProgressBarColumn { Width = 30 }, new TaskDescriptionColumn { Alignment = Justify.Left })
-            .StartAsync(context =>
-            {
-                var bar = context.AddTask("Starting", maxValue: 1);
-                return follow(status => (bar.Value, bar.Description) = (status.Progress / status.Points, Describe(status)));
-            });
-
-    private void WriteLine(SweepStatus status)
+    public static Task<T> Show<T>(Func<Action<SweepStatus>, Task<T>> follow)
     {
-        string line = Describe(status);
-        if (_clock.Elapsed.TotalSeconds < _nextLine && status.IsActive())
-            return;
-        _nextLine = _clock.Elapsed.TotalSeconds + Math.Clamp(_clock.Elapsed.TotalSeconds / 10, 0.9, 60);
-        Messages.Say(line);
+        var display = new ProgressDisplay();
+        bool canDraw = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+        return canDraw ? display.DrawBar(follow) : follow(display.WriteLineIfDue);
     }
+
+    private Task<T> DrawBar<T>(Func<Action<SweepStatus>, Task<T>> follow)
+    {
+        var settings = new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(Console.Error),
+            Interactive = InteractionSupport.Yes,
+        };
+        var progress = AnsiConsole.Create(settings).Progress();
+        progress.AutoClear = true;
+        progress.Columns(
+            new ProgressBarColumn { Width = BarWidth },
+            new TaskDescriptionColumn { Alignment = Justify.Left }
+        );
+        return progress.StartAsync(context =>
+        {
+            var bar = context.AddTask("Starting", maxValue: 1);
+            return follow(status => Update(bar, status));
+        });
+    }
+
+    private void Update(ProgressTask bar, SweepStatus status)
+    {
+        RecordPace(status);
+        bar.Value = status.Progress / status.Points;
+        bar.Description = Describe(status);
+    }
+
+    private void WriteLineIfDue(SweepStatus status)
+    {
+        RecordPace(status);
+        if (Seconds < _nextLineAt && status.IsActive())
+            return;
+
+        _nextLineAt = Seconds + Math.Clamp(Seconds / LinesPerAge, LeastSecondsBetweenLines, MostSecondsBetweenLines);
+        Messages.Say(Describe(status));
+    }
+
+    private void RecordPace(SweepStatus status) =>
+        _pace.Record(Seconds, computed: status.Progress - status.PointsReused);
 
     private string Describe(SweepStatus status)
     {
-        (double Seconds, double Computed) now = (_clock.Elapsed.TotalSeconds, status.Progress - status.PointsReused);
-
-        // The rate is taken from the first sign of progress, so start-up and reused points do not distort it.
-        if (_history.Count > SamplesForRate || (_history.Count == 1 && _history.Peek().Computed >= now.Computed))
-            _history.Dequeue();
-        if (_history.Count == 0 || _history.Last().Computed < now.Computed)
-            _history.Enqueue(now);
-        double rate = (now.Computed - _history.Peek().Computed) / (now.Seconds - _history.Peek().Seconds);
-        double remaining = (status.Points - status.Progress) / rate;
-
-        // Work that outruns its estimate shows no progress, and then the time left is not known.
-        bool isOverdue = now.Seconds - _history.Last().Seconds > Math.Max(remaining, 1);
-        string left = status.IsActive() && rate > 0 && !isOverdue ? $", about {Phrases.Duration(remaining)} left" : "";
-        return $"{Numbers.Count(status.PointsDone)} of {Phrases.Count(status.Points, "point")} done ({(int)(100 * status.Progress / status.Points)}%){left}";
+        int percent = (int)(100 * status.Progress / status.Points);
+        string done =
+            $"{Numbers.Count(status.PointsDone)} of {Phrases.Count(status.Points, "point")} done ({percent}%)";
+        if (status.IsActive() && _pace.SecondsFor(status.Points - status.Progress) is double left)
+            return $"{done}, about {Phrases.Duration(left)} left";
+        return done;
     }
 }

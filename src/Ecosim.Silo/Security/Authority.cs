@@ -4,15 +4,34 @@ using Ecosim.Experiments;
 
 namespace Ecosim.Silo.Security;
 
-/// <summary>Makes a private authority and its two certificates. Its own key is never written, so it can issue no others.</summary>
+/// <summary>
+/// Makes a private authority and its two certificates. Its own key is never written, so it can issue no others.
+/// </summary>
 public static class Authority
 {
     internal const string FileName = "ca.crt";
+
+    /// <summary>The extended key usages serverAuth and clientAuth of RFC 5280.</summary>
     internal const string ServerUse = "1.3.6.1.5.5.7.3.1";
     internal const string ClientUse = "1.3.6.1.5.5.7.3.2";
-    private const int Years = 10;
 
-    private static readonly string[] Files = [FileName, "silo.crt", "silo.key", "client.crt", "client.key"];
+    private const int YearsValid = 10;
+
+    /// <summary>Certificates are backdated, so that a machine whose clock is behind accepts them at once.</summary>
+    private const int DaysOfGrace = 1;
+
+    /// <summary>Random digits in its name tell one authority from another.</summary>
+    private const int NameDigits = 12;
+    private const int SerialNumberBytes = 16;
+
+    private static readonly string[] Files =
+    [
+        FileName,
+        CertificateFile(Role.Silo),
+        KeyFile(Role.Silo),
+        CertificateFile(Role.Client),
+        KeyFile(Role.Client),
+    ];
 
     /// <returns>False if the folder already has a whole set, which is kept.</returns>
     /// <exception cref="IOException">It has part of one.</exception>
@@ -22,43 +41,76 @@ public static class Authority
         if (present.Length == Files.Length)
             return false;
         if (present.Length > 0)
-            throw new IOException($"'{folder}' already has {string.Join(", ", present)}, and no certificate is ever replaced. Choose an empty folder.");
+        {
+            throw new IOException(
+                $"'{folder}' already has {string.Join(", ", present)}, and no certificate is ever replaced. "
+                    + "Choose an empty folder."
+            );
+        }
 
-        // A day's grace lets a machine whose clock is behind accept them at once.
-        var (from, to) = (DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddYears(Years));
-        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest($"CN=Ecosim authority {RandomNumberGenerator.GetHexString(12)}", key, HashAlgorithmName.SHA256);
-        request.CertificateExtensions.Add(new X509BasicConstraintsExtension(true, true, 0, true));
-        request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, true));
-        request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, false));
-        using var authority = request.CreateSelfSigned(from, to);
-
+        using var key = NewKey();
+        using var authority = SelfSign(key);
         Directory.CreateDirectory(folder);
-        Issue(Role.Silo, [new(ServerUse), new(ClientUse)]);
-        Issue(Role.Client, [new(ClientUse)]);
-        Write(FileName, authority.ExportCertificatePem());
+
+        // A silo also calls other silos, as their client.
+        Issue(authority, Role.Silo, [new Oid(ServerUse), new Oid(ClientUse)], folder);
+        Issue(authority, Role.Client, [new Oid(ClientUse)], folder);
+        Write(Path.Combine(folder, FileName), authority.ExportCertificatePem(), isSecret: false);
         return true;
+    }
 
-        void Issue(Role role, OidCollection uses)
-        {
-            using var own = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-            var leaf = new CertificateRequest($"CN=ecosim-{role.Spelt()}", own, HashAlgorithmName.SHA256);
-            leaf.CertificateExtensions.Add(new X509BasicConstraintsExtension(false, false, 0, true));
-            leaf.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, true));
-            leaf.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension(uses, false));
-            leaf.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(authority, true, false));
-            using var issued = leaf.Create(authority, from, to, RandomNumberGenerator.GetBytes(16));
-            Write($"{role.Spelt()}.key", own.ExportPkcs8PrivateKeyPem());
-            Write($"{role.Spelt()}.crt", issued.ExportCertificatePem());
-        }
+    internal static string CertificateFile(Role role) => $"{role.Spelt()}.crt";
 
-        void Write(string name, string pem)
-        {
-            var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
-            if (name.EndsWith(".key", StringComparison.Ordinal) && !OperatingSystem.IsWindows())
-                options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-            using var writer = new StreamWriter(Path.Combine(folder, name), options);
-            writer.Write(pem + "\n");
-        }
+    internal static string KeyFile(Role role) => $"{role.Spelt()}.key";
+
+    /// <summary>The name that a role's certificate is issued to.</summary>
+    internal static string NameOf(Role role) => $"ecosim-{role.Spelt()}";
+
+    private static ECDsa NewKey() => ECDsa.Create(ECCurve.NamedCurves.nistP256);
+
+    private static X509Certificate2 SelfSign(ECDsa key)
+    {
+        string subject = $"CN=Ecosim authority {RandomNumberGenerator.GetHexString(NameDigits)}";
+        var request = new CertificateRequest(subject, key, HashAlgorithmName.SHA256);
+        var extensions = request.CertificateExtensions;
+        extensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority(pathLengthConstraint: 0));
+        extensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, critical: true));
+        extensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false));
+
+        var now = DateTimeOffset.UtcNow;
+        return request.CreateSelfSigned(now.AddDays(-DaysOfGrace), now.AddYears(YearsValid));
+    }
+
+    /// <summary>Writes a key and a certificate that is valid for as long as the authority's own.</summary>
+    private static void Issue(X509Certificate2 authority, Role role, OidCollection uses, string folder)
+    {
+        using var key = NewKey();
+        var request = new CertificateRequest($"CN={NameOf(role)}", key, HashAlgorithmName.SHA256);
+        var extensions = request.CertificateExtensions;
+        extensions.Add(X509BasicConstraintsExtension.CreateForEndEntity(critical: true));
+        extensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, critical: true));
+        extensions.Add(new X509EnhancedKeyUsageExtension(uses, critical: false));
+        extensions.Add(
+            X509AuthorityKeyIdentifierExtension.CreateFromCertificate(
+                authority,
+                includeKeyIdentifier: true,
+                includeIssuerAndSerial: false
+            )
+        );
+
+        byte[] serialNumber = RandomNumberGenerator.GetBytes(SerialNumberBytes);
+        using var issued = request.Create(authority, authority.NotBefore, authority.NotAfter, serialNumber);
+        Write(Path.Combine(folder, KeyFile(role)), key.ExportPkcs8PrivateKeyPem(), isSecret: true);
+        Write(Path.Combine(folder, CertificateFile(role)), issued.ExportCertificatePem(), isSecret: false);
+    }
+
+    private static void Write(string path, string pem, bool isSecret)
+    {
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+        if (isSecret && !OperatingSystem.IsWindows())
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+
+        using var writer = new StreamWriter(path, options);
+        writer.Write(pem + "\n");
     }
 }

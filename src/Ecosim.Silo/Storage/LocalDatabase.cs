@@ -1,48 +1,62 @@
 using Ecosim.Experiments;
 using Ecosim.Grains;
 using Microsoft.Data.Sqlite;
+using SQLitePCL;
 
 namespace Ecosim.Silo.Storage;
 
-/// <summary>The SQLite file of a silo that keeps its state in a folder. One process uses it, one transaction at a time.</summary>
+/// <summary>
+/// The SQLite file of a silo that keeps its state in a folder. One process uses it, one transaction at a time.
+/// </summary>
 internal sealed class LocalDatabase : IDisposable
 {
+    /// <summary>`results` holds each result once, `jobs` links a sweep's jobs to them, and `grains` is JSON.</summary>
     private const string Schema = """
         CREATE TABLE IF NOT EXISTS results (key TEXT PRIMARY KEY, outcome INTEGER NOT NULL, rows BLOB NOT NULL);
-        CREATE TABLE IF NOT EXISTS jobs (sweep TEXT, job INTEGER, key TEXT NOT NULL, outcome INTEGER NOT NULL, PRIMARY KEY (sweep, job)) WITHOUT ROWID;
+        CREATE TABLE IF NOT EXISTS jobs (
+            sweep TEXT, job INTEGER, key TEXT NOT NULL, outcome INTEGER NOT NULL, PRIMARY KEY (sweep, job)
+        ) WITHOUT ROWID;
         CREATE TABLE IF NOT EXISTS grains (kind TEXT, id TEXT, state BLOB NOT NULL, PRIMARY KEY (kind, id));
         """;
 
+    /// <summary>Another process holds the file for as long as it runs, so it is not waited for long.</summary>
+    private const int SecondsToWaitForLock = 2;
+
+    private readonly string _path;
     private readonly SqliteConnection _connection;
+    private readonly Dictionary<string, SqliteCommand> _commands = [];
     private readonly SemaphoreSlim _turn = new(1);
     private readonly TaskCompletionSource<Exception> _broken = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly Dictionary<string, SqliteCommand> _commands = [];
-    private readonly string _path;
 
     /// <exception cref="IOException">The file cannot be opened, or is not Ecosim's.</exception>
     /// <exception cref="InvalidDataException">A later release wrote it.</exception>
     public LocalDatabase(string folder)
     {
         _path = Path.Combine(folder, "state.db");
-        _connection = new(new SqliteConnectionStringBuilder { DataSource = Path.GetFullPath(_path), Pooling = false, DefaultTimeout = 2 }.ToString());
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = Path.GetFullPath(_path),
+            Pooling = false,
+            DefaultTimeout = SecondsToWaitForLock,
+        };
+        _connection = new SqliteConnection(settings.ToString());
         try
         {
-            _connection.Open();
-
-            // An exclusive lock keeps other processes out, and lets the log work without shared memory, as on a network disk.
-            Command("PRAGMA locking_mode = EXCLUSIVE").ExecuteNonQuery();
-            StoredFormat.Check(Command("PRAGMA user_version").ExecuteScalar() as long? ?? 0);
-            Command($"PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; {Schema} PRAGMA user_version = {Engine.Format};").ExecuteNonQuery();
+            Open();
         }
         catch (Exception error)
         {
             Dispose();
-            throw error is SqliteException refusal ? Explain(refusal) : error;
+            if (error is SqliteException refusal)
+                throw Explain(refusal);
+            throw;
         }
     }
 
     /// <summary>Ends with the cause when the file first fails, as on a full disk.</summary>
     public Task<Exception> Broken => _broken.Task;
+
+    private bool IsInTransaction => raw.sqlite3_get_autocommit(_connection.Handle) == 0;
 
     /// <summary>Runs statements as one transaction, off the caller's thread.</summary>
     public async Task<T> Transact<T>(Func<T> statements)
@@ -52,17 +66,19 @@ internal sealed class LocalDatabase : IDisposable
         {
             return await Task.Run(() =>
             {
-                Command("SAVEPOINT work").ExecuteNonQuery();
+                Execute("SAVEPOINT work");
                 var result = statements();
-                Command("RELEASE work").ExecuteNonQuery();
+                Execute("RELEASE work");
                 return result;
             });
         }
         catch (SqliteException error)
         {
             _broken.TrySetResult(Explain(error));
-            if (SQLitePCL.raw.sqlite3_get_autocommit(_connection.Handle) == 0)
-                Command("ROLLBACK").ExecuteNonQuery();
+
+            // After some errors SQLite has rolled back by itself.
+            if (IsInTransaction)
+                Execute("ROLLBACK");
             throw Explain(error);
         }
         finally
@@ -71,20 +87,15 @@ internal sealed class LocalDatabase : IDisposable
         }
     }
 
-    /// <summary>A prepared statement, with $1, $2 and so on bound. For use within <see cref="Transact"/>.</summary>
-    public SqliteCommand Command(string sql, params ReadOnlySpan<object> values)
-    {
-        if (!_commands.TryGetValue(sql, out var command))
-        {
-            _commands[sql] = command = new(sql, _connection);
-            for (int k = 0; k < values.Length; k++)
-                command.Parameters.AddWithValue($"${k + 1}", values[k]);
-        }
+    /// <summary>Runs a statement within <see cref="Transact"/>, and returns how many rows it changed.</summary>
+    public int Execute(string sql, params ReadOnlySpan<object> values) => Prepare(sql, values).ExecuteNonQuery();
 
-        for (int k = 0; k < values.Length; k++)
-            command.Parameters[k].Value = values[k];
-        return command;
-    }
+    /// <summary>Runs a query within <see cref="Transact"/>, and returns its first cell, if any.</summary>
+    public object? Scalar(string sql, params ReadOnlySpan<object> values) => Prepare(sql, values).ExecuteScalar();
+
+    /// <summary>Runs a query within <see cref="Transact"/>.</summary>
+    public SqliteDataReader Query(string sql, params ReadOnlySpan<object> values) =>
+        Prepare(sql, values).ExecuteReader();
 
     public void Dispose()
     {
@@ -94,10 +105,42 @@ internal sealed class LocalDatabase : IDisposable
         _connection.Dispose();
     }
 
-    private IOException Explain(SqliteException error) => new(error.SqliteErrorCode switch
+    private void Open()
     {
-        SQLitePCL.raw.SQLITE_BUSY => $"'{_path}' is in use by another process.",
-        SQLitePCL.raw.SQLITE_CORRUPT or SQLitePCL.raw.SQLITE_NOTADB => $"'{_path}' is damaged. Delete it to compute everything afresh.",
-        _ => $"'{_path}' cannot be written: {error.Message}",
-    }, error);
+        _connection.Open();
+
+        // This keeps other processes out, and lets the log work without shared memory, as on a network disk.
+        Execute("PRAGMA locking_mode = EXCLUSIVE");
+        StoredFormat.Check(Scalar("PRAGMA user_version") as long? ?? 0);
+        Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
+        Execute(Schema);
+        Execute($"PRAGMA user_version = {Engine.Format}");
+    }
+
+    /// <summary>Each statement is compiled once. The values are bound to $1, $2 and so on.</summary>
+    private SqliteCommand Prepare(string sql, ReadOnlySpan<object> values)
+    {
+        if (!_commands.TryGetValue(sql, out var command))
+        {
+            command = new SqliteCommand(sql, _connection);
+            for (int k = 0; k < values.Length; k++)
+                command.Parameters.AddWithValue($"${k + 1}", values[k]);
+            _commands[sql] = command;
+        }
+
+        for (int k = 0; k < values.Length; k++)
+            command.Parameters[k].Value = values[k];
+        return command;
+    }
+
+    private IOException Explain(SqliteException error)
+    {
+        string trouble = error.SqliteErrorCode switch
+        {
+            raw.SQLITE_BUSY => "is in use by another process.",
+            raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB => "is damaged. Delete it to compute everything afresh.",
+            _ => $"cannot be written: {error.Message}",
+        };
+        return new IOException($"'{_path}' {trouble}", error);
+    }
 }

@@ -1,15 +1,16 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Ecosim.Experiments;
-using Ecosim.Grains;
 using StackExchange.Redis;
 
 namespace Ecosim.Silo.Storage;
 
-/// <summary>Reads and opens a connection to Redis. No message here repeats the connection's text, which may hold a password.</summary>
+/// <summary>Reads the text that names a Redis server. No message repeats it, since it may hold a password.</summary>
 public static partial class RedisConnection
 {
-    private const string FormatKey = "ecosim:format";
+    private const int UsualPort = 6379;
+
+    /// <summary>A steady pace, so that a silo is back at work soon after however long an outage.</summary>
+    private const int MillisecondsBetweenReconnections = 1000;
 
     /// <summary>Hides whatever looks like a password in a message that quotes the command line.</summary>
     public static string Redact(string message) => Secret().Replace(message, "***");
@@ -19,91 +20,68 @@ public static partial class RedisConnection
     {
         try
         {
-            var options = text.Contains("://", StringComparison.Ordinal) && !text.Split("://")[0].Contains('=', StringComparison.Ordinal) ? FromUrl(new(text)) : FromList(text);
-            (options.AbortOnConnectFail, options.IncludeDetailInExceptions, options.ReconnectRetryPolicy) = (false, false, new LinearRetry(1000));
-            return options.EndPoints.Count > 0 ? options : throw new FormatException();
+            var options = IsUrl(text) ? FromUrl(new Uri(text)) : FromList(text);
+            if (options.EndPoints.Count == 0)
+                throw new FormatException();
+
+            options.AbortOnConnectFail = false;
+            options.IncludeDetailInExceptions = false;
+            options.ReconnectRetryPolicy = new LinearRetry(MillisecondsBetweenReconnections);
+            return options;
         }
         catch (Exception error) when (error is FormatException or ArgumentException or OverflowException)
         {
-            throw new SettingException("--redis is not understood. Write HOST:PORT, then a comma and the password option; or a redis:// URL, "
-                + "with any special character of the password percent-encoded. A password with a comma needs the URL.");
+            throw new SettingException(
+                "--redis is not understood. Write HOST:PORT, then a comma and the password option; or a redis:// URL, "
+                    + "with any special character of the password percent-encoded. "
+                    + "A password with a comma needs the URL."
+            );
         }
     }
 
-    /// <exception cref="IOException">Redis does not answer, or refuses the password.</exception>
-    /// <exception cref="InvalidDataException">A later release has written to it.</exception>
-    internal static async Task<ConnectionMultiplexer> Open(ConfigurationOptions options)
-    {
-        var own = options.Clone();
-        (own.AbortOnConnectFail, own.AllowAdmin, own.AsyncTimeout, own.ConnectRetry) = (true, true, 10_000, 1);
-        for (int attempt = 1; ; attempt++)
-        {
-            ConnectionMultiplexer? redis = null;
-            try
-            {
-                redis = await ConnectionMultiplexer.ConnectAsync(own);
-                await redis.GetDatabase().StringSetAsync(FormatKey, Engine.Format, when: When.NotExists);
-                StoredFormat.Check((long)await redis.GetDatabase().StringGetAsync(FormatKey));
-                return redis;
-            }
-            catch (Exception error) when (error is RedisException or TimeoutException)
-            {
-                redis?.Dispose();
-                bool isRefused = Authentication().IsMatch(error.ToString());
-                if (isRefused || attempt == 4)
-                {
-                    throw new IOException($"Redis at {string.Join(", ", options.EndPoints.Select(end => Format(end)))} "
-                        + (isRefused ? "refused the password, or needs one." : error is RedisServerException ? $"cannot be used: {error.Message}" : "cannot be reached."));
-                }
+    /// <summary>After an equals sign, "://" is only part of an option's value.</summary>
+    private static bool IsUrl(string text) => BeforeFirstValue(text).Contains("://", StringComparison.Ordinal);
 
-                // It may be starting beside this silo, or still loading its file.
-                await Task.Delay(TimeSpan.FromSeconds(1));
-            }
-        }
+    private static string BeforeFirstValue(string text) => text.Split('=')[0];
 
-        static string? Format(System.Net.EndPoint end) => end is System.Net.DnsEndPoint named ? $"{named.Host}:{named.Port}" : end.ToString();
-    }
-
-    /// <summary>The server's settings that could lose results.</summary>
-    internal static async Task<string[]> Risks(ConnectionMultiplexer redis)
-    {
-        try
-        {
-            string info = (string?)await redis.GetDatabase().ExecuteAsync("INFO") ?? "";
-            return [
-                .. info.Contains("aof_enabled:0", StringComparison.Ordinal) ? ["Redis has no append-only file, so a restart of it can lose sweeps and results. Set appendonly yes"] : Array.Empty<string>(),
-                .. info.Contains("maxmemory_policy:allkeys", StringComparison.Ordinal) ? ["Redis may evict results when it is full. Set maxmemory-policy noeviction"] : Array.Empty<string>()];
-        }
-        catch (RedisException)
-        {
-            // A managed server may keep its settings to itself.
-            return [];
-        }
-    }
-
+    /// <summary>Reads redis://user:password@host:port/database, or rediss:// for TLS.</summary>
     private static ConfigurationOptions FromUrl(Uri url)
     {
-        string[] user = Array.ConvertAll(url.UserInfo.Split(':', 2), Uri.UnescapeDataString);
-        return url.Scheme is not ("redis" or "rediss") || url.Query.Length + url.Fragment.Length > 0 ? throw new FormatException() : new()
-        {
-            EndPoints = { { url.IdnHost, url.Port > 0 ? url.Port : 6379 } },
-            User = user is [{ Length: > 0 } name, _] ? name : null,
-            Password = user[^1].Length > 0 ? user[^1] : null,
-            Ssl = url.Scheme == "rediss",
-            DefaultDatabase = url.AbsolutePath.Trim('/') is { Length: > 0 } number ? int.Parse(number, CultureInfo.InvariantCulture) : null,
-        };
+        if (url.Scheme is not ("redis" or "rediss") || url.Query.Length > 0 || url.Fragment.Length > 0)
+            throw new FormatException();
+
+        var options = new ConfigurationOptions { Ssl = url.Scheme == "rediss" };
+        options.EndPoints.Add(url.IdnHost, url.Port > 0 ? url.Port : UsualPort);
+
+        // With no colon, all before the @ is the password.
+        string[] login = url.UserInfo.Split(':', count: 2);
+        options.User = login.Length == 2 ? Unescaped(login[0]) : null;
+        options.Password = Unescaped(login[^1]);
+
+        string database = url.AbsolutePath.Trim('/');
+        if (database.Length > 0)
+            options.DefaultDatabase = int.Parse(database, CultureInfo.InvariantCulture);
+        return options;
     }
 
-    /// <summary>A stray piece of a password would be taken for a host, and named in every error.</summary>
+    private static string? Unescaped(string text) => text.Length > 0 ? Uri.UnescapeDataString(text) : null;
+
+    /// <summary>
+    /// Reads host:port,option=value. A stray piece of a password would be taken for a host, and named in every error,
+    /// so no host may follow an option or have a login.
+    /// </summary>
     private static ConfigurationOptions FromList(string text)
     {
-        bool[] isOption = [.. text.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(part => part.Contains('=', StringComparison.Ordinal))];
-        return isOption.SkipWhile(option => !option).Contains(false) || text.Split('=')[0].Contains('@', StringComparison.Ordinal) ? throw new FormatException() : ConfigurationOptions.Parse(text);
+        string[] parts = text.Split(',', StringSplitOptions.RemoveEmptyEntries);
+        bool hostFollowsOption = parts.SkipWhile(IsHost).Any(IsHost);
+        bool hostHasLogin = BeforeFirstValue(text).Contains('@', StringComparison.Ordinal);
+        if (hostFollowsOption || hostHasLogin)
+            throw new FormatException();
+        return ConfigurationOptions.Parse(text);
     }
+
+    private static bool IsHost(string part) => !part.Contains('=', StringComparison.Ordinal);
 
     [GeneratedRegex(@"(?<=password=)\S+|(?<=://)\S+(?=@)", RegexOptions.IgnoreCase)]
     private static partial Regex Secret();
-
-    [GeneratedRegex("NOAUTH|WRONGPASS|AuthenticationFailure|authentication failure")]
-    private static partial Regex Authentication();
 }

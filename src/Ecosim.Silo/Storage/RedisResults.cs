@@ -5,76 +5,59 @@ using StackExchange.Redis;
 namespace Ecosim.Silo.Storage;
 
 /// <summary>
-/// A result is a hash of its outcome, its rows, and a field for each sweep that owns it. A sweep has two strings that
-/// are indexed by job: a byte of outcome, and 16 bytes of key. Each change is one script, so it is never half made.
+/// Results in Redis. A result is a hash of its outcome, its rows, and a field for each sweep that owns it. A sweep has
+/// two strings that are indexed by job: one with a byte of outcome, and one with the 16 bytes of the result's key.
 /// </summary>
 internal sealed class RedisResults(IDatabase redis) : IResultStore
 {
     private const int KeyBytes = 16;
+
+    /// <summary>Bounds how long one script keeps Redis from its other clients.</summary>
     private const int JobsPerDelete = 2048;
 
-    /// <summary>KEYS: outcomes, keys, then the results. ARGV: the sweep, then for each job its number, key, outcome and rows.</summary>
-    private const string StoreScript = """
-        local outcomes = {}
-        for i = 3, #KEYS do
-          local job, key, given = tonumber(ARGV[4*i - 10]), ARGV[4*i - 9], tonumber(ARGV[4*i - 8])
-          local outcome = tonumber(redis.call('HGET', KEYS[i], 'outcome') or 0)
-          if outcome == 0 or outcome == 3 then
-            outcome = given
-            if given ~= 0 then redis.call('HSET', KEYS[i], 'outcome', given, 'rows', ARGV[4*i - 7]) end
-          end
-          if outcome ~= 0 then
-            redis.call('HSET', KEYS[i], 'sweep:' .. ARGV[1], 1)
-            redis.call('SETRANGE', KEYS[2], 16*job, key)
-            redis.call('SETRANGE', KEYS[1], job, string.char(outcome))
-          end
-          outcomes[i - 2] = outcome
-        end
-        return outcomes
-        """;
+    private static readonly JobResult NoResult = new([], JobOutcome.Pending);
 
-    /// <summary>KEYS: the results. ARGV: the most bytes.</summary>
-    private const string ReadScript = """
-        local rows, bytes = {}, 0
-        for i = 1, #KEYS do
-          rows[i] = redis.call('HGET', KEYS[i], 'rows') or ''
-          bytes = bytes + #rows[i]
-          if bytes >= tonumber(ARGV[1]) then break end
-        end
-        return rows
-        """;
-
-    /// <summary>KEYS: the results. ARGV: the sweep.</summary>
-    private const string DisownScript = """
-        for i = 1, #KEYS do
-          redis.call('HDEL', KEYS[i], 'sweep:' .. ARGV[1])
-          if redis.call('HLEN', KEYS[i]) <= 2 then redis.call('UNLINK', KEYS[i]) end
-        end
-        """;
-
-    public Task<JobOutcome[]> Claim(string sweep, IReadOnlyList<KeyedJob> jobs) => Store(sweep, [.. jobs.Select(job => (job, new JobResult([], JobOutcome.Pending)))]);
+    public Task<JobOutcome[]> Claim(string sweep, IReadOnlyList<KeyedJob> jobs) =>
+        Store(sweep, [.. jobs.Select(job => (job, NoResult))]);
 
     public Task Put(string sweep, IReadOnlyList<(KeyedJob Job, JobResult Result)> results) => Store(sweep, results);
 
     public async Task<JobOutcome[]> Outcomes(string sweep, int jobs)
     {
         byte[] stored = (byte[]?)await Plainly(redis.StringGetAsync(OutcomesOf(sweep))) ?? [];
-        return [.. Enumerable.Range(0, jobs).Select(job => job < stored.Length ? (JobOutcome)stored[job] : JobOutcome.Pending)];
+
+        // The string ends with the last job that has a result. Those after it are pending.
+        var outcomes = new JobOutcome[jobs];
+        for (int job = 0; job < Math.Min(jobs, stored.Length); job++)
+            outcomes[job] = (JobOutcome)stored[job];
+        return outcomes;
     }
 
     public async Task<byte[]?[]> Read(string sweep, int firstJob, int mostJobs, int mostBytes)
     {
-        var keys = await ResultKeys(sweep, firstJob, mostJobs);
-        byte[]?[] rows = keys.Length == 0 ? [] : (byte[]?[]?)await Plainly(redis.ScriptEvaluateAsync(ReadScript, keys, [mostBytes])) ?? [];
-        return rows.Length == 0 ? new byte[]?[mostJobs] : [.. rows.Select(result => result is { Length: > 0 } ? result : null)];
+        var results = await ResultsOf(sweep, firstJob, mostJobs);
+        if (results.Length == 0)
+            return new byte[]?[mostJobs];
+
+        var reply = await Plainly(redis.ScriptEvaluateAsync(RedisScripts.Read, results, [mostBytes]));
+        byte[]?[] page = (byte[]?[]?)reply ?? new byte[]?[mostJobs];
+        return Array.ConvertAll(page, rows => rows is [] ? null : rows);
     }
 
+    /// <summary>
+    /// The outcomes go first and the keys last, so an interrupted delete claims no missing result, and can be repeated.
+    /// </summary>
     public async Task Delete(string sweep)
     {
-        // The outcomes go first and the keys last, so an interrupted delete claims no missing result, and can be repeated.
         await Plainly(redis.KeyDeleteAsync(OutcomesOf(sweep)));
-        for (int first = 0; await ResultKeys(sweep, first, JobsPerDelete) is { Length: > 0 } keys; first += JobsPerDelete)
-            await Plainly(redis.ScriptEvaluateAsync(DisownScript, keys, [sweep]));
+        for (int firstJob = 0; ; firstJob += JobsPerDelete)
+        {
+            var results = await ResultsOf(sweep, firstJob, JobsPerDelete);
+            if (results.Length == 0)
+                break;
+            await Plainly(redis.ScriptEvaluateAsync(RedisScripts.Disown, results, [sweep]));
+        }
+
         await Plainly(redis.KeyDeleteAsync([OutcomesOf(sweep), KeysOf(sweep)]));
     }
 
@@ -84,32 +67,49 @@ internal sealed class RedisResults(IDatabase redis) : IResultStore
 
     private static RedisKey ResultOf(string key) => $"ecosim:result:{key}";
 
-    /// <summary>The library's own exceptions cannot travel between silos.</summary>
+    /// <summary>Turns the library's exceptions, which cannot travel between silos, into plain ones.</summary>
     private static async Task<T> Plainly<T>(Task<T> command)
     {
         try
         {
             return await command;
         }
+        catch (RedisServerException refusal)
+        {
+            throw new IOException($"Redis refused a command: {refusal.Message}");
+        }
         catch (Exception error) when (error is RedisException or RedisTimeoutException)
         {
-            throw new IOException(error is RedisServerException ? $"Redis refused a command: {error.Message}" : "Redis does not answer.");
+            throw new IOException("Redis does not answer.");
         }
     }
 
     private async Task<JobOutcome[]> Store(string sweep, IReadOnlyList<(KeyedJob Job, JobResult Result)> entries)
     {
-        var outcomes = await Plainly(redis.ScriptEvaluateAsync(
-            StoreScript,
-            [OutcomesOf(sweep), KeysOf(sweep), .. entries.Select(entry => ResultOf(entry.Job.Key))],
-            [sweep, .. entries.SelectMany(entry => new RedisValue[] { entry.Job.Job, Convert.FromHexString(entry.Job.Key), (int)entry.Result.Outcome, entry.Result.Rows })]));
-        return Array.ConvertAll((int[]?)outcomes ?? [], outcome => (JobOutcome)outcome);
+        List<RedisKey> keys = [OutcomesOf(sweep), KeysOf(sweep)];
+        List<RedisValue> arguments = [sweep];
+        foreach (var (job, result) in entries)
+        {
+            keys.Add(ResultOf(job.Key));
+            arguments.Add(job.Job);
+            arguments.Add(Convert.FromHexString(job.Key));
+            arguments.Add((int)result.Outcome);
+            arguments.Add(result.Rows);
+        }
+
+        var reply = await Plainly(redis.ScriptEvaluateAsync(RedisScripts.Store, [.. keys], [.. arguments]));
+        int[] outcomes = (int[]?)reply ?? [];
+        return Array.ConvertAll(outcomes, outcome => (JobOutcome)outcome);
     }
 
-    /// <summary>As far as any job is linked. One that is not has the key zero, which holds nothing.</summary>
-    private async Task<RedisKey[]> ResultKeys(string sweep, int firstJob, int jobs)
+    /// <summary>
+    /// Where the jobs' results are, as far as any job has one. A job without has the key zero, which holds nothing.
+    /// </summary>
+    private async Task<RedisKey[]> ResultsOf(string sweep, int firstJob, int jobs)
     {
-        byte[] keys = (byte[]?)await Plainly(redis.StringGetRangeAsync(KeysOf(sweep), (long)firstJob * KeyBytes, ((long)(firstJob + jobs) * KeyBytes) - 1)) ?? [];
+        long firstByte = (long)firstJob * KeyBytes;
+        long lastByte = firstByte + ((long)jobs * KeyBytes) - 1;
+        byte[] keys = (byte[]?)await Plainly(redis.StringGetRangeAsync(KeysOf(sweep), firstByte, lastByte)) ?? [];
         return [.. keys.Chunk(KeyBytes).Select(key => ResultOf(Convert.ToHexStringLower(key)))];
     }
 }

@@ -1,5 +1,6 @@
 namespace Ecosim.Client.Tests.Cluster;
 
+[Trait("Speed", "Slow")]
 public sealed class SiloFailureTests : IDisposable
 {
     private readonly TestCluster _cluster = new();
@@ -10,9 +11,15 @@ public sealed class SiloFailureTests : IDisposable
     public void Killing_either_silo_loses_nothing(bool holdsTheSweep)
     {
         var silos = _cluster.LaunchTwo();
-        string id = _cluster.Submit(), holder = $"{_cluster.Status(id)["held_by"]}";
+        string id = _cluster.Submit();
+        string? holderName = (string?)_cluster.Status(id)["held_by"];
+        var holder = silos.Single(silo => silo.Name == holderName);
+        var other = silos.Single(silo => silo != holder);
         _cluster.AwaitProgress();
-        silos.Single(silo => silo.Name == holder == holdsTheSweep).Process.Kill();
+
+        var victim = holdsTheSweep ? holder : other;
+        victim.Process.Kill();
+
         _cluster.AssertSameAsLocal(id);
     }
 
@@ -24,11 +31,13 @@ public sealed class SiloFailureTests : IDisposable
         using var follower = _cluster.Here.Start("run a.toml --out followed");
         follower.AwaitLog("points done");
         _cluster.AwaitProgress();
+
         frozen.Signal("STOP");
         follower.Finish().Expect(0);
-        Wait.Until(() => _cluster.Redis.Ask("hvals", "ecosim/members/ecosim").Contains("\"Status\":6", StringComparison.Ordinal), () => "the silo to be declared dead");
+        Wait.Until(IsAnySiloDead, () => "the silo to be declared dead");
+
         frozen.Signal("CONT");
-        Assert.Contains("declared it dead", frozen.Finish().Expect(1).Error, StringComparison.Ordinal);
+        Assert.Contains("declared it dead", frozen.Finish().Expect(1).Error);
         _cluster.AssertSameAsLocal(id);
         Assert.Equal(_cluster.Here.Hashes("out"), _cluster.Here.Hashes("followed"));
     }
@@ -38,13 +47,24 @@ public sealed class SiloFailureTests : IDisposable
     {
         var first = _cluster.Launch().Ready();
         string id = _cluster.Submit();
+        _cluster.AwaitProgress();
         var second = _cluster.Launch().Ready();
         _cluster.AwaitProgress();
+
         first.Process.Signal("TERM");
         first.Process.Finish().Expect(0);
+
         _cluster.AssertSameAsLocal(id);
-        Assert.All([first, second], silo => Assert.Contains(silo.Name, _cluster.Here.Read("out/run.json"), StringComparison.Ordinal));
+        string record = _cluster.Here.Read("out/run.json");
+        Assert.Contains(first.Name, record);
+        Assert.Contains(second.Name, record);
     }
 
     public void Dispose() => _cluster.Dispose();
+
+    private bool IsAnySiloDead()
+    {
+        string members = _cluster.Redis.Ask("hvals", "ecosim/members/ecosim");
+        return members.Contains($"\"Status\":{(int)SiloStatus.Dead}", StringComparison.Ordinal);
+    }
 }

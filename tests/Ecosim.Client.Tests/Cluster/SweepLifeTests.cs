@@ -1,5 +1,6 @@
 namespace Ecosim.Client.Tests.Cluster;
 
+[Trait("Speed", "Slow")]
 public sealed class SweepLifeTests : IDisposable
 {
     private readonly TestCluster _cluster = new();
@@ -13,18 +14,24 @@ public sealed class SweepLifeTests : IDisposable
         string huge = _cluster.Submit("a.toml --set sweep.E2={from=0,to=1,count=5000}");
         Assert.Matches("^[0-9a-f]{16}$", huge);
         _cluster.AwaitProgress();
+
         Here.Ecosim("run a.toml --out small --set E1=3 --set stationary.paths=64").Expect(0);
-        Assert.Equal(("running", "80000"), ($"{_cluster.Status(huge)["state"]}", $"{_cluster.Status(huge)["points_total"]}"));
-        Assert.Contains("partial", Here.Ecosim($"download {huge} --out part").Expect(0).Error, StringComparison.Ordinal);
+        var status = _cluster.Status(huge);
+        Assert.Equal("running", (string?)status["state"]);
+        Assert.Equal(80000, (int?)status["points_total"]);
+
+        Assert.Contains("partial", Here.Ecosim($"download {huge} --out part").Expect(0).Error);
         Assert.Equal("ok", Results.Read(Here.PathOf("part")).Estimate("mean", "x").Status);
 
         Here.Ecosim($"cancel {huge}").Expect(0);
-        Assert.Equal("cancelled", $"{_cluster.Status(huge)["state"]}");
-        Wait.Until(() => Here.Ecosim("status --json").Out.Contains("\"busy\": 0", StringComparison.Ordinal), () => "the silo to be idle");
+        Assert.Equal("cancelled", (string?)_cluster.Status(huge)["state"]);
+        Wait.Until(() => Here.Ecosim("status --json").Out.Contains("\"busy\": 0"), () => "the silo to be idle");
+
         Here.Ecosim($"delete {huge}").Expect(0);
         Assert.Equal(1, _cluster.StoredResults);
-        Assert.DoesNotContain(_cluster.Redis.Keys("*"), key => key.Contains(huge, StringComparison.Ordinal) || key.Contains("point", StringComparison.Ordinal));
-        Assert.Contains("no sweep with the id", Here.Ecosim($"download {huge} --out gone").Expect(1).Error, StringComparison.Ordinal);
+        Assert.Empty(_cluster.Redis.Keys($"*{huge}*"));
+        Assert.Empty(_cluster.Redis.Keys("*point*"));
+        Assert.Contains("no sweep with the id", Here.Ecosim($"download {huge} --out gone").Expect(1).Error);
     }
 
     [Fact]
@@ -34,7 +41,10 @@ public sealed class SweepLifeTests : IDisposable
         const string Small = "a.toml --set stationary.paths=64";
         Here.Ecosim($"run {Small} --set E1=[2,3] --out two").Expect(0);
         string two = _cluster.Submit($"{Small} --set E1=[2,3]");
-        Assert.Equal(("completed", "2"), ($"{_cluster.Status(two)["state"]}", $"{_cluster.Status(two)["silos"]?[0]?["jobs"]}"));
+        var status = _cluster.Status(two);
+        Assert.Equal("completed", (string?)status["state"]);
+        Assert.Equal(2, (int?)status["silos"]?[0]?["jobs"]);
+
         Here.Ecosim($"run {Small} --set E1=[2,4] --out other").Expect(0);
         Assert.Equal(1, Here.Recorded("other", "points_computed"));
 
@@ -48,8 +58,9 @@ public sealed class SweepLifeTests : IDisposable
     public void An_unreachable_cluster_gets_a_plain_message()
     {
         int port = Sockets.FreePort();
-        Assert.Equal($"error: cannot reach the cluster: 127.0.0.1:{port}: connection refused.\n", Here.Ecosim($"status --cluster 127.0.0.1:{port}").Expect(1).Error);
-        Assert.Contains("ECOSIM_CLUSTER", Here.Ecosim("status").Expect(2).Error, StringComparison.Ordinal);
+        string error = Here.Ecosim($"status --cluster 127.0.0.1:{port}").Expect(1).Error;
+        Assert.Equal($"error: cannot reach the cluster: 127.0.0.1:{port}: connection refused.\n", error);
+        Assert.Contains("ECOSIM_CLUSTER", Here.Ecosim("status").Expect(2).Error);
     }
 
     public void Dispose() => _cluster.Dispose();

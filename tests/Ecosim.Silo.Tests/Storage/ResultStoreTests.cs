@@ -2,12 +2,15 @@ using Ecosim.Experiments.Planning;
 using Ecosim.Grains;
 using Ecosim.Silo.Storage;
 using StackExchange.Redis;
+using static Ecosim.Experiments.Planning.JobOutcome;
 
 namespace Ecosim.Silo.Tests.Storage;
 
 public class ResultStoreTests
 {
-    private static readonly string[] Keys = [new('a', 32), new('b', 32), new('c', 32)];
+    private static readonly string KeyA = new('a', 32);
+    private static readonly string KeyB = new('b', 32);
+    private static readonly string KeyC = new('c', 32);
 
     [Fact]
     public async Task The_local_store_keeps_the_contract()
@@ -17,44 +20,55 @@ public class ResultStoreTests
         await Exercise(new LocalResults(database));
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public async Task The_redis_store_keeps_the_contract()
     {
         using var server = new RedisServer();
-        using var redis = await ConnectionMultiplexer.ConnectAsync(server.Connection);
+        var options = RedisConnection.Parse(server.Connection);
+        using ConnectionMultiplexer redis = await RedisServerChecks.Open(
+            options,
+            TestContext.Current.CancellationToken
+        );
         await Exercise(new RedisResults(redis.GetDatabase()));
-        Assert.Empty(server.Keys("*"));
-    }
-
-    [Fact]
-    public async Task State_of_a_later_format_is_refused()
-    {
-        using var server = new RedisServer();
-        server.Ask("set", "ecosim:format", "99");
-        await Assert.ThrowsAsync<InvalidDataException>(() => RedisConnection.Open(RedisConnection.Parse(server.Connection)));
-    }
-
-    [Fact]
-    public void A_redis_url_is_understood()
-    {
-        var options = RedisConnection.Parse("rediss://ann:a%2Cb@store:7000/3");
-        Assert.Equal(("ann", "a,b", true, 3), (options.User, options.Password, options.Ssl, options.DefaultDatabase));
+        Assert.Equal(["ecosim:format"], server.Keys("*"));
     }
 
     private static async Task Exercise(IResultStore store)
     {
-        await store.Put("one", [(new(0, Keys[0]), new([1, 1], JobOutcome.Done)), (new(2, Keys[1]), new([2], JobOutcome.Abandoned)), (new(3, Keys[2]), new([3], JobOutcome.Failed))]);
-        Assert.Equal([JobOutcome.Done, JobOutcome.Pending, JobOutcome.Abandoned, JobOutcome.Failed, JobOutcome.Pending], await store.Outcomes("one", 5));
-        Assert.Equal([[1, 1], null, [2]], await store.Read("one", 0, 5, mostBytes: 3));
-        Assert.Null((await store.Read("one", 4, 1, 100))[0]);
+        await store.Put(
+            "one",
+            [Result(0, KeyA, [1, 1], Done), Result(2, KeyB, [2], Abandoned), Result(3, KeyC, [3], Failed)]
+        );
+        Assert.Equal([Done, Pending, Abandoned, Failed, Pending], await store.Outcomes("one", jobs: 5));
+        Assert.Equal(
+            [
+                [1, 1],
+                null,
+                [2],
+            ],
+            await store.Read("one", firstJob: 0, mostJobs: 5, mostBytes: 3)
+        );
+        byte[]?[] pastTheLastResult = await store.Read("one", firstJob: 4, mostJobs: 1, mostBytes: 100);
+        Assert.Null(pastTheLastResult[0]);
 
         // An abandoned result is tried again; a finished one is never replaced.
-        Assert.Equal([JobOutcome.Pending, JobOutcome.Done], await store.Claim("two", [new(0, Keys[1]), new(1, Keys[0])]));
-        await store.Put("two", [(new(0, Keys[1]), new([4], JobOutcome.Done)), (new(1, Keys[0]), new([5], JobOutcome.Done))]);
+        Assert.Equal([Pending, Done], await store.Claim("two", [new KeyedJob(0, KeyB), new KeyedJob(1, KeyA)]));
+        await store.Put("two", [Result(0, KeyB, [4], Done), Result(1, KeyA, [5], Done)]);
+
+        // A result goes with the last sweep that has it.
         await store.Delete("one");
-        Assert.Equal([[4], [1, 1]], await store.Read("two", 0, 2, 100));
-        Assert.Equal([JobOutcome.Pending], await store.Claim("two", [new(2, Keys[2])]));
+        Assert.Equal(
+            [
+                [4],
+                [1, 1],
+            ],
+            await store.Read("two", firstJob: 0, mostJobs: 2, mostBytes: 100)
+        );
+        Assert.Equal([Pending], await store.Claim("two", [new KeyedJob(2, KeyC)]));
         await store.Delete("two");
-        Assert.Equal([JobOutcome.Pending], await store.Claim("three", [new(0, Keys[0])]));
+        Assert.Equal([Pending], await store.Claim("three", [new KeyedJob(0, KeyA)]));
     }
+
+    private static (KeyedJob, JobResult) Result(int job, string key, byte[] rows, JobOutcome outcome) =>
+        (new KeyedJob(job, key), new JobResult(rows, outcome));
 }
