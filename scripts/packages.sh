@@ -1,15 +1,40 @@
+# shellcheck shell=bash
+# What the scripts share: quiet tools, and the installing of what is missing.
+
+export DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_NOLOGO=1 TESTINGPLATFORM_TELEMETRY_OPTOUT=1
+
 # need COMMAND:PACKAGE... installs the Debian package of each command that is missing.
 need() {
-  local missing=() pair sudo=
+  local missing=() pair
   for pair in "$@"; do
-    command -v "${pair%%:*}" >/dev/null || missing+=("${pair##*:}")
+    if ! command -v "${pair%%:*}" >/dev/null; then
+      missing+=("${pair##*:}")
+    fi
   done
-  [ ${#missing[@]} -gt 0 ] || return 0
+
+  if [ ${#missing[@]} = 0 ]; then
+    return 0
+  fi
   if ! command -v apt-get >/dev/null; then
     echo "Install these first: ${missing[*]}" >&2
     return 1
   fi
-  [ "$(id -u)" = 0 ] || sudo=sudo
-  $sudo apt-get update -qq
-  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+
+  as_root apt-get update -qq
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# need_node_packages FOLDER installs the folder's locked npm packages, unless they are there and up to date.
+need_node_packages() {
+  if [ "$1/package-lock.json" -nt "$1/node_modules/.package-lock.json" ]; then
+    (cd "$1" && npm ci --no-audit --no-fund)
+  fi
+}
+
+as_root() {
+  if [ "$(id -u)" = 0 ]; then
+    "$@"
+  else
+    sudo "$@"
+  fi
 }
