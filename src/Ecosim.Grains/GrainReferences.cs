@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ecosim.Grains.Catalog;
 using Ecosim.Grains.Sweeps;
 
@@ -7,6 +8,7 @@ namespace Ecosim.Grains;
 /// Finds grains by naming their type outright, so that a client need not ask the cluster for it. The names are part of
 /// the stored keys, and must never change.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class GrainReferences
 {
     internal const string CatalogType = "catalog";

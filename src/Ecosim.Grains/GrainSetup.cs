@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using Ecosim.Grains.Workers;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 
 namespace Ecosim.Grains;
 
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class GrainSetup
 {
     /// <summary>

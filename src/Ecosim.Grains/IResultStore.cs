@@ -1,15 +1,18 @@
+using System.ComponentModel;
 using Ecosim.Experiments.Planning;
 
 namespace Ecosim.Grains;
 
 /// <summary>A job's number in its sweep, and the hash of all that determines its result.</summary>
 [GenerateSerializer, Immutable]
+[EditorBrowsable(EditorBrowsableState.Never)]
 public readonly record struct KeyedJob(int Job, string Key);
 
 /// <summary>
 /// Holds each result once, under its key, for as long as some sweep has a job with that key. Every call can be
 /// repeated.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public interface IResultStore
 {
     /// <summary>

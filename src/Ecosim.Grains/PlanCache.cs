@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.ComponentModel;
 using Ecosim.Experiments;
 using Ecosim.Experiments.Planning;
 
@@ -6,6 +7,7 @@ namespace Ecosim.Grains;
 
 /// <summary>A silo's plans, so that an experiment is checked and compiled there once.</summary>
 /// <param name="read">Turns the text of an experiment into its plan.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class PlanCache(Func<string, IPlan> read)
 {
     private readonly ConcurrentDictionary<string, Lazy<Task<IPlan>>> _plans = new();

@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using Ecosim.Experiments;
 
 namespace Ecosim.Grains;
 
 /// <summary>Guards against state that this release would misread.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class StoredFormat
 {
     /// <exception cref="InvalidDataException">A later release wrote the state.</exception>

@@ -1,5 +1,8 @@
+using System.ComponentModel;
+
 namespace Ecosim.Grains;
 
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Waiting
 {
     /// <summary>A grain must go on in its own context, or two of its calls could run at once.</summary>

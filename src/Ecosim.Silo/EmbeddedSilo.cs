@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Net;
 using Ecosim.Grains;
 using Ecosim.Grains.Workers;
@@ -12,6 +13,7 @@ namespace Ecosim.Silo;
 /// <summary>
 /// A cluster of one silo inside the calling process. It has no gateway, and its one port is on loopback.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class EmbeddedSilo : IAsyncDisposable
 {
     private const int NoGateway = 0;

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Net;
 using Ecosim.Grains;
 using Ecosim.Silo.Storage;
@@ -11,6 +12,7 @@ namespace Ecosim.Silo;
 /// <summary>
 /// A silo with a gateway for clients: one of a cluster on Redis, or alone with its state in a folder.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed partial class ServerSilo(SiloSettings settings) : IAsyncDisposable, IFatalErrorHandler
 {
     /// <summary>How long a silo that cannot go on is given to stop.</summary>

@@ -1,10 +1,12 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using System.ComponentModel;
 using Ecosim.Silo.Storage;
 
 namespace Ecosim.Silo;
 
 /// <summary>The command that runs a server silo.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class SiloCommand
 {
     internal const int Done = 0;

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Net;
 using Ecosim.Grains.Workers;
 using Ecosim.Silo.Security;
@@ -7,8 +8,10 @@ using StackExchange.Redis;
 namespace Ecosim.Silo;
 
 /// <summary>An option or a variable with a value that cannot be used. The message says which, and why.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class SettingException(string message) : Exception(message);
 
+[EditorBrowsable(EditorBrowsableState.Never)]
 public enum LogStyle
 {
     Json,
@@ -16,6 +19,7 @@ public enum LogStyle
 }
 
 /// <summary>All that a <see cref="ServerSilo"/> is told.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record SiloSettings
 {
     public const string ClusterName = "ecosim";

@@ -1,7 +1,8 @@
 namespace Ecosim.Core.Simulation;
 
 /// <summary>What a set of paths adds up to. Merging the same tallies in the same order gives the same bits.</summary>
-public interface ITally<TSelf> where TSelf : ITally<TSelf>
+public interface ITally<TSelf>
+    where TSelf : ITally<TSelf>
 {
     /// <summary>The first path that could not be continued. The rest of the tally then means nothing.</summary>
     PathFailure? Failure { get; }

@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Ecosim.Grains.Catalog;
 
 /// <summary>The one list of a cluster's sweeps and of the silos that work on them.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public interface ICatalogGrain : IGrainWithIntegerKey
 {
     /// <summary>Adds the sweep, or replaces its entry.</summary>
@@ -18,12 +21,15 @@ public interface ICatalogGrain : IGrainWithIntegerKey
 }
 
 [GenerateSerializer, Immutable]
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record SweepEntry(string Id, int Engine, bool IsActive);
 
 /// <param name="Busy">The threads that are computing.</param>
 /// <param name="Trouble">What has lately made it repeat its work, if anything.</param>
 [GenerateSerializer, Immutable]
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record SiloEntry(string Name, int Engine, int Threads, int Busy, string? Trouble);
 
 [GenerateSerializer, Immutable]
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record ClusterView(SweepEntry[] Sweeps, SiloEntry[] Silos);

@@ -1,9 +1,12 @@
+using System.ComponentModel;
+
 namespace Ecosim.Grains.Points;
 
 /// <summary>
 /// Shares out the units of one large job and keeps their results in order, without knowing what they mean. Its key is
 /// the job's, so sweeps with the same job share the work. Every call can be repeated.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public interface IPointGrain : IGrainWithStringKey
 {
     /// <summary>Begins a round. Has no effect unless its journal is longer than the one that the grain has.</summary>

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Security.Cryptography;
 using System.Text;
 
@@ -7,6 +8,7 @@ namespace Ecosim.Grains.Sweeps;
 /// One experiment on its way to results. Its key is its submission's id. The calls down to <see cref="Delete"/> are for
 /// clients, and the rest for workers. Every call can be repeated.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public interface ISweepGrain : IGrainWithStringKey
 {
     /// <summary>Starts the sweep, or takes it up again if it was cancelled or has abandoned points.</summary>
@@ -48,6 +50,7 @@ public interface ISweepGrain : IGrainWithStringKey
 /// <param name="Experiment">With its model written in.</param>
 /// <param name="Engine">Only silos of this engine version work on it.</param>
 [GenerateSerializer, Immutable]
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record Submission(string Experiment, int Engine)
 {
     private const int IdBytes = 8;
@@ -62,4 +65,5 @@ public sealed record Submission(string Experiment, int Engine)
 
 /// <param name="Jobs">The encoded rows of consecutive jobs; null for a job that has none.</param>
 [GenerateSerializer, Immutable]
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record ResultPage(byte[]?[] Jobs);

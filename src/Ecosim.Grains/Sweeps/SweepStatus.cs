@@ -1,5 +1,8 @@
+using System.ComponentModel;
+
 namespace Ecosim.Grains.Sweeps;
 
+[EditorBrowsable(EditorBrowsableState.Never)]
 public enum SweepState
 {
     Queued,
@@ -14,6 +17,7 @@ public enum SweepState
 /// <param name="Units">The work units of shared points that it ran.</param>
 /// <param name="Seconds">The time that its threads spent computing.</param>
 [GenerateSerializer, Immutable]
+[EditorBrowsable(EditorBrowsableState.Never)]
 public readonly record struct Effort(long Jobs, long Units, double Seconds)
 {
     public static Effort operator +(Effort a, Effort b) =>
@@ -22,6 +26,7 @@ public readonly record struct Effort(long Jobs, long Units, double Seconds)
 
 /// <summary>How a sweep stands. The names of its properties are part of the stored format.</summary>
 [GenerateSerializer, Immutable]
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record SweepStatus(string Id, int Engine, int Points, int JobsPerPoint, DateTimeOffset SubmittedAt)
 {
     [Id(0)]

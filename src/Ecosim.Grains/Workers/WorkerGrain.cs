@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ecosim.Grains.Catalog;
 using Microsoft.Extensions.Logging;
 using Orleans.Services;
@@ -5,6 +6,7 @@ using Orleans.Services;
 namespace Ecosim.Grains.Workers;
 
 /// <summary>A worker takes no calls: it draws its work.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public interface IWorkerGrain : IGrainService;
 
 /// <summary>

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ecosim.Experiments;
 
 namespace Ecosim.Grains.Workers;
@@ -5,6 +6,7 @@ namespace Ecosim.Grains.Workers;
 /// <summary>How a silo computes.</summary>
 /// <param name="Threads">How many threads compute.</param>
 /// <param name="Engine">The engine version of the sweeps that the silo works on.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record WorkerOptions(int Threads, int Engine = Engine.Version)
 {
     public const int MostThreads = 1024;

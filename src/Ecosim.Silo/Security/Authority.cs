@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Ecosim.Experiments;
@@ -7,6 +8,7 @@ namespace Ecosim.Silo.Security;
 /// <summary>
 /// Makes a private authority and its two certificates. Its own key is never written, so it can issue no others.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Authority
 {
     internal const string FileName = "ca.crt";

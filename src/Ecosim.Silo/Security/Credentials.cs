@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Orleans.Connections.Security;
 
 namespace Ecosim.Silo.Security;
 
+[EditorBrowsable(EditorBrowsableState.Never)]
 public enum Role
 {
     Silo,
@@ -11,6 +13,7 @@ public enum Role
 }
 
 /// <summary>One's own certificate, and the only authority whose certificates are accepted from others.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class Credentials
 {
     /// <summary>

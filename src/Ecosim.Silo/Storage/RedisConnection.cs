@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using StackExchange.Redis;
@@ -5,6 +6,7 @@ using StackExchange.Redis;
 namespace Ecosim.Silo.Storage;
 
 /// <summary>Reads the text that names a Redis server. No message repeats it, since it may hold a password.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static partial class RedisConnection
 {
     private const int UsualPort = 6379;

@@ -54,7 +54,7 @@ public class SlicingTests
         var widest = new StationarySimulator(Noisy, [Expr.Symbol("x")], (0, 0), Processor.Widest);
         var other = new StationarySimulator(Noisy, [Expr.Symbol("x")], (0, 0), width);
 
-        var whole = widest.Run(setup, paths, null, double.PositiveInfinity, default);
+        var whole = widest.Run(setup, paths, null, double.PositiveInfinity, TestContext.Current.CancellationToken);
         Assert.Equal(whole.Bytes, InSlices((resume, budget) => other.Run(setup, paths, resume, budget, default)));
     }
 
@@ -71,7 +71,7 @@ public class SlicingTests
         var widest = new PassageSimulator(Noisy, boundary, Processor.Widest);
         var other = new PassageSimulator(Noisy, boundary, width);
 
-        var whole = widest.Run(setup, paths, null, double.PositiveInfinity, default);
+        var whole = widest.Run(setup, paths, null, double.PositiveInfinity, TestContext.Current.CancellationToken);
         Assert.Equal(whole.Bytes, InSlices((resume, budget) => other.Run(setup, paths, resume, budget, default)));
     }
 
