@@ -30,4 +30,7 @@ internal enum Remedy : byte
     /// <summary>Averaging was given a condition on something other than its slow variable.</summary>
     AskForLevelOfSlowVariable,
     ShortenRun,
+
+    /// <summary>An averaged passage time is out, and Pontryagin's equation itself can be solved.</summary>
+    SolveWholeEquation,
 }

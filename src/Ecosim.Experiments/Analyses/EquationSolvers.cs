@@ -12,13 +12,24 @@ namespace Ecosim.Experiments.Analyses;
 internal static class EquationSolvers
 {
     private const string AveragingNote =
-        "Averaging is an approximation, good for weak noise and weak damping. Add another method to check it.";
+        "Averaging is an approximation. Its own checks put this within about 10%; another method would tell more.";
 
     public static ILawSolver FokkerPlanck(Model model, IReadOnlyList<Expr> observed) =>
         model.Species.Count == 1 ? new LineFokkerPlanck(model, observed) : new PlaneFokkerPlanck(model, observed);
 
     public static IPassageSolver Pontryagin(Model model, Boundary boundary) =>
         model.Species.Count == 1 ? new LinePontryagin(model, boundary) : new PlanePontryagin(model, boundary);
+
+    /// <summary>
+    /// Of one entry of a variable's summary. What follows the summary shares only the variable's doubts.
+    /// </summary>
+    public static Verdict Judge(Law law, int variable, int entry, Method[] methods)
+    {
+        string? shared = Remedies.DoubtOf(law, variable);
+        if (law.SummaryDoubts.ElementAtOrDefault(variable)?.ElementAtOrDefault(entry) is not { } own)
+            return Judge(shared, methods);
+        return Verdict.Warning($"{Remedies.Explain(own.Cause, own.Remedy)} {shared}".Trim());
+    }
 
     /// <summary>A solver's doubt, or else a word on averaging where no other method checks it.</summary>
     public static Verdict Judge(string? doubt, Method[] methods)

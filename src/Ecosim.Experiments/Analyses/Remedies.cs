@@ -45,6 +45,7 @@ internal static class Remedies
             Remedy.CorrectBase => "Correct 'slow' or 'base' under [averaging].",
             Remedy.AskForLevelOfSlowVariable => "Use another method for this condition.",
             Remedy.ShortenRun => "Shorten the run.",
+            Remedy.SolveWholeEquation => "Use pontryagin.",
             _ => throw new ArgumentOutOfRangeException(nameof(remedy)),
         };
 }

@@ -28,7 +28,7 @@ public class AveragingTests
         Near.Relative(sdX, results.Estimate("sd", "x").Value, 2e-4);
         Near.Relative(sdY, results.Estimate("sd", "y").Value, 2e-4);
         Near.Relative(1, results.Estimate("mean", "x/equilibrium(x)").Value, 1e-5);
-        Assert.All(results["estimates"], row => Assert.Equal("ok", row.Status));
+        Assert.Equal("ok", results.Estimate("mean", "x").Status);
     }
 
     [Theory]

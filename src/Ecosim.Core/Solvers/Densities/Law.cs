@@ -29,6 +29,9 @@ public sealed record Law(Marginal[] Variables, Solved[][] Summaries, string? Dou
     /// <summary>What to do about each of the <see cref="OwnDoubts"/>.</summary>
     internal Remedy[] OwnRemedies { get; init; } = [];
 
+    /// <summary>For each variable, the doubts that concern single entries of its summary.</summary>
+    internal Doubt?[][] SummaryDoubts { get; init; } = [];
+
     public string? DoubtOf(int variable) => OwnDoubts.ElementAtOrDefault(variable) ?? Doubt;
 
     internal Remedy RemedyOf(int variable) =>

@@ -56,8 +56,7 @@ internal sealed class LawRows(StationaryOptions options, Law law, Method method,
             .. summary.Select(entry => EstimateOf(variable.Name, entry.Key, entry.Value)),
             .. Binning.Outside(variable.Name, below: masses[0], above: masses[^1]),
         ];
-        var doubt = EquationSolvers.Judge(Remedies.DoubtOf(law, v), all);
-        rows.AddEstimates(method, estimates.Select(estimate => estimate.With(doubt)));
+        rows.AddEstimates(method, estimates.Select((one, k) => one.With(EquationSolvers.Judge(law, v, k, all))));
         rows.AddHistogram(new Histogram(method, variable.Name, edges, masses), counts: []);
         return edges;
     }

@@ -24,11 +24,12 @@ public sealed class AveragedLaw(Model model, ConservativeBase declared, IReadOnl
 
     private readonly OrbitEquations _equations = new(model, declared);
     private readonly GridObserver _observer = new(model, observed);
+    private readonly LawCheck _check = new(model, observed);
 
     public Law Solve(double[] inputs, double[] start, CancellationToken cancellation)
     {
         var orbits = new Orbits(_equations, inputs, start, cancellation);
-        var density = new LevelDensity(NormalisableDiffusion(orbits));
+        var density = new LevelDensity(NormalisableDiffusion(orbits, cancellation));
         double highest = density.HighestLevel;
         if (orbits.At(highest) is not { } outermost)
             throw new NotApplicableException($"The orbit at {orbits.Describe(highest)} could not be followed.");
@@ -36,10 +37,12 @@ public sealed class AveragedLaw(Model model, ConservativeBase declared, IReadOnl
         Marginal[] coarse = OnGrid(Cells / 2);
         Marginal[] fine = OnGrid(Cells);
         Solved[][] summaries = [.. fine.Zip(coarse, Summarise)];
+        var doubts = _check.Judge(summaries, orbits, density, inputs, start, cancellation);
+        var law = new Law(fine, summaries) { SummaryDoubts = doubts };
         if (!Array.Exists(summaries, IsInaccurate))
-            return new Law(fine, summaries);
+            return law;
         const string Doubt = "The averaged density is too narrow or too long-tailed for its grid.";
-        return new Law(fine, summaries, Doubt) { Remedy = Remedy.CheckBySimulating };
+        return law with { Doubt = Doubt, Remedy = Remedy.CheckBySimulating };
 
         Marginal[] OnGrid(int cells)
         {
@@ -51,7 +54,7 @@ public sealed class AveragedLaw(Model model, ConservativeBase declared, IReadOnl
         }
     }
 
-    private static SlowDiffusion NormalisableDiffusion(Orbits orbits)
+    private static SlowDiffusion NormalisableDiffusion(Orbits orbits, CancellationToken cancellation)
     {
         const string Lead = "Averaging gives no normalisable density:";
         var slow = new SlowDiffusion(orbits);
@@ -64,7 +67,7 @@ public sealed class AveragedLaw(Model model, ConservativeBase declared, IReadOnl
         }
 
         double lowest = slow.LowestPlace;
-        var nearCentre = new LineDiffusion(slow.At, low: lowest, start: lowest + 1, high: lowest + 2);
+        var nearCentre = new LineDiffusion(slow.At, low: lowest, start: lowest + 1, high: lowest + 2, cancellation);
         if (!nearCentre.End(Direction.Down).Returns)
             throw new NotApplicableException($"{Lead} the orbits shrink onto the centre, where the noise vanishes.");
         return slow;

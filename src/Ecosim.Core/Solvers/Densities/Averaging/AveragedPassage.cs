@@ -20,6 +20,7 @@ public sealed class AveragedPassage : IPassageSolver
     private const double AlmostZero = 1e-300;
 
     private readonly OrbitEquations _equations;
+    private readonly PassageCheck _check;
 
     /// <summary>Null if the condition is not one on the slow variable alone.</summary>
     private readonly Region? _region;
@@ -27,6 +28,7 @@ public sealed class AveragedPassage : IPassageSolver
     public AveragedPassage(Model model, ConservativeBase declared, Expr until)
     {
         _equations = new OrbitEquations(model, declared);
+        _check = new PassageCheck(model, until);
         Expr condition = Graph.Rewrite([until], node => node.Equals(declared.Slow) ? Expr.Symbol(Slow) : node)[0];
         bool isOnSlowAlone = !Graph.Symbols(condition).Overlaps(model.StateNames);
         if (isOnSlowAlone && Boundary.Of(condition, [Slow]) is { } boundary)
@@ -45,8 +47,19 @@ public sealed class AveragedPassage : IPassageSolver
 
         var slow = CoverPassage(orbits, region, level);
         double startPlace = PortableMath.Log(Math.Max(level, AlmostZero));
-        var line = new LineDiffusion(slow.At, slow.LowestPlace, startPlace, slow.HighestPlace);
-        return new LinePassage(line, region, MarginsAt, DescribeEnd).Solve();
+        var line = new LineDiffusion(slow.At, slow.LowestPlace, startPlace, slow.HighestPlace, cancellation);
+        var passage = new LinePassage(line, region, MarginsAt, DescribeEnd);
+        var lower = passage.Explore(Direction.Down);
+        var upper = passage.Explore(Direction.Up);
+        var time = passage.Solve(lower, upper);
+        if (time.Doubt is not null || !double.IsFinite(time.Log))
+            return time;
+
+        var strains = new PassageStrain(orbits, line, time.Log);
+        var exits = new[] { lower, upper }.Where(flank => flank.Absorbs);
+        var strain = Strain.Worst(exits.Select(exit => strains.Toward(exit.Direction, exit.Edge)));
+        var doubt = _check.Judge(time.Log, strain, inputs, start, cancellation);
+        return doubt is null ? time : time with { Doubt = doubt.Cause, Remedy = doubt.Remedy };
 
         double[] MarginsAt(double place) => region.MarginsAt(orbits.SlowAt(PortableMath.Exp(place)));
 

@@ -20,6 +20,9 @@ internal sealed class LevelDensity
     private readonly double _step;
     private readonly double[] _logs = new double[Steps + 1];
 
+    /// <summary>The share of the mass at each place.</summary>
+    private readonly double[] _masses;
+
     /// <param name="slow">It must have been extended through its tail.</param>
     public LevelDensity(SlowDiffusion slow)
     {
@@ -29,6 +32,10 @@ internal sealed class LevelDensity
         double peak = heights.Max();
         int last = Array.FindLastIndex(heights, height => height > peak - NegligibleFall);
         HighestLevel = PortableMath.Exp(PlaceAt(Math.Min(last + 1, Steps)));
+        double total = heights.Sum(height => PortableMath.Exp(height - peak));
+        _masses = Array.ConvertAll(heights, height => PortableMath.Exp(height - peak) / total);
+        double mean = Expectation(level => level);
+        Sd = Math.Sqrt(Expectation(level => (level - mean) * (level - mean)));
 
         for (int k = 0; k <= Steps; k++)
         {
@@ -41,6 +48,18 @@ internal sealed class LevelDensity
     /// <summary>The density is zero above this.</summary>
     public double HighestLevel { get; }
 
+    /// <summary>The level's.</summary>
+    public double Sd { get; }
+
+    /// <summary>The level below which about this share of the mass lies.</summary>
+    public double Quantile(double share)
+    {
+        int index = 0;
+        for (double below = _masses[0]; below < share && index < Steps; below += _masses[index])
+            index++;
+        return PortableMath.Exp(PlaceAt(index));
+    }
+
     public double At(double level)
     {
         if (!(level <= HighestLevel))
@@ -48,6 +67,9 @@ internal sealed class LevelDensity
         double s = PortableMath.Log(Math.Max(level, AlmostZero));
         return PortableMath.Exp(Interpolate((s - _firstPlace) / _step));
     }
+
+    private double Expectation(Func<double, double> ofLevel) =>
+        _masses.Select((mass, k) => mass * ofLevel(PortableMath.Exp(PlaceAt(k)))).Sum();
 
     private double PlaceAt(int index) => _firstPlace + (index * _step);
 

@@ -38,7 +38,12 @@ internal sealed class OrbitEquations
         Name = declared.Name;
         IsLogarithmic = Array.ConvertAll(baseSpecies, one => !one.IsSigned && one.Rate.Per(one.Name) is not null);
         Centres = new EquilibriumSearch(WithoutNoise(inputs, baseSpecies));
-        Flow = WithIntegrals(inputs, baseSpecies, Integrands(whole, slow, gradient));
+        var terms = TermsOf(whole, gradient);
+        Expr mixed = (terms.Drift * (slow - Expr.Symbol(AtCentre))) + terms.Variance;
+        Flow = WithIntegrals(inputs, baseSpecies, Graph.Substitute([mixed, terms.Variance], whole.Stillness));
+        Expr[] unaveraged = [terms.Drift, terms.Variance, .. terms.Rates, .. terms.Couplings];
+        Unaveraged = new Evaluator([.. inputs, .. model.SpeciesNames], Graph.Substitute(unaveraged, whole.Stillness));
+        CorrelationTimes = new Evaluator(inputs, [.. whole.Coloured.Select(noise => noise.CorrelationTime)]);
         Shape = new Kernel(new(inputs, model.SpeciesNames, [slow, .. gradient, .. rates]), VectorWidth.Scalar);
         Expr change = Dot(gradient, rates);
         Change = new Evaluator([.. inputs, .. model.SpeciesNames], [change, .. Structure.Magnitudes([change])]);
@@ -62,6 +67,12 @@ internal sealed class OrbitEquations
     /// <summary>The slow variable's rate under the base system, which should be zero, and its magnitude.</summary>
     public Evaluator Change { get; }
 
+    /// <summary>Gives the parts of <see cref="Terms"/>, in order, from the inputs and the species.</summary>
+    public Evaluator Unaveraged { get; }
+
+    /// <summary>Gives those of the coloured noises, from the inputs.</summary>
+    public Evaluator CorrelationTimes { get; }
+
     /// <summary>The inputs of the <see cref="Flow"/>. Its own <c>equilibrium( )</c> symbols are not used.</summary>
     public double[] FlowInputs(double[] inputs, double slowAtCentre) =>
         [.. inputs, slowAtCentre, .. Enumerable.Repeat(double.NaN, Flow.Model.Species.Count)];
@@ -79,19 +90,19 @@ internal sealed class OrbitEquations
     }
 
     /// <summary>By Itô's formula, H has the drift ∇H·a + ½ Σₛ bₛᵀ(∇∇H)bₛ and the variance rate Σₛ (∇H·bₛ)².</summary>
-    private static Expr[] Integrands(Model model, Expr slow, Expr[] gradient)
+    private static Terms TermsOf(Model model, Expr[] gradient)
     {
         var white = new ItoSystem(model);
         var coloured = new ItoSystem(WhiteLimitOfColoured(model));
         Expr[][] sources = [.. white.Diffusion, .. coloured.Diffusion];
         Expr[] hessian = Derivatives.Jacobian(gradient, model.SpeciesNames);
 
-        Expr firstOrder = Expr.Sum(gradient.Select((slope, i) => slope * (white.Drift[i] + coloured.Drift[i])));
+        Expr[] rates = [.. white.Drift.Zip(coloured.Drift, (ofWhite, ofColoured) => ofWhite + ofColoured)];
+        Expr firstOrder = Dot(gradient, rates);
         Expr secondOrder = Expr.Sum(sources.SelectMany(CurvatureTerms));
         Expr drift = firstOrder + (0.5 * secondOrder);
         Expr variance = Expr.Sum(sources.Select(b => Dot(gradient, b) * Dot(gradient, b)));
-        Expr mixed = (drift * (slow - Expr.Symbol(AtCentre))) + variance;
-        return Graph.Substitute([mixed, variance], model.Stillness);
+        return new Terms(drift, variance, rates, Array.ConvertAll(coloured.Diffusion, b => Dot(gradient, b)));
 
         IEnumerable<Expr> CurvatureTerms(Expr[] b) => hessian.Select((entry, k) => entry * b[k / 2] * b[k % 2]);
     }
@@ -112,4 +123,9 @@ internal sealed class OrbitEquations
         static WhiteNoise WhiteLimit(ColouredNoise noise) =>
             new(noise.Name, 2 * noise.Variance * noise.CorrelationTime);
     }
+
+    /// <summary>
+    /// The slow variable's drift and variance rate, the species' drifts, and ∇H·b for each coloured noise.
+    /// </summary>
+    private sealed record Terms(Expr Drift, Expr Variance, Expr[] Rates, Expr[] Couplings);
 }

@@ -1,3 +1,4 @@
+using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Solvers.Equilibria;
 using Ecosim.Core.Solvers.Ode;
@@ -54,6 +55,7 @@ internal sealed class Orbits
     ];
 
     private readonly OrbitEquations _equations;
+    private readonly double[] _inputs;
     private readonly BoundKernel _shape;
     private readonly (double X, double Y) _centre;
     private readonly (double X, double Y) _moderate;
@@ -66,6 +68,7 @@ internal sealed class Orbits
     public Orbits(OrbitEquations equations, double[] inputs, double[] start, CancellationToken cancellation)
     {
         _equations = equations;
+        _inputs = inputs;
         _shape = equations.Shape.Bind(inputs);
         _centre = NearestCentre(equations.Centres.FindAll(inputs, cancellation), start);
         _moderate.X = _centre.X == 0 ? 1 : ModerateShare * Math.Abs(_centre.X);
@@ -114,6 +117,23 @@ internal sealed class Orbits
         }
     }
 
+    /// <summary>Null where <see cref="At"/> is.</summary>
+    public OrbitProfile? ProfileAt(double level)
+    {
+        if (At(level) is not { } orbit || DistanceAlongX(level) is not double distance)
+            return null;
+
+        var moments = new OrbitMoment[OrbitProfile.Moments];
+        _flow.Start([_centre.X + distance, _centre.Y, 0, 0]);
+        for (int k = 0; k < moments.Length; k++)
+        {
+            _flow.AdvanceTo(orbit.Period * k / moments.Length);
+            moments[k] = MomentAt(_flow[0], _flow[1], orbit.Extent);
+        }
+
+        return new OrbitProfile(level, orbit.Period, moments, _equations.CorrelationTimes.Evaluate(_inputs));
+    }
+
     private static (double X, double Y) NearestCentre(EquilibriumSet set, double[] start)
     {
         var centres = set.Equilibria.Where(one => one.Kind == EquilibriumKind.Centre);
@@ -145,6 +165,26 @@ internal sealed class Orbits
                 );
             }
         }
+    }
+
+    private OrbitMoment MomentAt(double x, double y, Extent extent)
+    {
+        double[] terms = _equations.Unaveraged.Evaluate([.. _inputs, x, y]);
+        var shape = ShapeAt(x, y);
+
+        // The whole model's rates are projected on the base system's, in units that make the orbit about round.
+        double unitX = WidthAt(x, species: 0);
+        double unitY = WidthAt(y, species: 1);
+        double baseX = shape.RateX / unitX;
+        double baseY = shape.RateY / unitY;
+        double along = (terms[2] / unitX * baseX) + (terms[3] / unitY * baseY);
+        double speed = along / ((baseX * baseX) + (baseY * baseY));
+        return new OrbitMoment(Drift: _outwardSign * terms[0], Variance: terms[1], speed, Couplings: terms[4..]);
+
+        double WidthAt(double value, int species) =>
+            IsLogarithmic(species)
+                ? value * PortableMath.Log(extent.Max[species] / extent.Min[species])
+                : extent.Max[species] - extent.Min[species];
     }
 
     private double LevelAlongX(double distance) => LevelOf(ShapeAt(_centre.X + distance, _centre.Y));

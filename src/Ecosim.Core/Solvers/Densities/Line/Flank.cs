@@ -23,7 +23,6 @@ internal sealed record Flank
     private const double SeriesLimit = 0.01;
 
     private readonly LineDiffusion _line;
-    private readonly double _edge;
 
     /// <summary>Whether the edge is a level of the condition, and not that of the line's range.</summary>
     private readonly bool _endsAtLevel;
@@ -34,7 +33,7 @@ internal sealed record Flank
     private Flank(LineDiffusion line, Direction direction, double edge, bool endsAtLevel)
     {
         _line = line;
-        _edge = edge;
+        Edge = edge;
         _endsAtLevel = endsAtLevel;
         Direction = direction;
         End = line.End(direction);
@@ -49,6 +48,9 @@ internal sealed record Flank
 
     /// <summary>Whether paths stop at its far end.</summary>
     public bool Absorbs { get; init; }
+
+    /// <summary>The place of its far end.</summary>
+    public double Edge { get; }
 
     public int CellCount => _cells.Count;
 
@@ -139,7 +141,7 @@ internal sealed record Flank
     {
         const double Nothing = double.NegativeInfinity;
         if (!Absorbs)
-            return new FlankEffect(_line.At(_edge).LogQ - PortableMath.Log(End.Decay), LogEscape: Nothing);
+            return new FlankEffect(_line.At(Edge).LogQ - PortableMath.Log(End.Decay), LogEscape: Nothing);
         return new FlankEffect(LogTime: Nothing, _endsAtLevel ? double.PositiveInfinity : PortableMath.Log(End.Push));
     }
 

@@ -43,18 +43,26 @@ internal sealed class LineDiffusion
     /// <summary>An unresolved cell with less ∫P than this does no harm, as at a jump in the drift.</summary>
     private const double HarmlessRise = 1e-6;
 
+    private readonly Func<double, LocalGenerator> _at;
+    private readonly CancellationToken _cancellation;
+
     /// <summary>Shrinks the range from low to high to where the coefficients are numbers.</summary>
-    public LineDiffusion(Func<double, LocalGenerator> at, double low, double start, double high)
+    public LineDiffusion(
+        Func<double, LocalGenerator> at,
+        double low,
+        double start,
+        double high,
+        CancellationToken cancellation
+    )
     {
-        At = at;
+        _cancellation = cancellation;
+        _at = at;
         Start = Math.Clamp(start, low, high);
         if (!at(Start).IsUsable)
             throw new NotApplicableException("The drift or the noise is not a finite number at the start.");
         Low = LastUsable(Direction.Down, low);
         High = LastUsable(Direction.Up, high);
     }
-
-    public Func<double, LocalGenerator> At { get; }
 
     public double Low { get; }
 
@@ -71,6 +79,16 @@ internal sealed class LineDiffusion
     /// <summary>A step from one place toward another, which does not go past it.</summary>
     public static double StepToward(double limit, Direction direction, double from, double step) =>
         direction.IsDown ? Math.Max(from - step, limit) : Math.Min(from + step, limit);
+
+    /// <summary>All long work on a line comes through here, so this is where it is cancelled.</summary>
+    public LocalGenerator At(double place)
+    {
+        _cancellation.ThrowIfCancellationRequested();
+        return _at(place);
+    }
+
+    /// <summary>The same diffusion from another start.</summary>
+    public LineDiffusion From(double start) => new(_at, Low, start, High, _cancellation);
 
     public double Edge(Direction direction) => direction.IsDown ? Low : High;
 

@@ -35,14 +35,14 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
 
     public Law Solve(double[] inputs, double[] start, CancellationToken cancellation)
     {
-        var diffusion = FindFinalInterval(inputs, start[0]);
+        var diffusion = FindFinalInterval(inputs, start[0], cancellation);
         var density = new LineDensity(diffusion.Line, breaks: []);
 
         // The coordinate is finest at the start, so a narrow law far from it is solved again from its middle.
         var own = density.MarginalOf([.. density.Places.Select(diffusion.ValueAt)]);
         if (IsNarrowAndFar(own, diffusion.Interval))
         {
-            diffusion = _species.Around(inputs, own.Mean);
+            diffusion = _species.Around(inputs, own.Mean, cancellation);
             density = new LineDensity(diffusion.Line, breaks: []);
         }
 
@@ -81,9 +81,9 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
     }
 
     /// <summary>Follows the drift through levels where the noise vanishes, to an interval that keeps paths.</summary>
-    private MappedDiffusion FindFinalInterval(double[] inputs, double start)
+    private MappedDiffusion FindFinalInterval(double[] inputs, double start, CancellationToken cancellation)
     {
-        var diffusion = _species.Around(inputs, start);
+        var diffusion = _species.Around(inputs, start, cancellation);
         for (int crossings = 0; WayOut(diffusion.Line) is { } way; crossings++)
         {
             bool isOnlyWay = diffusion.Line.End(way.Opposite).Returns;
@@ -92,7 +92,7 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
 
             double end = diffusion.Interval.End(way);
             double beyond = (ShareBeyond * Math.Abs(end)) + LeastBeyond;
-            diffusion = _species.Around(inputs, end + (way.Sign * beyond));
+            diffusion = _species.Around(inputs, end + (way.Sign * beyond), cancellation);
         }
 
         return diffusion;

@@ -25,10 +25,10 @@ internal sealed class LinePassage(
 
     private const int MostPieces = 300_000;
 
-    public PassageTime Solve()
+    public PassageTime Solve() => Solve(Explore(Direction.Down), Explore(Direction.Up));
+
+    public PassageTime Solve(Flank lower, Flank upper)
     {
-        var lower = Explore(Direction.Down);
-        var upper = Explore(Direction.Up);
         if (!lower.Absorbs && !upper.Absorbs)
         {
             return PassageTime.Infinite(
@@ -44,18 +44,8 @@ internal sealed class LinePassage(
         return FiniteTime(lower, upper);
     }
 
-    /// <summary>Whether paths can go far out along it, and neither stop nor return in a finite mean time.</summary>
-    private static bool LosesPaths(Flank flank) => !flank.Absorbs && !flank.End.Returns;
-
-    private static double LogTime(Flank lower, Flank upper, int piecesPerCell)
-    {
-        var below = lower.Eliminate(piecesPerCell);
-        var above = upper.Eliminate(piecesPerCell);
-        return Flank.LogSum(below.LogTime, above.LogTime) - Flank.LogSum(below.LogEscape, above.LogEscape);
-    }
-
     /// <summary>The flank up to where the region is first met, or else up to the end of the line.</summary>
-    private Flank Explore(Direction direction)
+    public Flank Explore(Direction direction)
     {
         double edge = line.Edge(direction);
         double near = line.Start;
@@ -76,6 +66,16 @@ internal sealed class LinePassage(
         return Flank.ToEnd(line, direction) with { Absorbs = holdsAtEnd && line.End(direction).IsAttainable };
     }
 
+    /// <summary>Whether paths can go far out along it, and neither stop nor return in a finite mean time.</summary>
+    private static bool LosesPaths(Flank flank) => !flank.Absorbs && !flank.End.Returns;
+
+    private static double LogTime(Flank lower, Flank upper, int piecesPerCell)
+    {
+        var below = lower.Eliminate(piecesPerCell);
+        var above = upper.Eliminate(piecesPerCell);
+        return Flank.LogSum(below.LogTime, above.LogTime) - Flank.LogSum(below.LogEscape, above.LogEscape);
+    }
+
     private PassageTime InfiniteTime(Flank losing, Flank absorbing)
     {
         if (!losing.End.Attracts)
@@ -90,7 +90,8 @@ internal sealed class LinePassage(
     /// <summary>Halves the pieces until two successive extrapolations agree.</summary>
     private PassageTime FiniteTime(Flank lower, Flank upper)
     {
-        int cells = lower.CellCount + upper.CellCount;
+        // Flanks with no cells count as one, so that the budget of pieces still runs out.
+        int cells = Math.Max(lower.CellCount + upper.CellCount, 1);
         double coarse = LogTime(lower, upper, piecesPerCell: 1);
         double estimate = double.NaN;
         double error = double.NaN;

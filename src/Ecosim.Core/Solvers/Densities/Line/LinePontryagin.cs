@@ -24,7 +24,7 @@ public sealed class LinePontryagin(Model model, Boundary boundary) : IPassageSol
         bool startsDeep = start[0] is > 0 and < LowStart;
         bool endsDeep = region.Contains(LowestLevel) && !region.Contains(SpeciesLine.Shallow);
         double depth = startsDeep || endsDeep ? SpeciesLine.Deep : SpeciesLine.Shallow;
-        var (interval, line) = _species.Around(inputs, start[0], depth);
+        var (interval, line) = _species.Around(inputs, start[0], cancellation, depth);
 
         var time = new LinePassage(line, region, MarginsAt, DescribeEnd).Solve();
         if (double.IsPositiveInfinity(time.Log) && (FlowsThrough(Direction.Down) || FlowsThrough(Direction.Up)))

@@ -57,7 +57,7 @@ internal sealed class SpeciesLine
     }
 
     /// <param name="depth">The nearest to zero that the equation is read, unless it needs more.</param>
-    public MappedDiffusion Around(double[] inputs, double start, double depth = Shallow)
+    public MappedDiffusion Around(double[] inputs, double start, CancellationToken cancellation, double depth = Shallow)
     {
         var kernel = _coefficients.Bind(inputs);
         start = MoveIntoNoise(kernel, start, depth);
@@ -67,7 +67,13 @@ internal sealed class SpeciesLine
 
         double low = interval.LastPlace(Direction.Down, depth);
         double high = interval.LastPlace(Direction.Up, depth);
-        var line = new LineDiffusion(place => GeneratorAt(kernel, interval, place), low, interval.PlaceOf(start), high);
+        var line = new LineDiffusion(
+            place => GeneratorAt(kernel, interval, place),
+            low,
+            interval.PlaceOf(start),
+            high,
+            cancellation
+        );
         return new MappedDiffusion(interval, line);
     }
 

@@ -35,6 +35,9 @@ public sealed class PlanePontryagin(Model model, Boundary boundary) : IPassageSo
     private readonly PlaneModel _plane = new(model);
     private readonly Region _region = new(boundary, model.Inputs, model.SpeciesNames);
 
+    /// <summary>Whether to stop at the first grid that is believed, for a quick look.</summary>
+    internal bool IsCoarse { get; init; }
+
     public PassageTime Solve(double[] inputs, double[] start, CancellationToken cancellation)
     {
         var region = _region.At(inputs);
@@ -71,7 +74,7 @@ public sealed class PlanePontryagin(Model model, Boundary boundary) : IPassageSo
     private static double Beside(double value) => (BesideFactor * value) + BesideOffset;
 
     /// <summary>Both ways of differencing are tried on the coarse grids, and the better one goes on.</summary>
-    private static Solved Refine(Func<int, Differencing, double> logTimeOnGrid)
+    private Solved Refine(Func<int, Differencing, double> logTimeOnGrid)
     {
         List<Sequence> sequences = [new(Differencing.Central), new(Differencing.Fitted)];
         var leader = sequences[0];
@@ -82,7 +85,7 @@ public sealed class PlanePontryagin(Model model, Boundary boundary) : IPassageSo
             leader = sequences.OrderBy(sequence => sequence.Limit.Error).First();
             if (parts < FewestParts)
                 continue;
-            if (leader.Limit.Error < Aim)
+            if (leader.Limit.Error < Aim || IsCoarse)
                 break;
             if (leader.Limit.Error < Promising)
                 sequences = [leader];
