@@ -6,7 +6,7 @@ public static class Engine
     /// <summary>
     /// Raised by any change to the computed bits, so that results of different engines are never mixed.
     /// </summary>
-    public const int Version = 1;
+    public const int Version = 2;
 
     /// <summary>The layout of result folders and of stored state.</summary>
     public const int Format = 1;

@@ -1,6 +1,6 @@
 namespace Ecosim.Core.Expressions;
 
-/// <summary>Symbolic differentiation, from the leaves up. Conditions count as piecewise constant.</summary>
+/// <summary>Symbolic differentiation, from the leaves up. Conditions and floors count as piecewise constant.</summary>
 public static class Derivatives
 {
     /// <summary>The partial derivative with respect to a symbol.</summary>
@@ -58,6 +58,10 @@ public static class Derivatives
             Op.Sin => Expr.Make(Op.Cos, f[0]) * d[0],
             Op.Cos => -(Expr.Make(Op.Sin, f[0]) * d[0]),
             Op.Tanh => (1 - (f * f)) * d[0],
+            Op.Expm1 => Expr.Make(Op.Exp, f[0]) * d[0],
+            Op.Log1p => d[0] / (1 + f[0]),
+            Op.Atan => d[0] / (1 + (f[0] * f[0])),
+            Op.Floor => Expr.Zero,
             Op.If => Expr.If(f[0], d[1], d[2]),
             _ => throw new NotSupportedException($"{f.Op} has no derivative."),
         };

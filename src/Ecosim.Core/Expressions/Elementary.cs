@@ -32,6 +32,15 @@ internal static class Elementary<T>
     /// <summary>Below this, tanh is taken from its series, since its formula in e²ˣ loses digits.</summary>
     private const double TanhSeriesReach = 0.15;
 
+    /// <summary>tan(π/8). Below it, the series of the arctangent is short enough.</summary>
+    private const double AtanSeriesReach = 0.41421356237309503;
+
+    /// <summary>atan(r)/r in powers of r²: 1 − r²/3 + r⁴/5 and so on.</summary>
+    private static readonly double[] AtanSeries =
+    [
+        .. Enumerable.Range(0, 20).Select(k => (k % 2 == 0 ? 1.0 : -1) / ((2 * k) + 1)),
+    ];
+
     /// <summary>eʳ in powers of r.</summary>
     private static ReadOnlySpan<double> ExpSeries =>
         [
@@ -95,6 +104,9 @@ internal static class Elementary<T>
             Op.Sin => Sin(x),
             Op.Cos => Cos(x),
             Op.Tanh => Tanh(x),
+            Op.Expm1 => Expm1(x),
+            Op.Log1p => Log1p(x),
+            Op.Atan => Atan(x),
             _ => throw new ArgumentOutOfRangeException(nameof(op), op, "This operation has no formula."),
         };
 
@@ -130,6 +142,30 @@ internal static class Elementary<T>
     }
 
     public static T Log10(T x) => Log(x) / Ln10;
+
+    /// <summary>eˣ − 1, with all its digits for a small x.</summary>
+    public static T Expm1(T x) => If(Less(Abs(x), Ln2 / 2), x * Polynomial(x, ExpSeries[1..]), Exp(x) - 1.0);
+
+    /// <summary>ln(1 + x). The factor x/(u − 1) takes out the rounding of u = 1 + x (Goldberg, 1991).</summary>
+    public static T Log1p(T x)
+    {
+        T u = 1.0 + x;
+        T factor = If(Less(x, 1.0), x / (u - 1.0), 1.0);
+        return If(Equal(u, 1.0), x, Log(u) * factor);
+    }
+
+    /// <summary>By atan a = π/2 − atan(1/a) and atan b = π/4 + atan((b − 1)/(b + 1)), and then the series.</summary>
+    public static T Atan(T x)
+    {
+        T a = Abs(x);
+        T isLarge = Less(1.0, a);
+        T b = If(isLarge, 1.0 / a, a);
+        T isNearOne = Less(AtanSeriesReach, b);
+        T r = If(isNearOne, (b - 1.0) / (b + 1.0), b);
+        T ofB = (r * Polynomial(r * r, AtanSeries)) + If(isNearOne, Math.PI / 4, 0.0);
+        T ofA = If(isLarge, (Math.PI / 2) - ofB, ofB);
+        return If(Less(x, 0.0), Negate(ofA), ofA);
+    }
 
     /// <summary>xᵖ = exp(p ln |x|), with the sign of an integer power of a negative x; NaN for other powers.</summary>
     public static T Pow(T x, T p)

@@ -53,6 +53,26 @@ public sealed class Evaluator
         return outputs;
     }
 
+    /// <summary>The same in numbers that neither underflow nor overflow.</summary>
+    internal void Evaluate(ReadOnlySpan<Wide> inputs, Span<Wide> outputs)
+    {
+        int count = _instructions.Length;
+        Span<Wide> slots = count <= MostSlotsOnStack ? stackalloc Wide[count] : new Wide[count];
+        for (int i = 0; i < _instructions.Length; i++)
+        {
+            var (op, a, b, c, value) = _instructions[i];
+            slots[i] = op switch
+            {
+                Op.Constant => value,
+                Op.Symbol => inputs[a],
+                _ => Wide.Apply(op, slots[a], slots[b], slots[c]),
+            };
+        }
+
+        for (int i = 0; i < outputs.Length; i++)
+            outputs[i] = slots[_outputSlots[i]];
+    }
+
     /// <summary>The value of one operation. It ignores the operands that it does not take.</summary>
     internal static double Apply(Op op, double a, double b, double c) =>
         op switch

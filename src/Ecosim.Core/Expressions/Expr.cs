@@ -48,6 +48,9 @@ public sealed class Expr : IEquatable<Expr>, IArithmetic<Expr>
 
     internal Expr[] Operands { get; }
 
+    /// <summary>The call that this is the formula of, if any. It serves only for printing.</summary>
+    internal Call? Call { get; private init; }
+
     internal bool IsZero => Is(0);
 
     internal Expr this[int operand] => Operands[operand];
@@ -99,6 +102,8 @@ public sealed class Expr : IEquatable<Expr>, IArithmetic<Expr>
     internal static Expr If(Expr condition, Expr then, Expr otherwise) => Make(Op.If, condition, then, otherwise);
 
     /// <summary>Whether this is the constant with that value.</summary>
+    internal Expr ShownAs(Call call) => Operands.Length == 0 ? this : new(Op, Value, Name, Operands) { Call = call };
+
     internal bool Is(double value) => Op == Op.Constant && Value == value;
 
     internal Expr Sqrt() => Make(Op.Sqrt, this);

@@ -15,18 +15,34 @@ namespace Ecosim.Core.Expressions;
 /// <param name="Build">Makes the expression for a call.</param>
 internal sealed record Function(string Name, int Arguments, Func<Expr[], Expr> Build, bool TakesMore = false)
 {
+    /// <summary>The remainder, with the sign of the divisor as in R and Python. The sign % stands for it too.</summary>
+    public static readonly Function Mod = Formula("mod", 2, x => x[0] - (x[1] * Floor(x[0] / x[1])));
+
     private static readonly Function[] All =
     [
         OfOne("exp", Op.Exp),
+        OfOne("expm1", Op.Expm1),
         OfOne("log", Op.Log),
         OfOne("ln", Op.Log),
         OfOne("log10", Op.Log10),
+        OfOne("log1p", Op.Log1p),
         OfOne("sqrt", Op.Sqrt),
         OfOne("abs", Op.Abs),
         OfTwoOrMore("min", Op.Min),
         OfTwoOrMore("max", Op.Max),
+        OfOne("floor", Op.Floor),
+        Formula("ceil", Ceil),
+        Formula("round", RoundHalfToEven),
+        Mod,
+        Formula("sign", x => Expr.Zero.Below(x) - x.Below(0)),
         OfOne("sin", Op.Sin),
         OfOne("cos", Op.Cos),
+        Formula("tan", x => Expr.Make(Op.Sin, x) / Expr.Make(Op.Cos, x)),
+        Formula("asin", x => Expr.Make(Op.Atan, x / ((1 - x) * (1 + x)).Sqrt())),
+        Formula("acos", x => 2 * Expr.Make(Op.Atan, ((1 - x) / (1 + x)).Sqrt())),
+        OfOne("atan", Op.Atan),
+        Formula("sinh", x => 0.5 * (Expr.Make(Op.Expm1, x) - Expr.Make(Op.Expm1, -x))),
+        Formula("cosh", x => 0.5 * (Expr.Make(Op.Exp, x) + Expr.Make(Op.Exp, -x))),
         OfOne("tanh", Op.Tanh),
         new("if", Arguments: 3, x => Expr.If(x[0], x[1], x[2])),
     ];
@@ -41,4 +57,20 @@ internal sealed record Function(string Name, int Arguments, Func<Expr[], Expr> B
 
     private static Function OfTwoOrMore(string name, Op op) =>
         new(name, Arguments: 2, x => x.Aggregate((left, right) => Expr.Make(op, left, right)), TakesMore: true);
+
+    /// <summary>A function that is written with others, but is still printed by its own name.</summary>
+    private static Function Formula(string name, int arguments, Func<Expr[], Expr> build) =>
+        new(name, arguments, x => build(x).ShownAs(new Call(name, x)));
+
+    private static Function Formula(string name, Func<Expr, Expr> build) => Formula(name, 1, x => build(x[0]));
+
+    private static Expr Floor(Expr x) => Expr.Make(Op.Floor, x);
+
+    private static Expr Ceil(Expr x) => -Floor(-x);
+
+    /// <summary>The first term steps up just after 0.5, 2.5 and so on, and the second at 1.5, 3.5 and so on.</summary>
+    private static Expr RoundHalfToEven(Expr x) => Ceil(0.5 * (x - 0.5)) + Floor(0.5 * (x + 0.5));
 }
+
+/// <summary>A call of a function, as it was typed.</summary>
+internal sealed record Call(string Name, Expr[] Arguments);

@@ -16,6 +16,7 @@ internal sealed class Lexer(string text)
         "-",
         "*",
         "/",
+        "%",
         "^",
         "(",
         ")",
@@ -27,6 +28,7 @@ internal sealed class Lexer(string text)
     private static readonly (string Typed, string Meant)[] OtherSpellings =
     [
         ("**", "^"),
+        ("%%", "%"),
         ("−", "-"),
         ("–", "-"),
         ("×", "*"),

@@ -39,6 +39,8 @@ internal enum Op : byte
 
     /// <summary>The fused multiply-add a b + c, rounded once.</summary>
     Fma,
+
+    /// <summary>Users can type this one.</summary>
     Floor,
 
     // These take the bits of doubles as 64-bit integers. The shifts are by the length of the fraction.
@@ -47,4 +49,9 @@ internal enum Op : byte
     OrBits,
     ShiftIntoExponent,
     ShiftOutOfExponent,
+
+    // More functions.
+    Expm1,
+    Log1p,
+    Atan,
 }

@@ -10,7 +10,7 @@ public sealed record ParsedExpression(Expr Tree, IReadOnlyList<NameUse> Names);
 
 /// <summary>
 /// Reads the model language by recursive descent, with a method for each level of binding. From loosest to tightest
-/// they are: or, and, not, comparisons, + −, * /, sign, ^.
+/// they are: or, and, not, comparisons, + −, * / %, sign, ^.
 /// </summary>
 public sealed class Parser
 {
@@ -19,22 +19,29 @@ public sealed class Parser
 
     internal const string EquilibriumWord = "equilibrium";
 
+    internal const string Pi = "pi";
+
     private readonly Lexer _lexer;
+    private readonly bool _isPiAName;
     private readonly List<NameUse> _names = [];
     private Token _previous;
     private Token _token;
     private int _nesting;
 
-    private Parser(string text)
+    private Parser(string text, bool isPiAName)
     {
+        _isPiAName = isPiAName;
         _lexer = new Lexer(text);
         _token = _lexer.Next();
     }
 
     /// <exception cref="ExpressionException">The text is not an expression.</exception>
-    public static ParsedExpression Parse(string text)
+    public static ParsedExpression Parse(string text) => Parse(text, isPiAName: false);
+
+    /// <param name="isPiAName">Whether pi is left as a symbol, since a model may give it a meaning of its own.</param>
+    internal static ParsedExpression Parse(string text, bool isPiAName)
     {
-        var parser = new Parser(text);
+        var parser = new Parser(text, isPiAName);
         var tree = parser.Disjunction();
         if (parser._token.Kind != TokenKind.End)
             throw parser.Unexpected("an operator");
@@ -45,7 +52,7 @@ public sealed class Parser
     public static bool IsFreeName(string name)
     {
         bool isWellFormed = name.Length > 0 && Lexer.StartsName(name[0]) && name.All(Lexer.ContinuesName);
-        bool isReserved = name is "t" or "pi" || Token.IsOperatorWord(name);
+        bool isReserved = name == Expr.Time.Name || Token.IsOperatorWord(name);
         return isWellFormed && !isReserved;
     }
 
@@ -120,9 +127,21 @@ public sealed class Parser
                 product *= Signed();
             else if (Accept("/"))
                 product /= Signed();
+            else if (Accept("%"))
+                product = Function.Mod.Build([product, Divisor()]);
             else
                 return product;
         }
+    }
+
+    /// <summary>
+    /// It can have no sign, so that a percentage, as in 10% - x, is not silently read as a remainder.
+    /// </summary>
+    private Expr Divisor()
+    {
+        if (_token.Text is "+" or "-")
+            throw new ExpressionException(SyntaxAdvice.Percentages, _previous.Position);
+        return Power();
     }
 
     private Expr Signed()
@@ -158,7 +177,7 @@ public sealed class Parser
         var name = Advance();
         if (Accept("("))
             return name.Text == EquilibriumWord ? Equilibrium() : Call(name);
-        if (name.Text == "pi")
+        if (name.Text == Pi && !_isPiAName)
             return Math.PI;
         _names.Add(new NameUse(name.Text, name.Position, IsEquilibrium: false));
         return Expr.Symbol(name.Text);

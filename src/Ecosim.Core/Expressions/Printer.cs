@@ -47,6 +47,7 @@ internal static class Printer
     private static Form FormOf(Expr node) =>
         node.Op switch
         {
+            _ when node.Call is { } call => CallOf(call.Name, call.Arguments),
             Op.Constant => new(double.IsNegative(node.Value) ? Binding.Sign : Binding.Atom, Numbers.Exact(node.Value)),
             Op.Symbol => new(Binding.Atom, node.Name),
             Op.Add => LeftToRight(node, " + ", Binding.Sum),
@@ -61,7 +62,7 @@ internal static class Printer
             Op.Less => Inequality(node, " < ", mirrored: " > "),
             Op.LessOrEqual => Inequality(node, " <= ", mirrored: " >= "),
             Op.Equal => Comparison(node[0], " == ", node[1]),
-            _ => Call(node),
+            _ => CallOf(node.Op.ToString().ToLowerInvariant(), node.Operands),
         };
 
     /// <summary>The right operand must bind more tightly than the operator, as in a − (b − c).</summary>
@@ -75,14 +76,14 @@ internal static class Printer
     private static Form Comparison(Expr left, string sign, Expr right) =>
         new(Binding.Comparison, Operand(left, Binding.Sum), sign, Operand(right, Binding.Sum));
 
-    private static Form Call(Expr node)
+    private static Form CallOf(string name, Expr[] arguments)
     {
-        List<Piece> pieces = [node.Op.ToString().ToLowerInvariant(), "("];
-        for (int i = 0; i < node.Operands.Length; i++)
+        List<Piece> pieces = [name, "("];
+        for (int i = 0; i < arguments.Length; i++)
         {
             if (i > 0)
                 pieces.Add(", ");
-            pieces.Add(Operand(node[i], Binding.Loosest));
+            pieces.Add(Operand(arguments[i], Binding.Loosest));
         }
 
         return new Form(Binding.Atom, [.. pieces, ")"]);

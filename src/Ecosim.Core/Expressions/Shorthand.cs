@@ -20,6 +20,9 @@ internal static class Shorthand
     /// <summary>Whether the node is a &lt; b or a ≤ b. The parser turns the other inequalities into these.</summary>
     public static bool IsInequality(this Expr node) => node.Op is Op.Less or Op.LessOrEqual;
 
+    /// <summary>Whether the node's value jumps as its operands change smoothly.</summary>
+    public static bool IsJump(this Expr node) => node.IsInequality() || node.Op == Op.Floor;
+
     /// <summary>For a node with two operands, the first less the second.</summary>
     public static Expr Margin(this Expr node) => node[0] - node[1];
 

@@ -28,7 +28,8 @@ internal static class Structure
 
             // These pass through zero, where the rounding of their argument still shows.
             Op.Log or Op.Log10 => node.Abs() + 1,
-            Op.Sin or Op.Cos or Op.Tanh => node.Abs() + Expr.Make(Op.Min, sizes[0], 1),
+            Op.Sin or Op.Cos or Op.Tanh or Op.Atan or Op.Expm1 or Op.Log1p => node.Abs()
+                + Expr.Make(Op.Min, sizes[0], 1),
             _ => node.Abs(),
         };
 

@@ -5,7 +5,9 @@ namespace Ecosim.Core.Expressions;
 /// <summary>Words the mistakes in an expression's text, each with what its author probably meant.</summary>
 internal static class SyntaxAdvice
 {
-    private const string Seasons = "For a season that lasts a share L of each year, write cos(2*pi*t) > cos(pi*L)";
+    public const string Differentials = "A rate is a derivative, with a white noise in place of dW/dt";
+
+    public const string Percentages = "'%' is the remainder of a division, as in t % 1: write 0.1 for 10%";
 
     /// <summary>How far the full-width forms lie from their ASCII characters in Unicode.</summary>
     private const int FullWidthOffset = 0xFEE0;
@@ -13,12 +15,15 @@ internal static class SyntaxAdvice
     /// <summary>A shorter name before a bracket is more likely a factor than a misspelt function.</summary>
     private const int ShortestMisspeltFunction = 3;
 
+    /// <summary>Whether a name is one that papers give to an increment of noise, as dW, dB1 and dW_t are.</summary>
+    public static bool IsWienerIncrement(string name) =>
+        name is ['d', 'W' or 'B' or 'w', ..] && (name.Length == 2 || !char.IsLetter(name[2]) || name[2..] == "t");
+
     /// <summary>For a character that starts no token.</summary>
     public static string ForCharacter(char c) =>
         c switch
         {
             '=' => "'=' is not a comparison: write <=, >= or ==, or of an equation give the right-hand side alone",
-            '%' => $"there is no '%'. {Seasons}",
             '&' => "write 'and' for '&'",
             '|' => "write 'or' for '|', or abs(x) for |x|",
             '!' => "write 'not' for '!'",
@@ -34,6 +39,8 @@ internal static class SyntaxAdvice
     /// <summary>For a token that stands where something else is wanted.</summary>
     public static string ForToken(Token found, Token previous, string wanted)
     {
+        if (previous.Text == "%")
+            return Percentages;
         if (found.Kind == TokenKind.End)
             return $"the expression ends where {wanted} is needed";
         if (previous.EndsValue && found.StartsValue)
@@ -49,8 +56,10 @@ internal static class SyntaxAdvice
     {
         if (name is "pow" or "power")
             return $"'{name}' is not a function: write x^2 for a power.";
-        if (name is "floor" or "ceil" or "ceiling" or "round" or "mod" or "frac")
-            return $"'{name}' is not a function here. {Seasons}.";
+        if (name == "frac")
+            return "'frac' is not a function: write x % 1 for the fractional part.";
+        if (IsWienerIncrement(name))
+            return $"'{name}' is not a function. {Differentials}: write a(x) + b(x)*w for a(x)*dt + b(x)*{name}(t).";
 
         if (name.Length >= ShortestMisspeltFunction)
         {

@@ -22,12 +22,16 @@ internal sealed class ItoSystem
         Model = model;
         _roots = new Roots(model.SpeciesNames);
         Expr[] rates = [.. model.Species.Select(species => species.Rate)];
-        _typedColumns = [.. model.White.Select(noise => ColumnOf(noise, rates))];
+        _typedColumns =
+        [
+            .. model.White.Select(noise => Cancellations.Remove(ColumnOf(noise, rates), model.SpeciesNames)),
+        ];
         Diffusion = [.. _typedColumns.Select(column => _roots.Floored(column, 0))];
         _noiseResponses = [.. _typedColumns.Select(ResponsesTo)];
         RootArguments = _roots.ArgumentsIn(_typedColumns.SelectMany(column => column));
 
         Drift = Graph.Substitute(rates, model.White.ToDictionary(noise => noise.Name, _ => Expr.Zero));
+        Drift = Cancellations.Remove(Drift, model.SpeciesNames);
         if (model.Calculus == Calculus.Stratonovich)
             Drift = WithStratonovichCorrection(Drift);
 
@@ -78,7 +82,7 @@ internal sealed class ItoSystem
                 Op.Add or Op.Subtract or Op.Min or Op.Max => has[0] && has[1],
                 Op.Multiply => has[0] || has[1],
                 Op.Divide => has[0] && !has[1],
-                Op.Negate or Op.Abs or Op.Sin or Op.Tanh => has[0],
+                Op.Negate or Op.Abs or Op.Sin or Op.Tanh or Op.Atan or Op.Expm1 or Op.Log1p => has[0],
                 Op.Power => has[0] && node[1].Op == Op.Constant && node[1].Value >= 1,
                 Op.If => has[1] && has[2],
                 _ => false,

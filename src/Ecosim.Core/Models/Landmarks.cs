@@ -19,6 +19,9 @@ internal sealed class Landmarks
 
     /// <summary>Functions of time of which one changes sign at each landmark.</summary>
     private readonly Evaluator _marks;
+
+    /// <summary>The floors of functions of time. Each change in one is a landmark.</summary>
+    private readonly Evaluator _floors;
     private readonly Evaluator _frequencies;
 
     public Landmarks(Model model, IReadOnlyList<Expr> functions)
@@ -28,6 +31,7 @@ internal sealed class Landmarks
         Expr[] marks = [.. timed.Select(MarkOf).OfType<Expr>()];
         var slopes = marks.Select(mark => mark.Derivative(Expr.Time.Name));
         _marks = new Evaluator(symbols, [.. marks, .. slopes]);
+        _floors = new Evaluator(symbols, [.. timed.Where(node => node.Op == Op.Floor)]);
         _frequencies = new Evaluator(symbols, Frequencies(timed));
     }
 
@@ -52,7 +56,8 @@ internal sealed class Landmarks
         double fastest = _frequencies.Evaluate([.. inputs, from]).Where(double.IsFinite).DefaultIfEmpty().Max();
         to = Math.Min(to, from + (LongestTurn / fastest));
         double[] atStart = _marks.Evaluate([.. inputs, from]);
-        if (!HasChangedSign(atStart, inputs, to))
+        double[] floorsAtStart = _floors.Evaluate([.. inputs, from]);
+        if (!HasPassed(to))
             return to;
 
         while (to - from > RelativeResolution * to && to > EarliestTime)
@@ -60,13 +65,16 @@ internal sealed class Landmarks
             double middle = from + ((to - from) / 2);
             if (middle <= from || middle >= to)
                 break;
-            if (HasChangedSign(atStart, inputs, middle))
+            if (HasPassed(middle))
                 to = middle;
             else
                 from = middle;
         }
 
         return to;
+
+        bool HasPassed(double time) =>
+            HasChangedSign(atStart, inputs, time) || !floorsAtStart.SequenceEqual(_floors.Evaluate([.. inputs, time]));
     }
 
     /// <summary>A function that is zero where the node switches, has a kink, or is steepest.</summary>
@@ -74,7 +82,7 @@ internal sealed class Landmarks
         node.Op switch
         {
             Op.Less or Op.LessOrEqual or Op.Min or Op.Max => node.Margin(),
-            Op.Abs or Op.Exp or Op.Tanh => node[0],
+            Op.Abs or Op.Exp or Op.Expm1 or Op.Tanh or Op.Atan => node[0],
             Op.Sin or Op.Cos => node,
             _ => null,
         };

@@ -32,7 +32,8 @@ public sealed class Model
         Symbols = [.. Inputs, .. Layout.Names];
 
         var noises = White.Select(noise => noise.Name).Concat(ColouredNames);
-        NoiseFreeRates = Graph.Substitute([.. Species.Select(species => species.Rate)], Zeros(noises));
+        TypedNoiseFreeRates = Graph.Substitute([.. Species.Select(species => species.Rate)], Zeros(noises));
+        NoiseFreeRates = Cancellations.Remove(TypedNoiseFreeRates, SpeciesNames);
         SteadyRates = Graph.Substitute(NoiseFreeRates, Zeros([Expr.Time.Name]));
     }
 
@@ -71,6 +72,9 @@ public sealed class Model
     /// <summary>Where all of these are zero, there is no coloured noise.</summary>
     public IEnumerable<Expr> ColouredTerms => Coloured.SelectMany(noise => TermsOf(noise.Name, noise.Variance));
 
+    /// <summary>The <see cref="NoiseFreeRates"/> before their <see cref="Cancellations"/> are removed.</summary>
+    internal IReadOnlyList<Expr> TypedNoiseFreeRates { get; }
+
     internal IReadOnlyList<string> SpeciesNames { get; }
 
     internal IReadOnlyList<string> ColouredNames { get; }
@@ -102,6 +106,8 @@ public sealed class Model
     /// <summary>The same model in other parameters.</summary>
     public Model Substitute(IReadOnlyList<string> parameters, IReadOnlyDictionary<string, Expr> values) =>
         new(parameters, [.. _parts.Select(part => part.Substitute(values))], Calculus);
+
+    internal bool IsSigned(string name) => Species.Any(species => species.Name == name && species.IsSigned);
 
     internal IReadOnlyList<T> PartsOf<T>()
         where T : IModelPart => [.. _parts.OfType<T>()];

@@ -70,6 +70,16 @@ internal abstract class Analysis
     protected IEnumerable<Expr> BaseExpressions =>
         Methods.Contains(Method.Averaging) && Study.Base is { } declared ? declared.Expressions : [];
 
+    /// <summary>
+    /// Whether at a point its rows depend on the initial values too, though its <see cref="Expressions"/> lack them.
+    /// They do where the equations conserve a total.
+    /// </summary>
+    public virtual bool DependsOnStart(double[] parameters) => false;
+
+    /// <summary>The <see cref="Expressions"/>, and the initial values if it <see cref="DependsOnStart"/>.</summary>
+    public IEnumerable<Expr> ExpressionsWith(bool hasStart) =>
+        hasStart ? Expressions.Concat(Study.Model.Species.Select(species => species.Initial)) : Expressions;
+
     /// <summary>Must do the same each time it is given the same rounds, and await nothing but them.</summary>
     public abstract Task Run(double[] parameters, Rounds rounds, Rows rows);
 

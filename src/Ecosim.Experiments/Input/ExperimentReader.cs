@@ -81,7 +81,7 @@ internal static class ExperimentReader
                 analyses.Add(readAnalysis(top, reader.Study));
         }
 
-        reader.Finish([.. analyses.SelectMany(analysis => analysis.Expressions)]);
+        reader.Finish(analyses);
         if (analyses.Count == 0)
         {
             string tables = string.Join(", ", Analysis.Readers.Keys.Select(key => $"[{key}]"));

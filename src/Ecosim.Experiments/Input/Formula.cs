@@ -17,7 +17,7 @@ internal sealed class Formula
         At = at;
         try
         {
-            Parsed = Parser.Parse(text);
+            Parsed = Parser.Parse(text, isPiAName: true);
         }
         catch (ExpressionException error)
         {
@@ -31,6 +31,7 @@ internal sealed class Formula
 
     public Location At { get; }
 
+    /// <summary>It has pi as a name, which the scope gives its value unless the model has a pi of its own.</summary>
     public ParsedExpression Parsed { get; }
 
     /// <summary>An error in this formula. Given a position, it shows the text with a mark under that.</summary>

@@ -15,10 +15,14 @@ internal sealed class Scope
 
     private readonly Dictionary<string, Declaration> _names = [];
     private readonly HashSet<string> _used = [];
+    private readonly List<Formula> _seen = [];
     private Dictionary<string, Expr> _definitions = [];
 
     /// <summary>The definitions, as they were typed.</summary>
     public IReadOnlyDictionary<string, Formula> Formulas { get; private set; } = new Dictionary<string, Formula>();
+
+    /// <summary>Every formula whose names have been looked up.</summary>
+    public IEnumerable<Formula> Seen => _seen.Distinct();
 
     /// <summary>The alphabetically first <c>equilibrium( )</c> in the expressions, if any.</summary>
     public static string? FindEquilibrium(params IEnumerable<Expr> expressions) =>
@@ -55,6 +59,8 @@ internal sealed class Scope
     {
         LookUpNames(formula);
         var expression = formula.Parsed.Tree.Substitute(_definitions);
+        if (Find(Parser.Pi) is null)
+            expression = expression.With(Parser.Pi, Math.PI);
         if (allowed != Meaning.Anything)
             RequireAllowed(formula, expression, allowed);
         if (Graph.Size(expression) > Limits.Operations)
@@ -106,7 +112,7 @@ internal sealed class Scope
         name switch
         {
             "t" => "'t' is reserved for time: choose another name.",
-            "pi" or "and" or "or" or "not" => $"'{name}' is reserved: choose another name.",
+            "and" or "or" or "not" => $"'{name}' is reserved: choose another name.",
             _ => $"'{name}' cannot be a name: use letters, digits and _, starting with a letter.",
         };
 
@@ -157,10 +163,29 @@ internal sealed class Scope
                 throw formula.Error($"equilibrium( ) takes a species, and '{name}' is not one.{suggestion}", position);
             }
 
-            if (name != Expr.Time.Name && Find(name) is null)
-                throw formula.Error($"unknown name '{name}'.{SuggestFor(name)}", position);
+            if (!IsKnown(name))
+                throw formula.Error($"unknown name '{name}'.{SuggestRate(formula) ?? SuggestFor(name)}", position);
             _used.Add(name);
         }
+
+        _seen.Add(formula);
+    }
+
+    private bool IsKnown(string name) => name == Expr.Time.Name || name == Parser.Pi || Find(name) is not null;
+
+    /// <summary>Papers write a*dt + b*dW for the rate a + b*w.</summary>
+    private string? SuggestRate(Formula formula)
+    {
+        string[] unknown = [.. formula.Parsed.Names.Select(use => use.Name).Where(name => !IsKnown(name)).Distinct()];
+        string[] increments = Array.FindAll(unknown, SyntaxAdvice.IsWienerIncrement);
+        if (increments.Length == 0 && !unknown.Contains("dt"))
+            return null;
+
+        var noises = increments.ToDictionary(name => name, name => Expr.Symbol($"w{name[2..].TrimEnd('t').Trim('_')}"));
+        var rate = formula.Parsed.Tree.Substitute(noises).With("dt", 1);
+        var undeclared = noises.Values.Select(noise => noise.Name).Where(name => Find(name) is null);
+        var declarations = undeclared.Select(name => $", with {name} = {{ kind = \"white\" }} under [noise]");
+        return $" {SyntaxAdvice.Differentials}: write rate = \"{rate}\"{string.Concat(declarations)}.";
     }
 
     private string SuggestFor(string unknown)

@@ -1,6 +1,7 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
+using Ecosim.Experiments.Analyses;
 using Ecosim.Experiments.Input.Parts;
 using Ecosim.Experiments.Planning;
 
@@ -50,12 +51,12 @@ internal sealed class StudyReader
     public Study Study { get; }
 
     /// <summary>The checks that need the analyses to have been read.</summary>
-    /// <param name="needed">All the expressions that the analyses depend on.</param>
-    public void Finish(IReadOnlyList<Expr> needed)
+    public void Finish(IReadOnlyList<Analysis> analyses)
     {
         RefuseUnusedParameters();
         _checks.Run(Study);
-        WarnOfIdleSweeps(needed);
+        WarnOfIdleSweeps(analyses);
+        FormulaDoubts.WarnOfOwnPi(Study);
         foreach (var table in _file.PartTables)
             table.Warn(Study);
     }
@@ -155,8 +156,10 @@ internal sealed class StudyReader
         bool IsUnused(string parameter) => _added.ContainsKey(parameter) && !_scope.IsUsed(parameter);
     }
 
-    private void WarnOfIdleSweeps(IReadOnlyList<Expr> needed)
+    private void WarnOfIdleSweeps(IReadOnlyList<Analysis> analyses)
     {
+        double[] first = Study.ParametersAt(0);
+        Expr[] needed = [.. analyses.SelectMany(analysis => analysis.ExpressionsWith(analysis.DependsOnStart(first)))];
         var felt = Graph.Symbols(Graph.Substitute(needed, Study.Values));
         foreach (var (name, symbol) in Study.Grid.Names.Zip(Study.SweptSymbols))
         {

@@ -21,13 +21,15 @@ internal sealed class JobKeys
     /// <summary>The positions of the parameters that matter, in the order of their names.</summary>
     private readonly int[] _used;
 
-    public JobKeys(Study study, Analysis analysis)
+    /// <param name="hasStart">See <see cref="Analysis.DependsOnStart"/>.</param>
+    public JobKeys(Study study, Analysis analysis, bool hasStart)
     {
+        Expr[] expressions = [.. analysis.ExpressionsWith(hasStart)];
         var parameters = study.Model.Parameters;
-        var symbols = Graph.Symbols(analysis.Expressions);
+        var symbols = Graph.Symbols(expressions);
         var used = Enumerable.Range(0, parameters.Count).Where(position => symbols.Contains(parameters[position]));
         _used = [.. used.OrderBy(position => parameters[position], StringComparer.Ordinal)];
-        _shared = SHA256.HashData(Wire.Encode(writer => WriteShared(writer, study, analysis)));
+        _shared = SHA256.HashData(Wire.Encode(writer => WriteShared(writer, study, analysis, expressions)));
     }
 
     public string At(double[] parameters)
@@ -37,7 +39,7 @@ internal sealed class JobKeys
         return Convert.ToHexStringLower(hash, 0, KeyBytes);
     }
 
-    private static void WriteShared(BinaryWriter writer, Study study, Analysis analysis)
+    private static void WriteShared(BinaryWriter writer, Study study, Analysis analysis, Expr[] expressions)
     {
         writer.Write(Engine.Version);
         writer.Write(study.Seed);
@@ -45,6 +47,6 @@ internal sealed class JobKeys
         writer.Write(analysis.Name);
         writer.Write(TomlWriter.Inline(analysis.Settings));
         study.Model.WriteKey(writer);
-        writer.WriteArray<UInt128>([.. analysis.Expressions.Select(expression => expression.Id)]);
+        writer.WriteArray<UInt128>([.. expressions.Select(expression => expression.Id)]);
     }
 }

@@ -6,13 +6,27 @@ namespace Ecosim.Experiments.Planning;
 /// <summary>Numbers an experiment's jobs point by point, and runs each as far as its journal goes.</summary>
 internal sealed class Plan(Study study, Analysis[] analyses) : IPlan
 {
-    private readonly JobKeys[] _keys = Array.ConvertAll(analyses, analysis => new JobKeys(study, analysis));
+    private readonly JobKeys[] _keys = Array.ConvertAll(analyses, analysis => new JobKeys(
+        study,
+        analysis,
+        hasStart: false
+    ));
+    private readonly JobKeys[] _keysWithStart = Array.ConvertAll(analyses, analysis => new JobKeys(
+        study,
+        analysis,
+        hasStart: true
+    ));
 
     public int Points => study.Grid.Count;
 
     public int JobsPerPoint => analyses.Length;
 
-    public string KeyOf(int job) => _keys[job % JobsPerPoint].At(ParametersOf(job));
+    public string KeyOf(int job)
+    {
+        double[] parameters = ParametersOf(job);
+        var keys = AnalysisOf(job).DependsOnStart(parameters) ? _keysWithStart : _keys;
+        return keys[job % JobsPerPoint].At(parameters);
+    }
 
     public JobStep Advance(int job, IReadOnlyList<byte[]> journal, CancellationToken cancellation)
     {

@@ -53,9 +53,11 @@ internal sealed class Variation
     /// <summary>An expression of the study's model, as one of <see cref="Model"/>.</summary>
     public Expr Apply(Expr expression) => expression.Substitute(_meanings);
 
+    public static bool IsIn(IEnumerable<Expr> expressions) => Graph.Symbols(expressions).Contains(Symbol);
+
     public void RequireEffect(Section section, string key, IEnumerable<Expr> expressions)
     {
-        if (!Graph.Symbols(expressions).Contains(Symbol))
+        if (!IsIn(expressions))
             throw section.Error(key, $"names '{Name}', on which nothing here depends.");
     }
 

@@ -30,6 +30,7 @@ internal enum Quantity
     Maximum,
     Variance,
     TotalVariation,
+    LyapunovExponent,
 }
 
 /// <summary>A curve in the trajectories table.</summary>

@@ -1,3 +1,4 @@
+using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Simulation.Paths;
@@ -22,17 +23,21 @@ internal sealed class PathFailedException(PathFailure failure) : Exception(failu
     }
 
     /// <param name="state">The value of each name. The last is time.</param>
-    public static PathFailedException Undefined(string what, IEnumerable<string> names, double[] state)
+    public static PathFailedException Undefined(
+        string what,
+        IEnumerable<string> names,
+        double[] state,
+        string explanation
+    )
     {
         var values = names.Zip(state, (name, value) => $"{name} = {Numbers.Brief(value)}");
-        string cause =
-            $"{what} is not a finite number at {string.Join(", ", values.TakeLast(MostValuesShown))}. "
-            + "Look for a division by zero, an overflow, or a root or logarithm of a negative number.";
+        string where = string.Join(", ", values.TakeLast(MostValuesShown));
+        string cause = $"{what} is not a finite number at {where}. {explanation}";
         return new(new PathFailure(FailureKind.Undefined, state[^1], cause));
     }
 
     public static PathFailedException UndefinedBoundary(StateLayout layout, double[] state) =>
-        Undefined("The 'until' condition", layout.Names, state);
+        Undefined("The 'until' condition", layout.Names, state, UndefinedPart.General);
 
     public static PathFailedException Stiff(double time)
     {

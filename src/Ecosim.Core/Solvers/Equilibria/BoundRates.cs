@@ -1,4 +1,5 @@
-using Ecosim.Core.Kernels;
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Solvers.Equilibria;
 
@@ -6,7 +7,16 @@ namespace Ecosim.Core.Solvers.Equilibria;
 /// The <see cref="SteadyRates"/> at one point. They hold the values of the state that was last evaluated, and so are
 /// for one thread at a time.
 /// </summary>
-internal sealed class BoundRates(BoundKernel rates, BoundKernel jacobianMagnitudes, bool[] isSigned)
+/// <param name="totals">
+/// The rate of each total's pivot follows from the other rates, and says nothing new. So its place is taken by the
+/// shortfall of the total, and the equilibria are then just those with every total at its value.
+/// </param>
+internal sealed class BoundRates(
+    WideFunction.Bound rates,
+    WideFunction.Bound jacobianMagnitudes,
+    bool[] isSigned,
+    Totals totals
+)
 {
     /// <summary>A rate below this share of its magnitude is rounding.</summary>
     private const double Rounding = 2e-15;
@@ -17,15 +27,6 @@ internal sealed class BoundRates(BoundKernel rates, BoundKernel jacobianMagnitud
     /// <summary>A condition number that counts as singular. A double root is only found to about its inverse.</summary>
     private const double SingularCondition = 3e6;
 
-    // A limit at zero is read from two states, with the absent species near zero and then much nearer.
-    private const double NearerZero = 1e-150;
-    private const double NearZero = 1e30 * NearerZero;
-
-    // The limit is zero if the value is tiny, or falls by a factor between the two. Otherwise they must agree.
-    private const double TinyValue = 1e-100;
-    private const double FallToZero = 1e-3;
-    private const double LimitAgreement = 1e-9;
-
     /// <summary>The rates, their magnitudes, and the Jacobian.</summary>
     private readonly double[] _values = new double[isSigned.Length * (isSigned.Length + 2)];
 
@@ -33,10 +34,45 @@ internal sealed class BoundRates(BoundKernel rates, BoundKernel jacobianMagnitud
 
     public ReadOnlySpan<double> Rates => _values.AsSpan(0, Size);
 
-    /// <summary>Row by row.</summary>
-    public ReadOnlySpan<double> Jacobian => _values.AsSpan(2 * Size);
+    public Totals Totals => totals;
 
-    public void Evaluate(ReadOnlySpan<double> state) => RunWithLimits(rates, state, _values);
+    /// <summary>These rates for the equilibria that have given totals, and just the given species present.</summary>
+    public BoundRates With(Totals conserved, int[] present)
+    {
+        if (!conserved.Any)
+            return this;
+        double[] presence = [.. isSigned.Select((_, i) => present.Contains(i) ? 1.0 : 0)];
+        return new BoundRates(rates, jacobianMagnitudes, isSigned, conserved.PivotedOn(presence));
+    }
+
+    public void Evaluate(ReadOnlySpan<double> state)
+    {
+        rates.Evaluate(state, _values);
+        foreach (var total in totals.All)
+        {
+            _values[total.Pivot] = total.Value - total.SumAt(state);
+            _values[Size + total.Pivot] = total.MagnitudeAt(state);
+            for (int j = 0; j < Size; j++)
+                _values[((2 + total.Pivot) * Size) + j] = -total.Weights[j];
+        }
+    }
+
+    /// <summary>
+    /// The eigenvalues of the Jacobian, for deviations that keep the totals: one fewer for each. Null if it has none.
+    /// </summary>
+    public Spectrum? Eigenvalues()
+    {
+        if (!totals.Any)
+            return Spectrum.Of(_values.AsSpan(2 * Size), Size);
+        int[] free = [.. Enumerable.Range(0, Size).Where(i => !totals.IsPivot(i))];
+        return free.Length == 0
+            ? null
+            : Spectrum.Of([.. free.SelectMany(i => free.Select(j => SlopeWithin(i, j)))], free.Length);
+
+        // As species j rises, each pivot falls by its weight.
+        double SlopeWithin(int i, int j) =>
+            Slope(i, j) - totals.All.Sum(total => Slope(i, total.Pivot) * total.Weights[j]);
+    }
 
     public bool IsSigned(int i) => isSigned[i];
 
@@ -73,7 +109,9 @@ internal sealed class BoundRates(BoundKernel rates, BoundKernel jacobianMagnitud
     {
         Evaluate(state);
         var magnitudes = new double[Size * Size];
-        RunWithLimits(jacobianMagnitudes, state, magnitudes);
+        jacobianMagnitudes.Evaluate(state, magnitudes);
+        foreach (var total in totals.All)
+            Array.ConvertAll(total.Weights, Math.Abs).CopyTo(magnitudes, total.Pivot * Size);
 
         int n = species.Length;
         var matrix = new double[n * n];
@@ -91,42 +129,6 @@ internal sealed class BoundRates(BoundKernel rates, BoundKernel jacobianMagnitud
         }
 
         return !(condition < SingularCondition);
-    }
-
-    /// <summary>Where a value is 0/0 or 0·∞ because a species is absent, this takes its limit.</summary>
-    private static void RunWithLimits(BoundKernel kernel, ReadOnlySpan<double> state, double[] values)
-    {
-        kernel.Run(state, [], values);
-        if (!state.Contains(0) || !values.AsSpan().Contains(double.NaN))
-            return;
-
-        // The two states approach from different directions, so that a ratio such as x/(x + y) is seen to have none.
-        double[] nearState = [.. state];
-        double[] nearerState = [.. state];
-        for (int i = 0; i < state.Length; i++)
-        {
-            if (state[i] != 0)
-                continue;
-            nearState[i] = NearZero;
-            nearerState[i] = (i + 1) * NearerZero;
-        }
-
-        var near = new double[values.Length];
-        var nearer = new double[values.Length];
-        kernel.Run(nearState, [], near);
-        kernel.Run(nearerState, [], nearer);
-        for (int k = 0; k < values.Length; k++)
-        {
-            if (double.IsNaN(values[k]))
-                values[k] = Limit(near[k], nearer[k]);
-        }
-    }
-
-    private static double Limit(double near, double nearer)
-    {
-        if (Math.Abs(nearer) < Math.Max(FallToZero * Math.Abs(near), TinyValue))
-            return 0;
-        return Math.Abs(nearer - near) <= LimitAgreement * Math.Abs(near) ? nearer : double.NaN;
     }
 
     private double Magnitude(int i) => _values[Size + i];

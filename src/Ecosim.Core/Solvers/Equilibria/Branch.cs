@@ -66,7 +66,7 @@ internal sealed class Branch(Func<double, BoundRates> ratesAt, int[] present, As
 
             if (hasConverged || rates.AllVanish(present))
             {
-                var eigenvalues = Spectrum.Of(rates.Jacobian, state.Length)?.Values ?? [];
+                var eigenvalues = rates.Eigenvalues()?.Values ?? [];
                 return new BranchPoint(place, Tangent(matrix, normal), state, value, eigenvalues);
             }
 

@@ -52,7 +52,7 @@ public sealed record Equilibrium(double[] State, EquilibriumKind Kind, Complex[]
     {
         bool isSingular = rates.IsSingular(state, [.. Enumerable.Range(0, state.Length)]);
         rates.Evaluate(state);
-        if (Spectrum.Of(rates.Jacobian, state.Length) is not { } spectrum)
+        if (rates.Eigenvalues() is not { } spectrum)
             return new Equilibrium(state, EquilibriumKind.Degenerate, []);
 
         Complex[] eigenvalues = Array.ConvertAll(spectrum.Values, WithoutRounding);

@@ -9,7 +9,8 @@ public sealed record EquilibriumSet(IReadOnlyList<Equilibrium> Equilibria, bool 
 
 /// <summary>
 /// Finds the non-negative equilibria of the noise-free rates at t = 0. Each combination of species that may be present
-/// is a face of the state space, and is searched by itself. Compiled once; safe to share between threads.
+/// is a face of the state space, and is searched by itself. A total that the rates conserve is kept at its initial
+/// value. Compiled once; safe to share between threads.
 /// </summary>
 public sealed class EquilibriumSearch(Model model)
 {
@@ -34,6 +35,7 @@ public sealed class EquilibriumSearch(Model model)
     )
     {
         var rates = Rates.At(parameters);
+        var totals = TotalsAt(parameters);
         int[] populations = Array.FindAll(_allSpecies, i => !rates.IsSigned(i));
         bool isPartial = populations.Length > MostCombined;
         var absences = isPartial ? ExtremeSubsets(populations) : AllSubsets(populations);
@@ -44,10 +46,11 @@ public sealed class EquilibriumSearch(Model model)
         {
             cancellation.ThrowIfCancellationRequested();
             int[] present = [.. _allSpecies.Except(absent)];
-            var face = new FaceSearch(rates, present, hints);
+            var onFace = rates.With(totals, present);
+            var face = new FaceSearch(onFace, present, hints);
             var states = face.Find();
             int first = present.FirstOrDefault();
-            found.AddRange(states.OrderBy(state => state[first]).Select(state => Equilibrium.At(state, rates)));
+            found.AddRange(states.OrderBy(state => state[first]).Select(state => Equilibrium.At(state, onFace)));
             hasContinuum |= face.IsContinuum && states.Count > 0;
             isPartial |= face.IsCutShort;
         }
@@ -58,7 +61,7 @@ public sealed class EquilibriumSearch(Model model)
     /// <summary>The equilibrium with every species present: the stable one, if there are several.</summary>
     public Coexistence FindCoexistence(ReadOnlySpan<double> parameters)
     {
-        var rates = Rates.At(parameters);
+        var rates = Rates.At(parameters).With(TotalsAt(parameters), _allSpecies);
         var face = new FaceSearch(rates, _allSpecies, hints: []);
         var found = face.Find();
         if (face.IsContinuum)
@@ -78,6 +81,8 @@ public sealed class EquilibriumSearch(Model model)
 
         static Coexistence None(string reason) => new(State: null, reason);
     }
+
+    internal Totals TotalsAt(ReadOnlySpan<double> parameters) => Rates.TotalsAt(parameters);
 
     /// <summary>Counts in binary, and leaves a member out where its bit is set.</summary>
     private static IEnumerable<int[]> AllSubsets(int[] members)

@@ -51,6 +51,8 @@ internal sealed class FaceSearch(BoundRates rates, int[] present, double[][] hin
 
     public List<double[]> Find()
     {
+        if (!CanHoldTotals())
+            return [];
         if (present.Length == 0)
             Try([], Approach.Plain);
         else if (present.Length == 1)
@@ -61,6 +63,9 @@ internal sealed class FaceSearch(BoundRates rates, int[] present, double[][] hin
         IEnumerable<double[]> listed = IsContinuum ? _found.Except(_singular.Skip(1)) : _found;
         return [.. listed.Where(KeepsOthersAbsent)];
     }
+
+    /// <summary>A total that is not zero needs some species that is present.</summary>
+    private bool CanHoldTotals() => rates.Totals.All.All(total => total.Value == 0 || present.Contains(total.Pivot));
 
     private void SearchAxis()
     {
@@ -148,6 +153,7 @@ internal sealed class FaceSearch(BoundRates rates, int[] present, double[][] hin
         var state = new double[rates.Size];
         for (int k = 0; k < present.Length; k++)
             state[present[k]] = start[k];
+        state = rates.Totals.ScaledOnto(state) ?? state;
         if (!_newton.Converge(state, approach, _found) || IsAmong(_found, state, SameRoot))
             return;
 

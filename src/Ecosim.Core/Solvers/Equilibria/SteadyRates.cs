@@ -1,5 +1,4 @@
 using Ecosim.Core.Expressions;
-using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Solvers.Equilibria;
@@ -10,9 +9,13 @@ namespace Ecosim.Core.Solvers.Equilibria;
 /// </summary>
 internal sealed class SteadyRates
 {
-    private readonly Kernel _rates;
-    private readonly Kernel _jacobianMagnitudes;
+    private readonly WideFunction _rates;
+    private readonly WideFunction _jacobianMagnitudes;
     private readonly bool[] _isSigned;
+    private readonly TotalFinder _totals;
+
+    /// <summary>Gives the initial values. Null if they are themselves found from an equilibrium.</summary>
+    private readonly Evaluator? _start;
 
     public SteadyRates(Model model)
     {
@@ -22,12 +25,21 @@ internal sealed class SteadyRates
         _jacobianMagnitudes = Compile(Structure.Magnitudes(jacobian));
         _isSigned = [.. model.Species.Select(species => species.IsSigned)];
 
-        Kernel Compile(Expr[] outputs) =>
-            new(new KernelSource(model.Parameters, model.SpeciesNames, outputs), VectorWidth.Scalar);
+        Expr[] typed = [.. model.TypedNoiseFreeRates.Select(rate => rate.AtTime(0))];
+        _totals = new TotalFinder(model.Parameters, model.SpeciesNames, typed);
+        Expr[] initial = [.. model.Species.Select(species => species.Initial)];
+        if (Graph.Symbols(initial).IsSubsetOf(model.Parameters))
+            _start = new Evaluator(model.Parameters, initial);
+
+        WideFunction Compile(Expr[] outputs) => new(model.Parameters, model.SpeciesNames, outputs, model.IsSigned);
     }
 
+    /// <summary>The totals that the rates conserve, at their initial values.</summary>
+    public Totals TotalsAt(ReadOnlySpan<double> parameters) =>
+        _start is null ? Totals.None : _totals.At(parameters, _start.Evaluate(parameters));
+
     public BoundRates At(ReadOnlySpan<double> parameters) =>
-        new(_rates.Bind(parameters), _jacobianMagnitudes.Bind(parameters), _isSigned);
+        new(_rates.Bind(parameters), _jacobianMagnitudes.Bind(parameters), _isSigned, Totals.None);
 
     /// <summary>The species that are present in a state. A signed one always is.</summary>
     public int[] PresentIn(double[] state) =>

@@ -115,10 +115,12 @@ public sealed class ThresholdSearch
         foreach (double value in values.Where(_range.NearlyContains))
         {
             var set = _search.FindAll(ParametersAt(value), _cancellation);
+            bool hasTotals = _search.TotalsAt(ParametersAt(value)).Any;
             IsPartial |= set.IsPartial || set.HasContinuum;
             foreach (var equilibrium in set.Equilibria.Where(one => one.Kind != EquilibriumKind.Degenerate))
             {
-                var branch = new Branch(RatesAt, _search.Rates.PresentIn(equilibrium.State), _range.Scale);
+                int[] present = _search.Rates.PresentIn(equilibrium.State);
+                var branch = new Branch(other => RatesAt(other, present, hasTotals), present, _range.Scale);
                 if (branch.Begin(equilibrium.State, value) is { } seed && !IsTraced(branch, seed))
                     Follow(branch, seed);
             }
@@ -131,7 +133,12 @@ public sealed class ThresholdSearch
         return _parameters;
     }
 
-    private BoundRates RatesAt(double value) => _search.Rates.At(ParametersAt(value));
+    /// <param name="hasTotals">Whether there are any. Their weights and values may change with the parameter.</param>
+    private BoundRates RatesAt(double value, int[] present, bool hasTotals)
+    {
+        var rates = _search.Rates.At(ParametersAt(value));
+        return hasTotals ? rates.With(_search.TotalsAt(ParametersAt(value)), present) : rates;
+    }
 
     private bool IsTraced(Branch branch, BranchPoint seed)
     {

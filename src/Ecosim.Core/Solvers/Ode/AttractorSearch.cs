@@ -1,4 +1,6 @@
+using Ecosim.Core.Models;
 using Ecosim.Core.Solvers.Equilibria;
+using Ecosim.Core.Statistics;
 
 namespace Ecosim.Core.Solvers.Ode;
 
@@ -33,6 +35,13 @@ public sealed class AttractorSearch(
 
     private readonly PhaseSpace _space = new(equations, inputs, equilibria, cancellation);
     private int _allowance = FullAllowance;
+    private Mean? _chaos;
+
+    /// <summary>The totals that the equations conserve. Every start is scaled to give them their values.</summary>
+    internal Totals Totals
+    {
+        init => _space.Totals = value;
+    }
 
     /// <summary>
     /// The attracting cycles that are reached from far outside the equilibria, from beside each unstable one, and from
@@ -44,12 +53,13 @@ public sealed class AttractorSearch(
         List<double[]> rests = [];
         bool hasUnsettled = false;
         double[] sizes = [.. Enumerable.Range(0, _space.Model.Species.Count).Select(i => SizeOf(i, given))];
-        foreach (double[] start in Starts(sizes, given))
+        foreach (double[] start in Starts(sizes, given).Select(_space.Totals.ScaledOnto).OfType<double[]>())
         {
             var end = Follow(start, cycles);
             if (end.Ending == Ending.Unsettled)
             {
                 hasUnsettled = true;
+                _chaos ??= end.Chaos;
                 _allowance = AllowanceAfterUnsettled;
             }
 
@@ -59,7 +69,7 @@ public sealed class AttractorSearch(
                 rests.Add(end.State);
         }
 
-        return new Attractors([.. cycles.OrderBy(cycle => cycle.Period)], rests, hasUnsettled);
+        return new Attractors([.. cycles.OrderBy(cycle => cycle.Period)], rests, hasUnsettled) { Chaos = _chaos };
 
         bool IsNewCycle(Cycle cycle) => !cycles.Exists(known => known.Resembles(cycle, SameEnding));
 
@@ -73,7 +83,7 @@ public sealed class AttractorSearch(
     /// <summary>Where the solution from one start ends.</summary>
     /// <param name="known">Cycles that need not be refined again.</param>
     public Attractor Follow(double[] start, IReadOnlyList<Cycle> known) =>
-        new SolutionFollower(_space, start, known).Follow(_allowance);
+        new SolutionFollower(_space, start, known).Follow(_allowance, testsForChaos: _chaos is null);
 
     /// <summary>Each species is shifted by a different share, so that the start lies on no line of symmetry.</summary>
     private static double[] Beside(Equilibrium equilibrium, double shift, double[] sizes)

@@ -31,7 +31,7 @@ internal sealed class CycleFinder(PhaseSpace space, int marker, IReadOnlyList<Cy
     /// <summary>A solution this near to its start has closed.</summary>
     private const double Closed = 1e-5;
 
-    private readonly ReturnMap _map = new(space.NewFlow(Tolerance), space.Model, marker);
+    private readonly ReturnMap _map = new(space.NewFlow(Tolerance), space, marker);
 
     /// <param name="highest">The largest size that each species has had.</param>
     /// <returns>A cycle, or the equilibrium that the laps are spiralling into; null if neither is found.</returns>

@@ -36,6 +36,8 @@ internal sealed class DormandPrince(FlowField field) : IStepper
 
     public int ErrorOrder => 5;
 
+    public int Evaluations => C.Length;
+
     public void Step(double time, double[] from, double[] rates, double h, double[] to, double[] error)
     {
         int n = from.Length;

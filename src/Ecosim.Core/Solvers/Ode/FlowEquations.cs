@@ -1,20 +1,20 @@
 using Ecosim.Core.Expressions;
-using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Solvers.Ode;
 
 /// <summary>
-/// Ordinary differential equations, compiled once. A species that is a factor of its own rate is followed as its
-/// logarithm: it then stays positive, keeps its digits however rare it gets, and a fast decay is not stiff.
+/// Ordinary differential equations, compiled once. Their functions take the species, the time, and the time at which
+/// switches are read.
 /// </summary>
 public sealed class FlowEquations
 {
-    /// <summary>The symbol for <see cref="FlowField.SwitchTime"/>.</summary>
+    /// <summary>The symbol for <see cref="FlowRates.SwitchTime"/>.</summary>
     private static readonly Expr SwitchTime = Expr.Symbol("@moment");
 
     private readonly SoftSwitches _switches;
-    private readonly Lazy<Kernel> _jacobian;
+    private readonly Lazy<WideFunction> _jacobian;
+    private readonly Lazy<WideFunction> _typedRates;
 
     /// <param name="rates">In terms of the model's inputs, its species and time.</param>
     public FlowEquations(Model model, IReadOnlyList<Expr> rates)
@@ -22,14 +22,14 @@ public sealed class FlowEquations
         Model = model;
         IsAutonomous = !Graph.Symbols(rates).Contains(Expr.Time.Name);
         Landmarks = new Landmarks(model, rates);
-        _switches = new SoftSwitches(model.SpeciesNames, rates);
+        _switches = new SoftSwitches(model, rates);
 
-        Expr?[] perCapita = [.. model.Species.Zip(rates, PerCapita)];
-        IsLogarithmic = Array.ConvertAll(perCapita, rate => rate is not null);
-        Expr[] stepped = [.. perCapita.Zip(rates, (ofLogarithm, ofValue) => ofLogarithm ?? ofValue)];
-        Expr[] softened = _switches.Soften(stepped, SwitchTime);
+        Expr[] softened = _switches.Soften([.. rates], SwitchTime);
+        var ownSlopes = softened.Zip(model.SpeciesNames, (rate, name) => rate.Derivative(name));
         Rates = Compile(softened);
+        Sensitivities = Compile([.. Structure.Magnitudes(softened), .. ownSlopes]);
         _jacobian = new(() => Compile(Derivatives.Jacobian(softened, model.SpeciesNames)));
+        _typedRates = new(() => Compile([.. rates]));
     }
 
     /// <summary>Whether the rates do not depend on time.</summary>
@@ -40,14 +40,16 @@ public sealed class FlowEquations
 
     internal Model Model { get; }
 
-    /// <summary>For each species, whether it is followed as its logarithm.</summary>
-    internal bool[] IsLogarithmic { get; }
+    internal WideFunction Rates { get; }
 
-    /// <summary>Takes the species, time and the switch time. A logarithmic species' rate is per capita.</summary>
-    internal Kernel Rates { get; }
+    /// <summary>Each rate's magnitude, and then each rate's derivative by its own species.</summary>
+    internal WideFunction Sensitivities { get; }
 
-    /// <summary>The derivatives of <see cref="Rates"/> by the species' own values, row by row.</summary>
-    internal Kernel Jacobian => _jacobian.Value;
+    /// <summary>The derivatives of the rates by the species, row by row.</summary>
+    internal WideFunction Jacobian => _jacobian.Value;
+
+    /// <summary>The rates with their switches sharp, which is the form to show in a message.</summary>
+    internal WideFunction TypedRates => _typedRates.Value;
 
     internal Landmarks Landmarks { get; }
 
@@ -56,11 +58,13 @@ public sealed class FlowEquations
     /// </summary>
     public Expr[] Sliding(Expr[] functions) => HasSwitches ? _switches.Soften(functions, Expr.Time) : functions;
 
-    private static Expr? PerCapita(Species species, Expr rate) => species.IsSigned ? null : rate.Per(species.Name);
-
-    private Kernel Compile(Expr[] outputs)
+    /// <summary>Compiles functions for <see cref="Flow.Observe"/>. Any coloured noise in them is at its mean.</summary>
+    internal WideFunction CompileObserved(Expr[] functions)
     {
-        string[] arguments = [.. Model.SpeciesNames, Expr.Time.Name, SwitchTime.Name];
-        return new Kernel(new KernelSource(Model.Inputs, arguments, outputs), VectorWidth.Scalar);
+        var noises = Model.ColouredNames.ToDictionary(name => name, _ => Expr.Zero);
+        return Compile(Cancellations.Remove(Graph.Substitute(functions, noises), Model.SpeciesNames));
     }
+
+    private WideFunction Compile(Expr[] outputs) =>
+        new(Model.Inputs, [.. Model.SpeciesNames, Expr.Time.Name, SwitchTime.Name], outputs, Model.IsSigned);
 }

@@ -6,5 +6,8 @@ public sealed class FlowException(string message, bool isUnbounded = false) : Ex
     /// <summary>Whether the reason is that a species blew up.</summary>
     public bool IsUnbounded => isUnbounded;
 
+    /// <summary>Whether the solution was right as far as it went, and only cost too much.</summary>
+    internal bool IsOverBudget { get; init; }
+
     internal Remedy Remedy { get; init; }
 }

@@ -1,97 +1,126 @@
 using Ecosim.Core.Expressions;
-using Ecosim.Core.Kernels;
 
 namespace Ecosim.Core.Solvers.Ode;
 
 /// <summary>
-/// The equations at one point, in the coordinates u that are stepped: ln x for a logarithmic species, and x itself for
-/// the others. For one thread at a time.
+/// The equations in the coordinates u that one step is taken in. Each population gets its own afresh at every step, so
+/// that u is of ordinary size however rare it is. It is either linear, x = unit × u, or logarithmic, x = unit × eᵘ.
+/// A signed species is its own coordinate. For one thread at a time.
 /// </summary>
 internal sealed class FlowField(FlowEquations equations, double[] inputs)
 {
-    /// <summary>To find a rate's limit at zero, the species is given this value.</summary>
-    private const double AlmostZero = 1e-300;
+    /// <summary>A coordinate whose rate is beyond this has too small a unit.</summary>
+    private const double LargestRate = 1e200;
 
-    /// <summary>That limit counts as zero if the rate is then below this.</summary>
-    private const double NegligibleRate = 1e-100;
+    /// <summary>The error of evaluating a rate, as a share of its magnitude.</summary>
+    private const double Rounding = 1e-15;
 
-    private readonly BoundKernel _rates = equations.Rates.Bind(inputs);
-    private BoundKernel? _jacobian;
+    private readonly WideFunction.Bound _sensitivities = equations.Sensitivities.Bind(inputs);
+    private readonly bool[] _isSigned = [.. equations.Model.Species.Select(species => species.IsSigned)];
+    private readonly Chart[] _charts =
+    [
+        .. equations.Model.Species.Select(_ => new Chart(Unit: 1, IsLogarithmic: false, Floor: 0)),
+    ];
+    private WideFunction.Bound? _jacobian;
 
-    /// <summary>What the kernels last took: the species' values, time, and the switch time.</summary>
-    private readonly double[] _arguments = new double[equations.Model.Species.Count + 2];
+    // Room for a state, its rates and their sensitivities.
+    private readonly Wide[] _state = new Wide[equations.Model.Species.Count];
+    private readonly Wide[] _rates = new Wide[equations.Model.Species.Count];
+    private readonly Wide[] _local = new Wide[2 * equations.Model.Species.Count];
 
-    public int Size => IsHeld.Length;
+    public FlowRates Equations { get; } = new(equations, inputs);
 
-    /// <summary>The species that rest at zero.</summary>
-    public bool[] IsHeld { get; } = new bool[equations.Model.Species.Count];
+    public int Size => _isSigned.Length;
 
-    /// <summary>
-    /// The time at which switches in time are read. It is the middle of the step, which has no switch inside it, so
-    /// that the stages at its ends do not see the other side of one.
-    /// </summary>
-    public double SwitchTime
+    /// <summary>For each species, the first rate in a step that was too large for its unit. Otherwise zero.</summary>
+    public Wide[] Overflows { get; } = new Wide[equations.Model.Species.Count];
+
+    public bool IsSigned(int i) => _isSigned[i];
+
+    public bool IsLogarithmic(int i) => _charts[i].IsLogarithmic;
+
+    /// <returns>The population's coordinate at that value.</returns>
+    public double UseLogarithm(int i, Wide value)
     {
-        get => _arguments[^1];
-        set => _arguments[^1] = value;
+        _charts[i] = new Chart(value, IsLogarithmic: true, Floor: 0);
+        return 0;
     }
 
-    public bool IsLogarithmic(int i) => equations.IsLogarithmic[i];
-
-    /// <summary>Whether the species can fall to zero, and must not go below.</summary>
-    public bool CanReachZero(int i) => !IsLogarithmic(i) && !equations.Model.Species[i].IsSigned;
-
-    /// <summary>A logarithmic species at zero is held there for ever, so its coordinate does not matter.</summary>
-    public double CoordinateOf(int i, double value) => IsLogarithmic(i) && value > 0 ? PortableMath.Log(value) : value;
-
-    public double ValueOf(int i, double u)
+    /// <param name="reach">How far the population may move in the step.</param>
+    /// <param name="floor">The value at which rates are read if a stage of the step takes it to zero or below.</param>
+    /// <returns>The population's coordinate at that value.</returns>
+    public double UseLine(int i, Wide value, Wide reach, Wide floor)
     {
-        if (IsHeld[i])
-            return 0;
-        if (IsLogarithmic(i))
-            return PortableMath.Exp(u);
-        return u < 0 && CanReachZero(i) ? 0 : u;
+        var unit = Wide.Max(value, reach.Abs);
+        _charts[i] = new Chart(unit.IsPositive && unit.IsFinite ? unit : 1, IsLogarithmic: false, floor);
+        return (value / _charts[i].Unit).Value;
     }
 
-    /// <summary>du/dt, which is zero for a species that is held.</summary>
+    /// <summary>A population that has overshot zero is negative here.</summary>
+    public Wide ValueOf(int i, double u)
+    {
+        var chart = _charts[i];
+        return chart.Unit * (chart.IsLogarithmic ? Wide.Exp(u) : u);
+    }
+
+    /// <summary>du/dt from dx/dt, which is zero for a species that is held.</summary>
+    public double RateOfCoordinate(int i, Wide value, Wide rate) =>
+        Equations.IsHeld[i] ? 0 : (rate / SlopeAt(i, value)).Value;
+
+    /// <summary>du/dt.</summary>
     public void Rates(double time, ReadOnlySpan<double> u, Span<double> rates)
     {
-        FreeRates(time, u, rates);
+        Evaluate(time, u);
         for (int i = 0; i < Size; i++)
         {
-            if (IsHeld[i])
-                rates[i] = 0;
+            rates[i] = RateOfCoordinate(i, _state[i], _rates[i]);
+            if (Math.Abs(rates[i]) > LargestRate && Overflows[i].IsZero && _rates[i].IsFinite)
+                Overflows[i] = _rates[i];
         }
     }
 
-    /// <summary>The rates that the species would have if none were held.</summary>
-    public void FreeRates(double time, ReadOnlySpan<double> u, Span<double> rates)
+    /// <summary>The species at some coordinates, and their rates as <see cref="FlowRates"/> gives them.</summary>
+    public void Evaluate(double time, ReadOnlySpan<double> u, Span<Wide> rates)
     {
+        Evaluate(time, u);
+        _rates.CopyTo(rates);
+    }
+
+    /// <summary>
+    /// The error that rounding in each rate leaves in its coordinate over a step, at the state last evaluated. It
+    /// counts where a rate is a small difference of large terms, and no step would be short enough to get below it.
+    /// </summary>
+    public void RoundingErrors(ReadOnlySpan<Wide> state, double h, Span<double> errors)
+    {
+        _sensitivities.Evaluate(Equations.Arguments, _local);
         for (int i = 0; i < Size; i++)
-            _arguments[i] = ValueOf(i, u[i]);
-        _arguments[Size] = time;
-        _rates.Run(_arguments, [], rates);
-        if (!AreFinite(rates))
-            TakeLimitsAtZero(rates);
+        {
+            double memory = Math.Min(h, 1 / Math.Abs(_local[Size + i].Value));
+            double error = Rounding * memory * RateOfCoordinate(i, state[i], _local[i]);
+            errors[i] = double.IsFinite(error) ? error : 0;
+        }
     }
 
     /// <summary>∂(du/dt)/∂u, row by row. An entry is zero if it has no value, or concerns a held species.</summary>
     public double[] Jacobian(double time, ReadOnlySpan<double> u)
     {
-        // This sets the arguments, and moves them off zero if the rates have only a limit there.
-        FreeRates(time, u, new double[Size]);
-        var matrix = new double[Size * Size];
+        Evaluate(time, u);
+        var slopes = new Wide[Size * Size];
         _jacobian ??= equations.Jacobian.Bind(inputs);
-        _jacobian.Run(_arguments, [], matrix);
+        _jacobian.Evaluate(Equations.Arguments, slopes);
 
+        var matrix = new double[Size * Size];
         for (int i = 0; i < Size; i++)
         {
             for (int j = 0; j < Size; j++)
             {
-                double valuePerCoordinate = IsLogarithmic(j) ? _arguments[j] : 1;
-                double entry = matrix[(i * Size) + j] * valuePerCoordinate;
-                bool counts = double.IsFinite(entry) && !IsHeld[i] && !IsHeld[j];
-                matrix[(i * Size) + j] = counts ? entry : 0;
+                var change = slopes[(i * Size) + j] * SlopeAt(j, _state[j]);
+
+                // The rate of a logarithm is f/x, to which the quotient rule gives one more term.
+                if (i == j && IsLogarithmic(i))
+                    change -= _rates[i];
+                double entry = RateOfCoordinate(i, _state[i], change);
+                matrix[(i * Size) + j] = double.IsFinite(entry) && !Equations.IsHeld[j] ? entry : 0;
             }
         }
 
@@ -102,27 +131,19 @@ internal sealed class FlowField(FlowEquations equations, double[] inputs)
     public double NextLandmark(double from, double to) =>
         equations.IsAutonomous ? to : equations.Landmarks.Next(inputs, from, to);
 
-    private static bool AreFinite(ReadOnlySpan<double> values)
-    {
-        foreach (double value in values)
-        {
-            if (!double.IsFinite(value))
-                return false;
-        }
+    /// <summary>dx/du.</summary>
+    private Wide SlopeAt(int i, Wide value) => _charts[i].IsLogarithmic ? value : _charts[i].Unit;
 
-        return true;
-    }
-
-    /// <summary>A rate such as x ln x has a limit at zero, but no value.</summary>
-    private void TakeLimitsAtZero(Span<double> rates)
+    private void Evaluate(double time, ReadOnlySpan<double> u)
     {
-        bool[] isZero = [.. _arguments.Take(Size).Select(value => value == 0)];
-        _arguments.AsSpan(0, Size).Replace(0, AlmostZero);
-        _rates.Run(_arguments, [], rates);
         for (int i = 0; i < Size; i++)
         {
-            if (isZero[i] && Math.Abs(rates[i]) < NegligibleRate)
-                rates[i] = 0;
+            bool isAtFloor = u[i] <= 0 && !_isSigned[i] && !IsLogarithmic(i);
+            _state[i] = isAtFloor ? _charts[i].Floor : ValueOf(i, u[i]);
         }
+
+        Equations.Evaluate(time, _state, _rates);
     }
+
+    private readonly record struct Chart(Wide Unit, bool IsLogarithmic, Wide Floor);
 }

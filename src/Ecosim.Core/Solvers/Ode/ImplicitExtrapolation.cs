@@ -15,6 +15,9 @@ internal sealed class ImplicitExtrapolation(FlowField field) : IStepper
 
     public int ErrorOrder => Order;
 
+    /// <summary>Each of its 27 parts also solves a linear system.</summary>
+    public int Evaluations => 60;
+
     public void Step(double time, double[] from, double[] rates, double h, double[] to, double[] error)
     {
         double[] jacobian = field.Jacobian(time, from);

@@ -27,7 +27,7 @@ public sealed class LongRun
     private readonly FlowEquations _equations;
     private readonly EquilibriumSearch _search;
     private readonly Evaluator _observe;
-    private readonly Evaluator _observeSliding;
+    private readonly WideFunction _observeSliding;
 
     public LongRun(Model model, Expr observed)
     {
@@ -38,7 +38,7 @@ public sealed class LongRun
         string[] symbols = [.. model.Inputs, .. model.SpeciesNames];
         Expr[] steady = [observed.Substitute(model.Stillness)];
         _observe = new Evaluator(symbols, steady);
-        _observeSliding = new Evaluator(symbols, _equations.Sliding(steady));
+        _observeSliding = _equations.CompileObserved(_equations.Sliding(steady));
     }
 
     /// <summary>The relative error of a mean.</summary>
@@ -53,8 +53,11 @@ public sealed class LongRun
         CancellationToken cancellation
     )
     {
-        var equilibria = _search.FindAll(inputs.AsSpan(0, _parameterCount), cancellation).Equilibria;
-        var end = FindEnd(new AttractorSearch(_equations, inputs, equilibria, cancellation), equilibria, start);
+        var parameters = inputs.AsSpan(0, _parameterCount);
+        var equilibria = _search.FindAll(parameters, cancellation).Equilibria;
+        var totals = _search.TotalsAt(parameters);
+        var search = new AttractorSearch(_equations, inputs, equilibria, cancellation) { Totals = totals };
+        var end = FindEnd(search, equilibria, totals, start);
         if (end.Cycle is { } cycle)
         {
             double[] values = SampleOnePeriod(inputs, cycle, cancellation);
@@ -68,15 +71,20 @@ public sealed class LongRun
 
         // Rest at a known equilibrium has that very array as its state. Any other rest may be on a switch.
         bool isEquilibrium = equilibria.Any(one => ReferenceEquals(one.State, end.State));
-        double atRest = isEquilibrium ? ValueAt(inputs, end.State) : SlidingValueAt(inputs, end.State);
+        double atRest = isEquilibrium ? ValueAt(inputs, end.State) : SlidingValueAt(inputs, end.State, cancellation);
         return (atRest, 0, end);
     }
 
     /// <summary>
     /// A solution would stay at an unstable equilibrium only until the least disturbance, so then its start is given
-    /// one. Any other start is left alone, since the equations may conserve a total.
+    /// one, within the totals that are conserved.
     /// </summary>
-    private static Attractor FindEnd(AttractorSearch search, IReadOnlyList<Equilibrium> equilibria, double[] start)
+    private static Attractor FindEnd(
+        AttractorSearch search,
+        IReadOnlyList<Equilibrium> equilibria,
+        Totals totals,
+        double[] start
+    )
     {
         if (!IsUnstable(start))
         {
@@ -86,7 +94,7 @@ public sealed class LongRun
         }
 
         double[] disturbed = [.. start.Select((value, i) => value * (1 + (Disturbance / (i + 1))))];
-        return search.Follow(disturbed, known: []);
+        return search.Follow(totals.ScaledOnto(disturbed) ?? start, known: []);
 
         bool IsUnstable(double[] state) => equilibria.Any(one => one.Repels && IsAt(one, state));
     }
@@ -103,16 +111,21 @@ public sealed class LongRun
     {
         var flow = new Flow(_equations, inputs, cancellation);
         flow.Start(cycle.State);
+        var observe = _observeSliding.Bind(inputs);
         var values = new double[SamplesPerPeriod];
         for (int k = 0; k < values.Length; k++)
         {
             flow.AdvanceTo(cycle.Period * (k + 1) / SamplesPerPeriod);
-            values[k] = SlidingValueAt(inputs, flow.State);
+            values[k] = flow.Observe(observe)[0].Value;
         }
 
         return values;
     }
 
-    private double SlidingValueAt(double[] inputs, double[] state) =>
-        _observeSliding.Evaluate([.. inputs, .. state])[0];
+    private double SlidingValueAt(double[] inputs, double[] state, CancellationToken cancellation)
+    {
+        var flow = new Flow(_equations, inputs, cancellation);
+        flow.Start(state);
+        return flow.Observe(_observeSliding.Bind(inputs))[0].Value;
+    }
 }

@@ -18,6 +18,9 @@ internal sealed class PhaseSpace(
 
     public Model Model => equations.Model;
 
+    /// <summary>Solutions are sought only where these have their values.</summary>
+    public Totals Totals { get; set; } = Totals.None;
+
     public bool HasSwitches => equations.HasSwitches;
 
     public IReadOnlyList<Equilibrium> Equilibria => equilibria;

@@ -5,7 +5,8 @@ namespace Ecosim.Core.Solvers.Ode;
 
 /// <summary>
 /// Measures small changes to a state without units: a population by its logarithm, and a signed species against the
-/// largest in the state. A population that is absent stays so, and has no coordinate.
+/// largest in the state. A population that is absent stays so, and has no coordinate. Nor has one species of each
+/// conserved total, which follows from the others.
 /// </summary>
 internal sealed class RelativeCoordinates
 {
@@ -14,10 +15,13 @@ internal sealed class RelativeCoordinates
 
     /// <summary>Each coordinate's unit; zero for a logarithm.</summary>
     private readonly double[] _units;
+    private readonly Totals _totals;
 
-    public RelativeCoordinates(Model model, double[] state)
+    public RelativeCoordinates(Model model, Totals totals, double[] state)
     {
-        _species = [.. Enumerable.Range(0, state.Length).Where(i => state[i] != 0 || model.Species[i].IsSigned)];
+        _totals = totals.PivotedOn(state);
+        var present = Enumerable.Range(0, state.Length).Where(i => state[i] != 0 || model.Species[i].IsSigned);
+        _species = [.. present.Where(i => !_totals.IsPivot(i))];
         double largest = state.Max(Math.Abs);
         _units = Array.ConvertAll(_species, i => model.Species[i].IsSigned ? largest : 0);
     }
@@ -38,6 +42,7 @@ internal sealed class RelativeCoordinates
         double[] shifted = [.. state];
         foreach (var (k, i) in _species.Index())
             shifted[i] = _units[k] > 0 ? state[i] + (by[k] * _units[k]) : state[i] * PortableMath.Exp(by[k]);
+        _totals.SetPivots(shifted);
         return shifted;
     }
 

@@ -1,12 +1,10 @@
-using Ecosim.Core.Models;
-
 namespace Ecosim.Core.Solvers.Ode;
 
 /// <summary>
 /// The Poincaré map P, which takes a state to the marker species' peak about a period later. Its fixed points are
 /// cycles, and the eigenvalues of its Jacobian are their Floquet multipliers.
 /// </summary>
-internal sealed class ReturnMap(Flow flow, Model model, int marker)
+internal sealed class ReturnMap(Flow flow, PhaseSpace space, int marker)
 {
     private const int MostIterations = 40;
     private const int MostStepsToPeak = 20_000;
@@ -36,7 +34,7 @@ internal sealed class ReturnMap(Flow flow, Model model, int marker)
     /// <exception cref="FlowException">The method strayed to where a solution cannot be continued.</exception>
     public Cycle? FindFixedPoint(Lap lastLap, double period)
     {
-        var coordinates = new RelativeCoordinates(model, lastLap.End);
+        var coordinates = new RelativeCoordinates(space.Model, space.Totals, lastLap.End);
         double[] state = lastLap.End;
         double amplitude = lastLap.Extent.Amplitude;
 

@@ -1,48 +1,52 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Solvers.Ode;
 
 /// <summary>
 /// Spreads each switch on the state over a thin layer, across which its condition is a weight that goes from 0 to 1.
 /// Where both sides push toward a switch, a solution then slides along it in the layer, as in Filippov's (1988) theory.
+/// A population's comparison with zero gets no layer, since it must hold however rare that is: see
+/// <see cref="FlowRates"/>.
 /// </summary>
 internal sealed class SoftSwitches
 {
-    /// <summary>The layer's width, relative to the sizes of the two things compared.</summary>
+    /// <summary>The layer's width, relative to the magnitudes of the two things compared.</summary>
     private const double LayerWidth = 5e-8;
 
-    /// <summary>Keeps a weight from being 0/0 where both things are zero.</summary>
-    private const double LeastWidth = 1e-300;
+    /// <summary>
+    /// A signed species may be compared with zero, so it adds this much of itself to a layer's width.
+    /// </summary>
+    private const double SignedWidth = 1e-12;
 
-    private readonly IReadOnlyList<string> _species;
+    private readonly Model _model;
 
-    /// <summary>The comparisons in the rates that involve a species.</summary>
-    private readonly Expr[] _comparisons;
+    /// <summary>The comparisons and floors in the rates that involve a species.</summary>
+    private readonly Expr[] _jumps;
 
-    public SoftSwitches(IReadOnlyList<string> species, IReadOnlyList<Expr> rates)
+    public SoftSwitches(Model model, IReadOnlyList<Expr> rates)
     {
-        _species = species;
-        var onSpecies = Graph.Contains(rates, species.Contains);
-        _comparisons = [.. onSpecies.Keys.Where(node => onSpecies[node] && node.Op is Op.Less or Op.LessOrEqual)];
+        _model = model;
+        var onSpecies = Graph.Contains(rates, model.SpeciesNames.Contains);
+        _jumps = [.. onSpecies.Keys.Where(node => onSpecies[node] && (node.IsJump() || node.Op == Op.Equal))];
     }
 
-    public bool Any => _comparisons.Length > 0;
+    public bool Any => _jumps.Length > 0;
 
     /// <summary>Turns the rates' switches into weights, wherever they appear in these functions.</summary>
-    /// <param name="switchTime">What stands for time in conditions that involve no species. Those stay sharp.</param>
+    /// <param name="switchTime">What stands for time in switches that involve no species. Those stay sharp.</param>
     public Expr[] Soften(Expr[] functions, Expr switchTime)
     {
-        var onSpecies = Graph.Contains(functions, _species.Contains);
-        var atSwitchTime = new Dictionary<string, Expr> { [Expr.Time.Name] = switchTime };
-        var softened = Graph.Fold<Expr>(functions, SoftenNode);
-        return Array.ConvertAll(functions, function => softened[function]);
+        var onSpecies = Graph.Contains(functions, _model.SpeciesNames.Contains);
+        return Graph.FoldRoots<Expr>(functions, SoftenNode);
 
         Expr SoftenNode(Expr node, Expr[] x) =>
             node.Op switch
             {
                 Op.Constant or Op.Symbol => node,
-                _ when node.IsCondition && !onSpecies[node] => node.Substitute(atSwitchTime),
-                Op.Less or Op.LessOrEqual when HasLayer(node, x[0], x[1]) => WeightOfLess(x[0], x[1]),
+                _ when (node.IsCondition || node.IsJump()) && !onSpecies[node] => node.AtTime(switchTime),
+                Op.Less or Op.LessOrEqual when IsInRates(node) => WeightOf(node.Op, x[0], x[1]),
+                Op.Floor when IsInRates(node) => SoftFloor(x[0]),
                 Op.And when JoinsConditions(node) => x[0] * x[1],
                 Op.Or when JoinsConditions(node) => x[0] + x[1] - (x[0] * x[1]),
                 Op.Not when JoinsConditions(node) => 1 - x[0],
@@ -53,14 +57,6 @@ internal sealed class SoftSwitches
 
     private static bool JoinsConditions(Expr node) => Array.TrueForAll(node.Operands, operand => operand.IsCondition);
 
-    /// <summary>1 where the left is clearly less, 0 where it is clearly greater, and linear between.</summary>
-    private static Expr WeightOfLess(Expr left, Expr right)
-    {
-        Expr width = (LayerWidth * (left.Abs() + right.Abs())) + LeastWidth;
-        Expr ramp = 0.5 + ((right - left) / width);
-        return Expr.Make(Op.Min, 1, Expr.Make(Op.Max, 0, ramp));
-    }
-
     /// <summary>Outside the layer only one branch counts, since the other may have no value there.</summary>
     private static Expr Blend(Expr weight, Expr then, Expr otherwise)
     {
@@ -68,11 +64,26 @@ internal sealed class SoftSwitches
         return Expr.If(weight.AtMost(0), otherwise, Expr.If(weight.Below(1), mixed, then));
     }
 
-    /// <summary>Whether the rates compare the same two things. A comparison with zero has no relative width.</summary>
-    private bool HasLayer(Expr comparison, Expr left, Expr right)
+    /// <summary>1 where the left is clearly less, 0 where it is clearly greater, and linear between.</summary>
+    private Expr WeightOf(Op comparison, Expr left, Expr right)
     {
-        if (left.IsZero || right.IsZero)
-            return false;
-        return Array.Exists(_comparisons, known => known.Operands.ToHashSet().SetEquals(comparison.Operands));
+        var gap = right - left;
+        var width = LayerWidth * Expr.Sum(Structure.Magnitudes([left, right]));
+        foreach (var species in _model.Species.Where(species => species.IsSigned))
+            width += SignedWidth * gap.Derivative(species.Name).Abs();
+
+        var isInLayer = gap.Abs().Below(0.5 * width);
+        return Expr.If(isInLayer, 0.5 + (gap / width), Expr.Make(comparison, left, right));
     }
+
+    /// <summary>A floor is its nearest whole number, less 1 if its argument is below that.</summary>
+    private Expr SoftFloor(Expr argument)
+    {
+        var nearest = Expr.Make(Op.Floor, argument + 0.5);
+        return nearest - WeightOf(Op.Less, argument, nearest);
+    }
+
+    /// <summary>Whether the rates compare the same two things, or take the floor of the same.</summary>
+    private bool IsInRates(Expr jump) =>
+        Array.Exists(_jumps, known => known.Operands.ToHashSet().SetEquals(jump.Operands));
 }

@@ -1,3 +1,6 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Statistics;
+
 namespace Ecosim.Core.Solvers.Ode;
 
 /// <summary>
@@ -35,9 +38,18 @@ internal sealed class SolutionFollower(PhaseSpace space, double[] start, IReadOn
     private const double RareShare = 1e-6;
     private const double Decline = 0.5;
 
-    // A species that was dropped is brought back at this share of its highest value, for so many periods.
-    private const double InvaderShare = 1e-12;
+    /// <summary>The periods of a cycle over which an invader's growth is measured.</summary>
     private const int InvasionPeriods = 4;
+
+    /// <summary>A solution is tested for chaos once it has made so many laps with no cycle among them.</summary>
+    private const int LapsBeforeChaosTest = 128;
+
+    // The steps of a first test, and of the run that then measures the exponent.
+    private const int StepsToTestChaos = 30_000;
+    private const int StepsToMeasureChaos = 400_000;
+
+    /// <summary>A dropped species is brought back at this share of its highest value: too little to be felt.</summary>
+    private static readonly Wide Invader = new(1, Exponent: -1e6);
 
     private readonly Flow _flow = space.NewFlow(Tolerance);
 
@@ -49,7 +61,7 @@ internal sealed class SolutionFollower(PhaseSpace space, double[] start, IReadOn
     private int _lapsAtNextTry = LapsBeforeFirstTry;
     private int _ripplesInARow;
 
-    public Attractor Follow(int mostSteps)
+    public Attractor Follow(int mostSteps, bool testsForChaos)
     {
         try
         {
@@ -58,15 +70,28 @@ internal sealed class SolutionFollower(PhaseSpace space, double[] start, IReadOn
             {
                 if (Judge(RunLap()) is { } end)
                     return end;
+                if (testsForChaos && _laps.Count == LapsBeforeChaosTest && Exponent(StepsToTestChaos) is not null)
+                {
+                    if (Exponent(StepsToMeasureChaos) is { } exponent)
+                        return new Attractor(Ending.Unsettled, _flow.State) { Chaos = exponent };
+                }
             }
 
-            return new Attractor(Ending.Unsettled, _flow.State);
+            return new Attractor(Ending.Unsettled, _flow.State)
+            {
+                Chaos = testsForChaos ? Exponent(StepsToMeasureChaos) : null,
+            };
         }
         catch (FlowException failure)
         {
             return new Attractor(failure.IsUnbounded ? Ending.Unbounded : Ending.Unsettled, _flow.State);
         }
     }
+
+    private Mean? Exponent(int steps) => Lyapunov.IfPositive(space, _flow.Now.State, _highest, steps);
+
+    /// <summary>Whether a species is present, but too rare for a double. A lap then takes it as zero.</summary>
+    private bool IsOutOfSight(int species) => _flow[species] == 0 && _flow.Now.State[species].IsPositive;
 
     private Lap RunLap()
     {
@@ -91,7 +116,9 @@ internal sealed class SolutionFollower(PhaseSpace space, double[] start, IReadOn
             return rest;
 
         _ripplesInARow = lap.EndsAtPeak && lap.Extent.IsRipple ? _ripplesInARow + 1 : 0;
-        if (_flow.Time >= PoincareSection.EndOfTime || _ripplesInARow >= RipplesAtRest || IsStill(lap))
+        bool seemsAtRest = _ripplesInARow >= RipplesAtRest || IsStill(lap);
+        bool isRecovering = Enumerable.Range(0, start.Length).Any(i => IsOutOfSight(i) && _flow.Trend(i) > 0);
+        if (_flow.Time >= PoincareSection.EndOfTime || (seemsAtRest && !isRecovering))
             return new Attractor(Ending.Rest, lap.End);
 
         if (!lap.EndsAtPeak)
@@ -140,7 +167,7 @@ internal sealed class SolutionFollower(PhaseSpace space, double[] start, IReadOn
     private double[] DropDyingSpecies(double[] state)
     {
         for (int i = 0; i < state.Length; i++)
-            _wasDropped[i] |= IsDyingOut(i);
+            _wasDropped[i] |= IsDyingOut(i) || IsOutOfSight(i);
         return [.. state.Select((value, i) => _wasDropped[i] ? 0 : value)];
     }
 
@@ -157,16 +184,18 @@ internal sealed class SolutionFollower(PhaseSpace space, double[] start, IReadOn
         return isRare && isFalling;
     }
 
-    private bool CanBeInvaded(Cycle cycle) =>
-        Enumerable.Range(0, _wasDropped.Length).Any(i => _wasDropped[i] && Invades(cycle, i));
-
-    private bool Invades(Cycle cycle, int species)
+    /// <summary>The dropped species are brought back together, since stages or patches can only invade so.</summary>
+    private bool CanBeInvaded(Cycle cycle)
     {
-        double[] state = [.. cycle.State];
-        state[species] = InvaderShare * _highest[species];
+        if (!_wasDropped.Contains(true))
+            return false;
         var flow = space.NewFlow();
-        flow.Start(state);
+        flow.Start([.. cycle.State.Select((value, i) => _wasDropped[i] ? Invader * _highest[i] : value)]);
+
+        // The first periods let the invaders take on their lasting proportions.
         flow.AdvanceTo(InvasionPeriods * cycle.Period);
-        return flow[species] > state[species];
+        Wide[] before = [.. flow.Now.State];
+        flow.AdvanceTo(2 * InvasionPeriods * cycle.Period);
+        return Enumerable.Range(0, before.Length).Any(i => _wasDropped[i] && flow.Now.State[i] > before[i]);
     }
 }

@@ -4,7 +4,8 @@ namespace Ecosim.Core.Solvers.Ode;
 
 /// <summary>
 /// Accepts or rejects a step by its estimated error, and proposes the length of the next. An error that grows as hᵖ
-/// would just be allowed at h × (error/allowed)^(−1/p) (Hairer, Nørsett and Wanner, 1993).
+/// would just be allowed at h × (error/allowed)^(−1/p) (Hairer, Nørsett and Wanner, 1993). A population's error is
+/// measured against its own size alone, however small that is.
 /// </summary>
 internal sealed class StepControl(FlowField field)
 {
@@ -12,6 +13,9 @@ internal sealed class StepControl(FlowField field)
 
     /// <summary>The first step is no longer than this, and changes no species by more than this share.</summary>
     private const double FirstStep = 1e-3;
+
+    /// <summary>A step is an instant if it is within this share of the time, or of the first step.</summary>
+    private const double InstantShare = 1e-12;
 
     /// <summary>A step is lengthened by up to this factor to reach its goal, rather than leave a sliver.</summary>
     private const double MostStretch = 1.01;
@@ -29,13 +33,17 @@ internal sealed class StepControl(FlowField field)
     /// <summary>A logarithm beyond ± this has fewer decimals, so its allowed error grows with it.</summary>
     private const double LargeLogarithm = 30;
 
-    // An error is measured against its species' size. Near zero that would ask too much, so the size is raised by a
-    // share of the species' own peak, and by a floor: a share of the highest peak of all, or else the least size.
+    // A signed species passes through zero, so its size is raised by a share of its own peak, and by a floor: a share
+    // of the highest peak of all, or else the least size.
     private const double ShareOfOwnPeak = 1e-6;
     private const double ShareOfHighestPeak = 1e-14;
     private const double LeastSize = 1e-20;
 
+    /// <summary>A population has jumped if it changes by more than this share of itself in an instant.</summary>
+    private const double JumpShare = 1e-4;
+
     private readonly double[] _peaks = new double[field.Size];
+    private double _firstLength;
 
     /// <summary>The relative error allowed in a step.</summary>
     public double Tolerance { get; set; } = DefaultTolerance;
@@ -43,24 +51,15 @@ internal sealed class StepControl(FlowField field)
     /// <summary>The length proposed for the next step.</summary>
     public double Length { get; private set; }
 
-    /// <summary>The largest size that a species has had; zero for one that is followed as its logarithm.</summary>
-    public double PeakOf(int species) => _peaks[species];
-
-    /// <param name="state">The species' own values.</param>
-    /// <param name="rates">Of the coordinates that are stepped.</param>
-    public void Start(double[] state, double[] rates)
+    public void Start(FlowPoint start)
     {
         Array.Clear(_peaks);
-        double fastest = 0;
-        for (int i = 0; i < rates.Length; i++)
-        {
-            double perCapita = field.IsLogarithmic(i) ? rates[i] : rates[i] / state[i];
-            if (double.IsFinite(perCapita))
-                fastest = Math.Max(fastest, Math.Abs(perCapita));
-        }
-
-        Length = Math.Min(FirstStep / fastest, FirstStep);
+        var speeds = Enumerable.Range(0, field.Size).Select(i => Math.Abs(start.PerCapita(i)));
+        _firstLength = FirstStep / speeds.Where(double.IsFinite).Append(1).Max();
+        Length = _firstLength;
     }
+
+    public bool IsInstant(double time, double h) => h <= InstantShare * Math.Max(time, _firstLength);
 
     /// <summary>Where the next step should end, on the way to <paramref name="until"/>.</summary>
     public double EndOfStep(double from, double until)
@@ -69,10 +68,10 @@ internal sealed class StepControl(FlowField field)
         return isWithinReach ? until : Math.Min(from + Length, until);
     }
 
-    /// <summary>Whether a step of length h is accurate enough. Either way, this adapts the next one.</summary>
-    public bool Judge(double h, int errorOrder, double[] before, double[] after, double[] error)
+    /// <summary>Whether a step is accurate enough. Either way, this adapts the next one.</summary>
+    public bool Judge(FlowStep step, double h, int errorOrder)
     {
-        double worst = WorstError(before, after, error);
+        double worst = WorstError(step, IsInstant(step.From.Time, h));
         double factor = FactorFor(worst, errorOrder);
         bool isAccepted = worst <= 1;
 
@@ -81,13 +80,10 @@ internal sealed class StepControl(FlowField field)
         return isAccepted;
     }
 
-    public void NotePeaks(double[] u)
+    public void NotePeaks(Wide[] state)
     {
-        for (int i = 0; i < u.Length; i++)
-        {
-            if (!field.IsLogarithmic(i))
-                _peaks[i] = Math.Max(_peaks[i], Math.Abs(u[i]));
-        }
+        for (int i = 0; i < state.Length; i++)
+            _peaks[i] = Math.Max(_peaks[i], Math.Abs(state[i].Value));
     }
 
     private static double FactorFor(double worst, int errorOrder)
@@ -99,24 +95,41 @@ internal sealed class StepControl(FlowField field)
     }
 
     /// <summary>The largest of the species' errors, each as a share of what it is allowed.</summary>
-    private double WorstError(double[] before, double[] after, double[] error)
+    private double WorstError(FlowStep step, bool isInstant)
     {
-        double floor = LeastSize;
-        foreach (double peak in _peaks)
-            floor = Math.Max(floor, ShareOfHighestPeak * peak);
-
         double worst = 0;
-        for (int i = 0; i < error.Length; i++)
+        for (int i = 0; i < field.Size; i++)
         {
-            double size = Math.Max(Math.Abs(after[i]), Math.Abs(before[i]));
-
-            // An error in a logarithm is a relative one already.
-            double scale = field.IsLogarithmic(i)
-                ? Math.Max(1, size / LargeLogarithm)
-                : size + (ShareOfOwnPeak * _peaks[i]) + floor;
-            worst = Math.Max(worst, Math.Abs(error[i]) / (Tolerance * scale));
+            double error = Math.Abs(step.Errors[i]);
+            if (!double.IsFinite(error + step.After[i]))
+                return double.NaN;
+            if (error == 0 || (isInstant && LeavesOrMeetsZero(step, i)))
+                continue;
+            double size = Math.Max(Math.Abs(step.After[i]), Math.Abs(step.Before[i]));
+            worst = Math.Max(worst, error / ((Tolerance * ScaleOf(i, size)) + step.Rounding[i]));
         }
 
         return worst;
+    }
+
+    /// <summary>
+    /// At the moment that a population sets out from next to nothing, or runs out, no step is short enough to have a
+    /// small relative error. But that of an instant is soon nothing beside the population.
+    /// </summary>
+    private bool LeavesOrMeetsZero(FlowStep step, int i)
+    {
+        bool isOnLine = !field.IsSigned(i) && !field.IsLogarithmic(i);
+        return isOnLine
+            && Math.Abs(step.After[i] - step.Before[i]) + Math.Abs(step.Errors[i]) > JumpShare * step.Before[i];
+    }
+
+    private double ScaleOf(int i, double size)
+    {
+        // An error in a logarithm is a relative one already.
+        if (field.IsLogarithmic(i))
+            return Math.Max(1, size / LargeLogarithm);
+        if (!field.IsSigned(i))
+            return size;
+        return size + (ShareOfOwnPeak * _peaks[i]) + Math.Max(LeastSize, ShareOfHighestPeak * _peaks.Max());
     }
 }

@@ -3,6 +3,7 @@ using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Solvers.Equilibria;
 using Ecosim.Core.Solvers.Ode;
+using Ecosim.Core.Statistics;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -21,7 +22,7 @@ internal sealed class EquilibriaAnalysis : Analysis
 
     private static readonly Verdict Continuum = Verdict.Warning(
         "Some equilibria are not isolated, but form a line or a surface, of which one point is listed. "
-            + "If a total is conserved, use it to remove a species."
+            + "Which of them a solution reaches depends on where it starts: see [trajectories]."
     );
 
     private static readonly Verdict Partial = Verdict.Warning(
@@ -30,8 +31,12 @@ internal sealed class EquilibriaAnalysis : Analysis
     );
 
     private static readonly Verdict Unsettled = Verdict.Warning(
-        "Some solutions settled on neither an equilibrium nor a cycle: the dynamics may be chaotic, or very slow here. "
+        "Some solutions settled on neither an equilibrium nor a cycle: the dynamics may be very slow, quasi-periodic or weakly chaotic. "
             + "Look at them with [trajectories]."
+    );
+
+    private static readonly Verdict Chaotic = Verdict.Warning(
+        "The dynamics are chaotic: see lyapunov_exponent. A cycle that coexists with the chaos may be missing."
     );
 
     private readonly bool _wantsCycles;
@@ -54,6 +59,9 @@ internal sealed class EquilibriaAnalysis : Analysis
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Equilibria, Table.Eigenvalues];
 
+    public override bool DependsOnStart(double[] parameters) =>
+        !_wantsCycles && Study.Preparer.Search.TotalsAt(parameters).Any;
+
     public override Task Run(double[] parameters, Rounds rounds, Rows rows) =>
         RunAtOnce(rows, () => Solve(parameters, rows, rounds.Cancellation));
 
@@ -65,6 +73,17 @@ internal sealed class EquilibriaAnalysis : Analysis
         return [.. attractors.OtherRests, .. attractors.Cycles.Select(Middle)];
 
         static double[] Middle(Cycle cycle) => [.. cycle.Min.Zip(cycle.Max, (min, max) => (min + max) / 2)];
+    }
+
+    private static void AddChaos(Rows rows, Mean? exponent)
+    {
+        if (exponent is { } mean)
+        {
+            rows.AddEstimates(
+                Method.Deterministic,
+                [Estimate.Of("", Quantity.LyapunovExponent, mean, Lyapunov.Blocks)]
+            );
+        }
     }
 
     private static bool IsListed(double[] rest, EquilibriumSet set)
@@ -85,7 +104,7 @@ internal sealed class EquilibriaAnalysis : Analysis
         foreach (var (index, equilibrium) in set.Equilibria.Index())
             AddEquilibrium(rows, index, equilibrium, inputs);
 
-        var verdict = Verdict.Ok;
+        var verdict = Verdict.Ok.And(TotalNotes.Respected(search.TotalsAt(parameters), SpeciesNames));
         if (set.Equilibria.Count == 0)
             verdict = verdict.And(NoneFound);
         if (set.HasContinuum)
@@ -95,7 +114,10 @@ internal sealed class EquilibriaAnalysis : Analysis
         if (attractors is not null)
         {
             AddCycles(rows, attractors.Cycles);
-            verdict = verdict.And(attractors.HasUnsettled ? Unsettled : null).And(JudgeRests(attractors, set));
+            AddChaos(rows, attractors.Chaos);
+            if (attractors.HasUnsettled)
+                verdict = verdict.And(attractors.Chaos is null ? Unsettled : Chaotic);
+            verdict = verdict.And(JudgeRests(attractors, set));
         }
 
         if (verdict != Verdict.Ok)
@@ -109,7 +131,10 @@ internal sealed class EquilibriaAnalysis : Analysis
 
     private Attractors FindAttractors(double[] parameters, EquilibriumSet set, CancellationToken cancellation)
     {
-        var search = new AttractorSearch(_flow.Value, Study.Preparer.Bare(parameters), set.Equilibria, cancellation);
+        var search = new AttractorSearch(_flow.Value, Study.Preparer.Bare(parameters), set.Equilibria, cancellation)
+        {
+            Totals = Study.Preparer.Search.TotalsAt(parameters),
+        };
         var at = Prepare(parameters);
         return search.FindCycles(at.Obstacle is null ? at.Start : null);
     }

@@ -1,5 +1,6 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
 using Ecosim.Core.Solvers.Equilibria;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
@@ -23,8 +24,13 @@ internal sealed class ThresholdsAnalysis : Analysis
         : base(section, study, Offer.Deterministic)
     {
         _varied = new Variation(section, "parameter", study);
-        _varied.RequireEffect(section, "parameter", _varied.Model.SteadyRates);
         _equilibria = new(() => new EquilibriumSearch(_varied.Model));
+
+        // A parameter may act through the initial value of a total alone.
+        var starts = _varied.Model.Species.Select(species => species.Initial);
+        bool actsThroughStart = Variation.IsIn(starts) && DependsOnStart(study.ParametersAt(0));
+        if (!actsThroughStart)
+            _varied.RequireEffect(section, "parameter", _varied.Model.SteadyRates);
         WarnIfTimed(study.Model);
     }
 
@@ -32,10 +38,16 @@ internal sealed class ThresholdsAnalysis : Analysis
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Thresholds, Table.Branches];
 
+    public override bool DependsOnStart(double[] parameters) => TotalsAt(parameters).Any;
+
     public override Task Run(double[] parameters, Rounds rounds, Rows rows) =>
         RunAtOnce(rows, () => Solve(parameters, rows, rounds.Cancellation));
 
     protected override IEnumerable<Estimate> Blanks(Method method) => [new(_varied.Name, Quantity.Count)];
+
+    /// <summary>The totals at an arbitrary value in the range, and so at all but special ones.</summary>
+    private Totals TotalsAt(double[] parameters) =>
+        _equilibria.Value.TotalsAt([.. parameters, _varied.From + (Arbitrary.Moderate(1)[0] * _varied.Width)]);
 
     private void Solve(double[] parameters, Rows rows, CancellationToken cancellation)
     {

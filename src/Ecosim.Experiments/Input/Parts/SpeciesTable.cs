@@ -73,16 +73,7 @@ internal sealed class SpeciesTable : IPartTable
     public void Warn(Study study)
     {
         foreach (var (entry, species) in _entries.Zip(study.Model.Species))
-        {
-            if (!IsReflectedAlone(species, study))
-                continue;
-            study.Warnings.Add(
-                entry.At,
-                $"{species.Name} starts at zero, where its noise reflects it. That adds to it and takes nothing from "
-                    + "the species that share the noise, so a total of them is not conserved. "
-                    + "To conserve it, set signed = true here."
-            );
-        }
+            FormulaDoubts.WarnOfInstants(entry.Rate, species.Rate, study);
     }
 
     public IEnumerable<string> Describe() => _entries.Select(entry => $"d{entry.Name}/dt = {entry.Rate.Parsed.Tree}");
@@ -106,18 +97,6 @@ internal sealed class SpeciesTable : IPartTable
             $"the noise '{noise}' is used non-linearly. A noise must enter linearly, as in g(x)*{noise}: "
                 + "not inside a function, a power or a divisor, nor times another noise"
         );
-    }
-
-    /// <summary>Whether a population starts at zero, and has a noise there that another species shares.</summary>
-    private static bool IsReflectedAlone(Species species, Study study)
-    {
-        if (species.IsSigned || !study.Vanish([species.Initial]))
-            return false;
-        return study.Model.White.Any(noise => ActsAtZero(noise.Name) && IsShared(noise.Name));
-
-        bool ActsAtZero(string noise) => !study.Vanish([species.Rate.Derivative(noise).With(species.Name, 0)]);
-
-        bool IsShared(string noise) => study.Model.Species.Count(any => any.Rate.Mentions([noise])) > 1;
     }
 
     private sealed record Entry(string Name, Location At, Formula Initial, Formula Rate, bool IsSigned);

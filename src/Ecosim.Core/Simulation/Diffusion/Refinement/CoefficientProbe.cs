@@ -1,7 +1,8 @@
 using System.Runtime.InteropServices;
-using Ecosim.Core.Kernels;
+using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Diffusion.Stepping;
+using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Diffusion.Refinement;
 
@@ -10,6 +11,8 @@ namespace Ecosim.Core.Simulation.Diffusion.Refinement;
 /// </summary>
 internal readonly record struct Coefficients(double Drift, double Noise, double Sd)
 {
+    public const int Count = 3;
+
     public bool IsFinite => double.IsFinite(Drift + Noise + Sd);
 
     public double Variance => Sd * Sd;
@@ -30,7 +33,8 @@ internal sealed class CoefficientProbe(StepKernels kernels, double[] inputs)
     public const double AboveRoot = 1e-30;
 
     private readonly StateLayout _layout = kernels.Model.Layout;
-    private readonly BoundKernel _coefficients = kernels.Coefficients.Bind(inputs);
+    private readonly WideFunction.Bound _coefficients = kernels.Coefficients.Bind(inputs);
+    private readonly double[] _arguments = new double[kernels.Model.Layout.Size + kernels.DrawsPerStep];
     private readonly double[] _state = new double[kernels.Model.Layout.Size];
     private readonly Coefficients[] _values = new Coefficients[kernels.System.Size];
 
@@ -45,36 +49,22 @@ internal sealed class CoefficientProbe(StepKernels kernels, double[] inputs)
     }
 
     /// <summary>
-    /// Where a rate is 0/0 or 0·∞ because a species is zero, as x ln x is, reads it just beside zero.
+    /// Where a rate is 0/0 or 0·∞ because a species is zero, as x ln x is, takes its limit if it has one.
     /// </summary>
     public void Evaluate(double[] state, double[] draws, Coefficients[] values)
     {
-        Run(state, draws, values);
-        if (AreDefined(values) || !state.AsSpan(0, _layout.SpeciesCount).Contains(0))
-            return;
-
-        double[] nudged = [.. state];
-        nudged.AsSpan(0, _layout.SpeciesCount).Replace(0, NearZero);
-        Run(nudged, draws, values);
-        for (int i = 0; i < values.Length; i++)
-        {
-            bool vanishesAtZero = Math.Abs(values[i].Drift) < AboveProportional && values[i].Sd < AboveRoot;
-            if (state[i] == 0 && vanishesAtZero)
-                values[i] = default;
-        }
+        state.CopyTo(_arguments, 0);
+        draws.CopyTo(_arguments, state.Length);
+        _coefficients.Evaluate(_arguments, MemoryMarshal.Cast<Coefficients, double>(values.AsSpan()));
     }
 
-    private static bool AreDefined(Coefficients[] values)
+    /// <summary>The failure of a path at whose state a coefficient of species i is not finite.</summary>
+    public PathFailedException Undefined(int i, Substep step)
     {
-        foreach (var value in values)
-        {
-            if (double.IsNaN(value.Drift + value.Sd))
-                return false;
-        }
-
-        return true;
+        var values = new Coefficients[_values.Length];
+        Evaluate(step.From, step.Draws, values);
+        int output = (i * Coefficients.Count) + (double.IsFinite(values[i].Drift) ? 1 : 0);
+        string explanation = _coefficients.ExplainUndefined(output, _arguments);
+        return PathFailedException.Undefined($"The rate of {_layout.Names[i]}", _layout.Names, step.From, explanation);
     }
-
-    private void Run(double[] state, double[] draws, Coefficients[] values) =>
-        _coefficients.Run(state, draws, MemoryMarshal.Cast<Coefficients, double>(values.AsSpan()));
 }

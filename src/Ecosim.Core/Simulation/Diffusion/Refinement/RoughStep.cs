@@ -96,11 +96,7 @@ internal sealed class RoughStep
         {
             if (!_start[i].IsFinite)
             {
-                throw PathFailedException.Undefined(
-                    $"The rate of {_model.SpeciesNames[i]}",
-                    _model.StateNames,
-                    step.From
-                );
+                throw _probe.Undefined(i, step);
             }
             var landing = Move(i, step, exponential, ref random);
             to[i] = landing.Value;

@@ -36,6 +36,9 @@ internal sealed class Forcing
     private readonly Landmarks _landmarks;
     private readonly Evaluator _drift;
     private readonly Evaluator _frequencies;
+
+    /// <summary>How often each floor of time steps.</summary>
+    private readonly Evaluator _floorRates;
     private readonly Evaluator _steepness;
     private readonly Evaluator _conditions;
     private readonly Evaluator _switchTimes;
@@ -46,21 +49,27 @@ internal sealed class Forcing
         var model = system.Model;
         Expr[] coefficients = [.. system.Drift, .. system.NoiseCoefficients];
         var timed = Landmarks.OfTimeAlone(model, coefficients);
-        var smoothSwitches = timed.Where(node => node.Op == Op.Tanh);
+        var floors = Landmarks.OfTimeAlone(model, nodes).Where(node => node.Op == Op.Floor);
+        var smoothSwitches = timed.Where(node => node.Op is Op.Tanh or Op.Atan);
 
         _time = model.Inputs.Count + model.Layout.Time;
-        _switchesNoise = Landmarks.OfTimeAlone(model, system.NoiseCoefficients).Exists(node => node.IsCondition);
+        _switchesNoise = Landmarks.OfTimeAlone(model, system.NoiseCoefficients).Exists(node => node.IsJump());
         _landmarks = new Landmarks(model, coefficients);
         _drift = new Evaluator(model.Symbols, system.Drift);
         _frequencies = new Evaluator(model.Symbols, Landmarks.Frequencies(nodes));
+        _floorRates = new Evaluator(model.Symbols, [.. floors.Select(Landmarks.SpeedOfArgument)]);
         _steepness = new Evaluator(model.Symbols, [.. smoothSwitches.Select(Landmarks.SpeedOfArgument)]);
         _conditions = new Evaluator(model.Symbols, [.. timed.Where(node => node.IsInequality())]);
         _switchTimes = new Evaluator(model.Symbols, [.. nodes.Select(node => SwitchTime(node, model)).OfType<Expr>()]);
     }
 
     /// <summary>The period of the slowest forcing, or 0.</summary>
-    public double Period(double[] point) =>
-        Rates.LargestFinite(_frequencies.Evaluate(point).Select(frequency => 2 * Math.PI / frequency));
+    public double Period(double[] point)
+    {
+        var ofWaves = _frequencies.Evaluate(point).Select(frequency => 2 * Math.PI / frequency);
+        var ofFloors = _floorRates.Evaluate(point).Select(rate => 1 / rate);
+        return Rates.LargestFinite([.. ofWaves, .. ofFloors]);
+    }
 
     /// <summary>The time of the last switch, or a few periods: no run is stationary sooner.</summary>
     public double Time(double[] point) =>
@@ -81,7 +90,8 @@ internal sealed class Forcing
             sharpness = Math.Min(sharpness, MostSharpnessPerSwing * swing);
 
         double frequency = Rates.LargestFinite(points.SelectMany(point => _frequencies.Evaluate(point)));
-        return Math.Max(frequency, Math.Max(swing, sharpness));
+        double stepping = Rates.LargestFinite(points.SelectMany(point => _floorRates.Evaluate(point)));
+        return Math.Max(Math.Max(frequency, stepping), Math.Max(swing, sharpness));
     }
 
     /// <summary>The time at which a node switches, if it does so once, by a margin that is linear in time.</summary>
@@ -90,6 +100,9 @@ internal sealed class Forcing
         if (node.Op is not (Op.Less or Op.LessOrEqual or Op.Min or Op.Max or Op.Tanh))
             return null;
         var margin = node.Op == Op.Tanh ? node[0] : node.Margin();
+
+        // Over a long time a floor keeps up with its argument, so floor(t) > 10 switches at about 10.
+        margin = Graph.Rewrite([margin], part => part.Op == Op.Floor ? part[0] : part)[0];
         var slope = margin.Derivative(Expr.Time.Name);
         if (slope.IsZero || slope.Mentions(model.StateNames) || margin.Mentions(model.SpeciesNames))
             return null;

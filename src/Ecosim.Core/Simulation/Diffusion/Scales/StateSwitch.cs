@@ -9,8 +9,8 @@ namespace Ecosim.Core.Simulation.Diffusion.Scales;
 internal readonly record struct SwitchSteps(double ForJump, double ForLayer);
 
 /// <summary>
-/// A comparison on the state at which the equations may jump, as a harvest above a threshold does. A step is only of
-/// first order there, so it must be shorter. A "point" here is the inputs and a state.
+/// A comparison or a floor of the state at which the equations may jump, as a harvest above a threshold does. A step is
+/// only of first order there, so it must be shorter. A "point" here is the inputs and a state.
 /// </summary>
 internal sealed class StateSwitch
 {
@@ -39,10 +39,14 @@ internal sealed class StateSwitch
     /// <summary>The margin's variance rate, on the side where it is greater.</summary>
     private readonly Evaluator _marginVariance;
 
-    private StateSwitch(ItoSystem system, Expr comparison)
+    private StateSwitch(ItoSystem system, Expr jump)
     {
         var model = system.Model;
-        var margin = comparison.Margin();
+
+        // A floor is its nearest whole number, less 1 if its argument is below that.
+        bool isFloor = jump.Op == Op.Floor;
+        var nearest = Expr.Make(Op.Floor, jump[0] + 0.5);
+        var margin = isFloor ? jump[0] - nearest : jump.Margin();
         Expr[] variances = [.. Enumerable.Range(0, system.Size).Select(system.SpeciesVariance)];
         Expr[] marginVariance = system.Variance([margin]);
 
@@ -57,8 +61,11 @@ internal sealed class StateSwitch
         Expr[] Jumps(Expr[] functions) =>
             [.. Given(functions, truth: 1).Zip(Given(functions, truth: 0), (on, off) => on - off)];
 
-        Expr[] Given(Expr[] functions, Expr truth) =>
-            Graph.Rewrite(functions, node => node.Equals(comparison) ? truth : node);
+        Expr[] Given(Expr[] functions, Expr truth)
+        {
+            var value = isFloor ? nearest - truth : truth;
+            return Graph.Rewrite(functions, node => node.Equals(jump) ? value : node);
+        }
     }
 
     /// <summary>
@@ -68,9 +75,7 @@ internal sealed class StateSwitch
     {
         var model = system.Model;
         var onSpecies = Graph.Contains([.. system.Drift, .. system.NoiseCoefficients], model.SpeciesNames.Contains);
-        var comparisons = onSpecies.Keys.Where(node =>
-            onSpecies[node] && node.IsInequality() && !IsAtZero(node, model)
-        );
+        var comparisons = onSpecies.Keys.Where(node => onSpecies[node] && node.IsJump() && !IsAtZero(node, model));
         return [.. comparisons.Take(MostSwitches).Select(comparison => new StateSwitch(system, comparison))];
     }
 

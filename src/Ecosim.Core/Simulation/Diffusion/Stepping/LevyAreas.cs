@@ -13,13 +13,6 @@ internal sealed class LevyAreas
     /// <summary>Two responses that agree to this share differ only by rounding.</summary>
     private const double Rounding = 1e-12;
 
-    /// <summary>Its multiples spread evenly over a range, and never repeat.</summary>
-    private const double GoldenRatio = 0.6180339887498949;
-
-    // The range of the arbitrary values at which responses are compared: clear of 0 and 1, where many terms vanish.
-    private const double LeastTrialValue = 0.3;
-    private const double TrialRange = 0.6;
-
     private readonly ItoSystem _system;
     private readonly List<(int J, int K)> _pairs = [];
 
@@ -58,12 +51,14 @@ internal sealed class LevyAreas
         Expr[] both = [.. forth, .. back];
         if (Array.TrueForAll(both, term => term.IsZero))
             return true;
-        bool hasBranches = Graph.Nodes(both).Exists(node => node.Op is Op.If or Op.Min or Op.Max || node.IsCondition);
+        bool hasBranches = Graph
+            .Nodes(both)
+            .Exists(node => node.Op is Op.If or Op.Min or Op.Max or Op.Floor || node.IsCondition);
         if (hasBranches)
             return false;
 
         string[] symbols = [.. Graph.Symbols(both).Order(StringComparer.Ordinal)];
-        double[] trial = [.. symbols.Select((_, s) => LeastTrialValue + (TrialRange * ((s + 1) * GoldenRatio % 1)))];
+        double[] trial = Arbitrary.Moderate(symbols.Length);
         double[] forthValues = new Evaluator(symbols, forth).Evaluate(trial);
         double[] backValues = new Evaluator(symbols, back).Evaluate(trial);
         return forthValues.Zip(backValues).All(pair => Agree(pair.First, pair.Second));

@@ -22,7 +22,7 @@ internal sealed class StepKernels
     private readonly Kernel _step;
     private readonly Lazy<Kernel> _sleepingStep;
     private readonly Lazy<Kernel> _substep;
-    private readonly Lazy<Kernel> _coefficients;
+    private readonly Lazy<WideFunction> _coefficients;
     private readonly Evaluator _perCapita;
     private readonly Evaluator _colouredSds;
     private readonly Evaluator _correlationTimes;
@@ -76,8 +76,10 @@ internal sealed class StepKernels
     /// <summary>The step for one path, with the coloured noises' end values in place of their normals.</summary>
     public Kernel Substep => _substep.Value;
 
-    /// <summary>Each species' drift, noise and sd, with the arithmetic just as it was typed.</summary>
-    public Kernel Coefficients => _coefficients.Value;
+    /// <summary>
+    /// Each species' drift, noise and sd, from the state and the draws, with the arithmetic just as it was typed.
+    /// </summary>
+    public WideFunction Coefficients => _coefficients.Value;
 
     /// <summary>The cost of a path-step in operations.</summary>
     public int StepCost => _step.Operations + (OperationsPerDraw * DrawsPerStep) + OverheadPerStep;
@@ -114,7 +116,9 @@ internal sealed class StepKernels
     {
         if (system.Size > 1 || system.Model.Coloured.Count > 0 || system.RootArguments.Length == 0)
             return false;
-        return !Graph.Nodes([system.Drift[0], system.SpeciesVariance(0)]).Exists(node => node.IsCondition);
+        return !Graph
+            .Nodes([system.Drift[0], system.SpeciesVariance(0)])
+            .Exists(node => node.IsCondition || node.IsJump());
     }
 
     private KernelSource SourceOf(Expr[] colouredEnd, ZeroCare care)
@@ -146,7 +150,7 @@ internal sealed class StepKernels
         return new Kernel(gauged, Width);
     }
 
-    private Kernel CompileCoefficients()
+    private WideFunction CompileCoefficients()
     {
         List<Expr> outputs = [];
         for (int i = 0; i < System.Size; i++)
@@ -155,7 +159,6 @@ internal sealed class StepKernels
             outputs.AddRange(System.Drift[i], noise, System.SpeciesVariance(i).Sqrt());
         }
 
-        var source = new KernelSource(Model.Inputs, Model.StateNames, outputs) { Second = _scheme.Draws };
-        return new Kernel(source, VectorWidth.Scalar);
+        return new WideFunction(Model.Inputs, [.. Model.StateNames, .. _scheme.Draws], outputs, Model.IsSigned);
     }
 }

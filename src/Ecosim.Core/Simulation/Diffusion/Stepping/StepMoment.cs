@@ -43,7 +43,7 @@ internal sealed class StepMoment
                 return state.GetValueOrDefault(node.Name, node);
 
             // A switch on the state stays as it began, so that the paths feel just what is observed of it.
-            if (start is not null && node.IsInequality() && onSpecies[node])
+            if (start is not null && node.IsJump() && onSpecies[node])
                 return start.ValueOf(node);
             return Expr.Make(node.Op, operands);
         });

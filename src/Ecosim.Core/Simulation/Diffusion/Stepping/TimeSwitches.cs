@@ -4,7 +4,9 @@ using static Ecosim.Core.Simulation.Diffusion.Stepping.StepSymbols;
 
 namespace Ecosim.Core.Simulation.Diffusion.Stepping;
 
-/// <summary>Lets a step allow for a comparison on time alone, such as t &gt; 5, that turns within it.</summary>
+/// <summary>
+/// Lets a step allow for a comparison or a floor of time alone, such as t &gt; 5, that jumps within it.
+/// </summary>
 internal static class TimeSwitches
 {
     /// <summary>The condition that no such switch in the functions turns during the step.</summary>
@@ -17,7 +19,8 @@ internal static class TimeSwitches
     public static Expr EndWeight(Model model, Expr[] rates, StepMoment start, StepMoment end)
     {
         var weight = Expr.One;
-        foreach (var comparison in In(model, rates))
+        var jumps = In(model, rates).ToList();
+        foreach (var comparison in jumps.Where(node => node.IsInequality()))
         {
             var before = start.ValueOf(comparison[0]) - start.ValueOf(comparison[1]);
             var after = end.ValueOf(comparison[0]) - end.ValueOf(comparison[1]);
@@ -25,15 +28,27 @@ internal static class TimeSwitches
             weight = Expr.If(turns, 2 * ShareAfterZero(comparison.Margin(), before, after), weight);
         }
 
+        // A floor comes last, since a margin that contains it jumps with it, and passes zero only for that reason.
+        foreach (var floor in jumps.Where(node => node.Op == Op.Floor))
+        {
+            var from = start.ValueOf(floor[0]);
+            var to = end.ValueOf(floor[0]);
+            var whole = start.ValueOf(floor).NoLessThan(end.ValueOf(floor));
+            var stays = Expr.Make(Op.Equal, start.ValueOf(floor), end.ValueOf(floor));
+            weight = Expr.If(stays, weight, 2 * (to - whole) / (to - from));
+        }
+
         return weight;
     }
 
     private static IEnumerable<Expr> In(Model model, Expr[] functions) =>
-        Landmarks.OfTimeAlone(model, functions).Where(node => node.IsInequality());
+        Landmarks.OfTimeAlone(model, functions).Where(node => node.IsJump());
 
     private static Expr Holds(Expr atStart)
     {
         var atEnd = atStart.AtTime(Expr.Time + ((1 - StepMoment.Inset) * Dt));
+        if (atStart.Op == Op.Floor)
+            return Expr.Make(Op.Equal, atStart, atEnd);
         var isTrueAtBoth = atStart.And(atEnd);
         var isFalseAtBoth = atStart.Not().And(atEnd.Not());
         return isTrueAtBoth.Or(isFalseAtBoth);
