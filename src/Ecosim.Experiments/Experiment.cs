@@ -10,9 +10,16 @@ public sealed class Experiment
     /// <summary>The bytes kept free for the comment at the top of a saved experiment.</summary>
     internal const int HeaderRoom = 512;
 
-    internal Experiment(string text, ModelFile file, Study study, Analysis[] analyses, IReadOnlyList<string> warnings)
+    internal Experiment(
+        SavedText text,
+        ModelFile file,
+        Study study,
+        Analysis[] analyses,
+        IReadOnlyList<string> warnings
+    )
     {
-        Text = text;
+        Text = text.Whole;
+        BriefText = text.Brief;
         File = file;
         Study = study;
         Analyses = analyses;
@@ -27,6 +34,9 @@ public sealed class Experiment
     public IReadOnlyList<string> Warnings { get; }
 
     public IPlan Plan { get; }
+
+    /// <summary>The text, without the points if there are very many.</summary>
+    internal string BriefText { get; }
 
     internal ModelFile File { get; }
 

@@ -196,7 +196,7 @@ internal sealed class ResultSet
             index,
             name,
             levels,
-            Labels: name == Label ? [.. _labels.Select(Thinning.Shortened)] : null
+            Labels: name == Label ? [.. _labels.Select(label => Thinning.Shortened(label))] : null
         );
     }
 

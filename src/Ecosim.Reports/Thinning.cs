@@ -25,12 +25,12 @@ internal static class Thinning
     private const int MostCharacters = 200;
 
     /// <summary>The start of a text, with dots if there was more.</summary>
-    public static string Shortened(string text)
+    public static string Shortened(ReadOnlySpan<char> text)
     {
         if (text.Length <= MostCharacters)
-            return text;
+            return text.ToString();
         int length = char.IsLowSurrogate(text[MostCharacters]) ? MostCharacters - 1 : MostCharacters;
-        return text[..length] + "...";
+        return $"{text[..length]}...";
     }
 
     /// <summary>At most so many, evenly spread, with the first and the last.</summary>

@@ -5,12 +5,19 @@ using Ecosim.Experiments.Input.Toml;
 
 namespace Ecosim.Experiments.Input;
 
+/// <summary>An experiment with its model and every default written in.</summary>
+/// <param name="Brief">The same, but with empty lists of points if they make it longer than a file may be.</param>
+internal sealed record SavedText(string Whole, string Brief);
+
 /// <summary>
 /// Reads and writes an experiment's text within two limits: one for its points, and one for the rest.
 /// </summary>
 internal static class ExperimentSize
 {
     private const string Points = "points";
+
+    private const string PointsElsewhere =
+        "# The points are left out here. They are in the metadata of estimates.arrow.\n";
 
     /// <exception cref="InputException">The text is too large, or is not TOML.</exception>
     public static TomlTable Read(string text, string source, Warnings warnings)
@@ -37,9 +44,10 @@ internal static class ExperimentSize
     }
 
     /// <summary>The text that is saved with the results. It must be small enough to be read again.</summary>
-    public static string Write(TomlTable experiment)
+    public static SavedText Write(TomlTable experiment)
     {
-        int otherBytes = Bytes(TomlWriter.Document(WithEmptyPoints(experiment)));
+        string withoutPoints = TomlWriter.Document(WithEmptyPoints(experiment));
+        int otherBytes = Bytes(withoutPoints);
         if (otherBytes + Experiment.HeaderRoom > Limits.FileBytes)
         {
             throw new InputException(
@@ -50,7 +58,7 @@ internal static class ExperimentSize
 
         string text = TomlWriter.Document(experiment);
         RequirePointsWithinLimits(experiment, pointBytes: Bytes(text) - otherBytes);
-        return text;
+        return new SavedText(text, Brief: text.Length <= Limits.FileBytes ? text : PointsElsewhere + withoutPoints);
     }
 
     public static InputException TooManyValues(Location at) =>

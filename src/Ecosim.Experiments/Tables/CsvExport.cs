@@ -18,15 +18,18 @@ public static class CsvExport
     {
         string[] replaceable = Unchanged(folder);
         var written = new List<string>();
+        bool isAscii = true;
         foreach (var table in Table.All)
         {
             using var reader = TableReader.Open(Path.Combine(folder, table.FileName));
             if (reader is null)
                 continue;
 
+            // The estimates come first, and their text has all the labels.
+            isAscii &= Ascii.IsValid(reader.ExperimentText);
             var state = Directory.CreateDirectory(Path.Combine(folder, ResultFolder.StateName));
             string draft = Path.Combine(state.FullName, "export.tmp");
-            WriteCsv(reader, table, draft);
+            WriteCsv(reader, table, draft, isAscii);
 
             string path = CsvPath(folder, table);
             MoveIntoPlace(draft, path, folder, isReplaceable: replaceable.Contains(path));
@@ -71,10 +74,10 @@ public static class CsvExport
         return Convert.ToHexStringLower(SHA256.HashData(file));
     }
 
-    private static void WriteCsv(TableReader reader, Table table, string path)
+    private static void WriteCsv(TableReader reader, Table table, string path, bool isAscii)
     {
         // Excel needs a byte-order mark to read UTF-8, but other readers trip on it, so only files that need it get it.
-        var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: !Ascii.IsValid(reader.ExperimentText));
+        var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: !isAscii);
         using var csv = new CsvWriter(new StreamWriter(path, append: false, encoding), CultureInfo.InvariantCulture);
         foreach (string name in reader.Columns)
             csv.WriteField(name);

@@ -23,6 +23,7 @@ public sealed class TableReader : IDisposable
     /// </summary>
     public IReadOnlyList<string> PointColumns { get; }
 
+    /// <summary>If its points make it longer than 1 MB, only the table of estimates has them.</summary>
     public string ExperimentText { get; }
 
     /// <summary>Null if the file is missing, or is not a table that Ecosim wrote.</summary>

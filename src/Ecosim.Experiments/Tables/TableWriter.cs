@@ -30,11 +30,14 @@ internal sealed class TableWriter : IDisposable
     {
         var columns = PointColumns.Of(experiment.Study.Grid).Concat(table.Columns);
         _columns = [.. columns.Select(column => new ColumnBuffer(column, BatchRows))];
+
+        // Every reader loads the metadata whole, so only one table carries a long list of points.
+        string text = table == Table.Estimates ? experiment.Text : experiment.BriefText;
         KeyValuePair<string, string>[] metadata =
         [
             new(FormatKey, Engine.Format.ToString(CultureInfo.InvariantCulture)),
             new(EngineKey, engine.ToString(CultureInfo.InvariantCulture)),
-            new(ExperimentKey, experiment.Text),
+            new(ExperimentKey, text),
         ];
         _schema = new Schema(_columns.Select(column => column.Field), metadata);
         _file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, FileBufferBytes);

@@ -17,6 +17,7 @@ namespace Ecosim.Grains.Sweeps;
 [Reentrant, GrainType(GrainReferences.SweepType)]
 internal sealed class SweepGrain(
     [PersistentState("sweep")] IPersistentState<SweepRecord> record,
+    [PersistentState("submission")] IPersistentState<SubmissionRecord> longSubmission,
     IResultStore results,
     PlanCache plans,
     TimeProvider time,
@@ -108,7 +109,8 @@ internal sealed class SweepGrain(
         };
     }
 
-    public Task<Submission?> Submitted() => Task.FromResult(record.State.Submission);
+    public Task<Submission?> Submitted() =>
+        Task.FromResult(record.State.Submission ?? longSubmission.State.ToSubmission());
 
     public async Task<ResultPage> Read(int firstJob)
     {
@@ -187,6 +189,7 @@ internal sealed class SweepGrain(
     /// <summary>Stores the submission, and queues the sweep unless it is under way or has all its results.</summary>
     private async Task Admit(Submission submission, IPlan plan)
     {
+        await Keep(submission);
         if (_active is null)
         {
             var status = record.State.Status;
@@ -197,11 +200,23 @@ internal sealed class SweepGrain(
                 Resume(status with { State = SweepState.Queued, EndedAt = null, Cause = null }, outcomes);
         }
 
-        record.State.Submission = submission;
         _isAnnounced = false;
         if (_active is not null && HasReminders)
             await this.RegisterOrUpdateReminder(Reminder, dueTime: ReminderPeriod, period: ReminderPeriod);
         await Save();
+    }
+
+    private async Task Keep(Submission submission)
+    {
+        if (submission.Experiment.Length <= SubmissionRecord.LongestInSweep)
+        {
+            record.State.Submission = submission;
+        }
+        else if (!longSubmission.RecordExists)
+        {
+            longSubmission.State = SubmissionRecord.Of(submission);
+            await longSubmission.WriteStateAsync();
+        }
     }
 
     private void Resume(SweepStatus status, JobOutcome[] outcomes)
@@ -290,6 +305,9 @@ internal sealed class SweepGrain(
         await results.Delete(Id);
         await GrainFactory.Catalog().Remove(Id);
         await StopReminding();
+        if (longSubmission.RecordExists)
+            await longSubmission.ClearStateAsync();
+        longSubmission.State = new SubmissionRecord();
         await record.ClearStateAsync();
         record.State = new SweepRecord();
     }

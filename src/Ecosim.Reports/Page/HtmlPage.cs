@@ -174,10 +174,11 @@ internal sealed class HtmlPage(TextWriter page, ResultSet results)
         // A saved experiment has each list on one line, and a blank line after each table.
         var lines = new List<string>();
         bool isInPoints = false;
-        foreach (string line in results.ExperimentText.Split('\n'))
+        foreach (var range in results.ExperimentText.AsSpan().Split('\n'))
         {
-            isInPoints = line == "[points]" || (isInPoints && line.Length > 0);
-            lines.Add(isInPoints ? Thinning.Shortened(line) : line);
+            var line = results.ExperimentText.AsSpan(range);
+            isInPoints = line is "[points]" || (isInPoints && line.Length > 0);
+            lines.Add(isInPoints ? Thinning.Shortened(line) : line.ToString());
         }
 
         WriteFolded("The experiment, with its points cut short", string.Join('\n', lines));

@@ -55,6 +55,28 @@ public sealed class SweepLifeTests : IDisposable
     }
 
     [Fact]
+    public void Points_over_the_limit_of_a_file_are_stored_once_and_leave_the_report_small()
+    {
+        const int LabelLength = 1_000_000;
+        string label = new('a', LabelLength);
+        Here.Write("p.csv", $"site,r\n1{label},0.5\n2{label},1.5\n");
+        Here.Write("b.toml", "model = \"logistic\"\npoints = \"p.csv\"\n[equilibria]");
+        _cluster.Launch().Ready();
+        string id = _cluster.Submit("b.toml");
+        Assert.Single(_cluster.Redis.Keys($"*{id}*submission*"));
+
+        Here.Ecosim($"download {id} --out out --wait").Expect(0);
+        Assert.Contains($"2{label}", Here.Read("out/experiment.toml"));
+        Assert.Contains("The points are left out here", Here.Read("out/equilibria.arrow"));
+        string report = Here.Read("out/report.html");
+        Assert.Contains("lists of points are cut short", report);
+        Assert.DoesNotContain(label, report);
+
+        Here.Ecosim($"delete {id}").Expect(0);
+        Assert.Empty(_cluster.Redis.Keys($"*{id}*"));
+    }
+
+    [Fact]
     public void An_unreachable_cluster_gets_a_plain_message()
     {
         int port = Sockets.FreePort();
