@@ -33,4 +33,7 @@ internal enum Remedy : byte
 
     /// <summary>An averaged passage time is out, and Pontryagin's equation itself can be solved.</summary>
     SolveWholeEquation,
+
+    /// <summary>A narrow region is sure to be found if each of its sides is a comparison of its own.</summary>
+    WriteAsBand,
 }

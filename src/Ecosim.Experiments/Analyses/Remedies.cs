@@ -46,6 +46,7 @@ internal static class Remedies
             Remedy.AskForLevelOfSlowVariable => "Use another method for this condition.",
             Remedy.ShortenRun => "Shorten the run.",
             Remedy.SolveWholeEquation => "Use pontryagin.",
+            Remedy.WriteAsBand => "Write its sides as separate comparisons, as in a < x < b.",
             _ => throw new ArgumentOutOfRangeException(nameof(remedy)),
         };
 }

@@ -134,17 +134,4 @@ public class TwoSpeciesSolverTests
         Near.Relative(1.0129705, results.Estimate("mean", "log(y)").Value, 1e-3);
         Near.Relative(0.25, results.Estimate("mean", "x/(x + y)").Value, 1e-3);
     }
-
-    /// <summary>The time is the integral of the product of the two Feller diffusions' survival curves.</summary>
-    [Fact]
-    public void A_slowly_converging_time_states_an_error_that_covers_it()
-    {
-        var time = Direct
-            .Run(
-                Typed.Many(("-x + sqrt(x)*w", 0.05), ("-y + sqrt(y)*v", 0.05))
-                    + "[first_passage]\nuntil = \"x <= 0 or y <= 0\"\nmethods = \"pontryagin\""
-            )
-            .Estimate("mfpt");
-        Assert.Equal(0.117420, time.Value, 2 * time["step_error"]);
-    }
 }

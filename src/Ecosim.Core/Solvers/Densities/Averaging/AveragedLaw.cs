@@ -75,11 +75,11 @@ public sealed class AveragedLaw(Model model, ConservativeBase declared, IReadOnl
 
     private static GridAxis AxisAcross(Extent extent, int species, int cells, Orbits orbits)
     {
-        bool isLogarithmic = orbits.IsLogarithmic(species);
-        double low = isLogarithmic ? PortableMath.Log(extent.Min[species]) : extent.Min[species];
-        double high = isLogarithmic ? PortableMath.Log(extent.Max[species]) : extent.Max[species];
+        var scale = orbits.IsLogarithmic(species) ? AxisScale.Logarithmic : AxisScale.Linear;
+        double low = scale.CoordinateOf(extent.Min[species]);
+        double high = scale.CoordinateOf(extent.Max[species]);
         double width = high - low;
-        return new GridAxis(First: low + (NodeOffset * width / cells), Step: width / cells, cells, isLogarithmic);
+        return new GridAxis(First: low + (NodeOffset * width / cells), Step: width / cells, cells, scale);
     }
 
     private static double[] Masses(Grid grid, Orbits orbits, LevelDensity density)

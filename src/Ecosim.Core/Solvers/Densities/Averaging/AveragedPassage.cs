@@ -2,6 +2,7 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Solvers.Densities.Line;
+using Ecosim.Core.Solvers.Densities.Regions;
 
 namespace Ecosim.Core.Solvers.Densities.Averaging;
 
@@ -48,7 +49,7 @@ public sealed class AveragedPassage : IPassageSolver
         var slow = CoverPassage(orbits, region, level);
         double startPlace = PortableMath.Log(Math.Max(level, AlmostZero));
         var line = new LineDiffusion(slow.At, slow.LowestPlace, startPlace, slow.HighestPlace, cancellation);
-        var passage = new LinePassage(line, region, MarginsAt, DescribeEnd);
+        var passage = new LinePassage(line, region, place => orbits.SlowAt(PortableMath.Exp(place)), DescribeEnd);
         var lower = passage.Explore(Direction.Down);
         var upper = passage.Explore(Direction.Up);
         var time = passage.Solve(lower, upper);
@@ -60,8 +61,6 @@ public sealed class AveragedPassage : IPassageSolver
         var strain = Strain.Worst(exits.Select(exit => strains.Toward(exit.Direction, exit.Edge)));
         var doubt = _check.Judge(time.Log, strain, inputs, start, cancellation);
         return doubt is null ? time : time with { Doubt = doubt.Cause, Remedy = doubt.Remedy };
-
-        double[] MarginsAt(double place) => region.MarginsAt(orbits.SlowAt(PortableMath.Exp(place)));
 
         static string DescribeEnd(Direction direction) => direction.IsDown ? "settle on the centre" : "drift outward";
     }
@@ -88,11 +87,12 @@ public sealed class AveragedPassage : IPassageSolver
     private static double? FirstLevelOutward(Orbits orbits, BoundRegion region, double level)
     {
         double typical = orbits.TypicalLevel;
+        var search = new EntrySearch(region);
         double near = level;
         while (near < FarthestLevel * typical)
         {
             double far = (ScanFactor * near) + (SmallestStep * typical);
-            var entry = region.FirstEntry(MarginsAt(near), MarginsAt(far), fraction => MarginsAt(Between(fraction)));
+            var entry = search.First(MarginsAt(near), MarginsAt(far), fraction => [orbits.SlowAt(Between(fraction))]);
             if (entry is not null)
                 return Between(entry.Value.Fraction);
             near = far;

@@ -22,6 +22,9 @@ internal sealed class DensityQuadrature
 
     private const int MostPiecesInCell = 4096;
 
+    /// <summary>An ordinary density takes some tens of thousands.</summary>
+    private const int MostPieces = 2_000_000;
+
     // A piece's |∫P| plus its width is at most the fine span above a height, and the coarse span below it.
     private const double FineHeight = -20;
     private const double FineSpan = 0.03;
@@ -165,6 +168,9 @@ internal sealed class DensityQuadrature
 
     private void AddPiece(double from, double width, double firstHeight, double middleHeight, double lastHeight)
     {
+        if (_nodes.Count > NodesPerPiece * MostPieces)
+            throw new NotApplicableException("The density has too many peaks for the quadrature.", Remedy.Simulate);
+
         double size = Math.Abs(width);
         _nodes.Add(new QuadratureNode(from, size / 6 * PortableMath.Exp(firstHeight)));
         _nodes.Add(new QuadratureNode(from + (width / 2), size * 4 / 6 * PortableMath.Exp(middleHeight)));

@@ -37,6 +37,10 @@ internal sealed class LineDensity
     /// <summary>Where a variable's values are needed.</summary>
     public IEnumerable<double> Places => _nodes.Select(node => node.Place);
 
+    /// <summary>The mass that a power law puts beyond the line's range.</summary>
+    public double MassBeyond(Direction direction) =>
+        _nodes.Where(node => direction.Sign * (node.Place - _line.Edge(direction)) > 0).Sum(node => node.Weight);
+
     /// <param name="values">A variable at each of the <see cref="Places"/>.</param>
     public Marginal MarginalOf(double[] values)
     {

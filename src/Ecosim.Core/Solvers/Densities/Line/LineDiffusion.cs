@@ -43,6 +43,10 @@ internal sealed class LineDiffusion
     /// <summary>An unresolved cell with less ∫P than this does no harm, as at a jump in the drift.</summary>
     private const double HarmlessRise = 1e-6;
 
+    /// <summary>Where the drift stops being a number is found by so many halvings of a stride.</summary>
+    private const int EdgeHalvings = 20;
+
+    private readonly List<Direction> _undefinedEnds = [];
     private readonly Func<double, LocalGenerator> _at;
     private readonly CancellationToken _cancellation;
 
@@ -69,6 +73,9 @@ internal sealed class LineDiffusion
     public double Start { get; }
 
     public double High { get; }
+
+    /// <summary>The ends at which the range stops short, since the drift is not a number beyond.</summary>
+    public IReadOnlyList<Direction> UndefinedEnds => _undefinedEnds;
 
     /// <summary>Whether a mesh has had a cell that could not be resolved, as at a pole.</summary>
     public bool IsRough { get; private set; }
@@ -141,8 +148,14 @@ internal sealed class LineDiffusion
         while (direction.IsDown ? place > limit : place < limit)
         {
             double next = StepToward(limit, direction, place, Stride);
-            if (!At(next).IsUsable)
-                break;
+            if (At(next) is { IsUsable: false } beyond)
+            {
+                if (!double.IsNaN(beyond.P) || !double.IsFinite(beyond.LogQ))
+                    break;
+                _undefinedEnds.Add(direction);
+                return Bisection.Narrow(place, next, EdgeHalvings, between => At(between).IsUsable).Inside;
+            }
+
             place = next;
         }
 

@@ -47,6 +47,12 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
         }
 
         var (interval, line) = diffusion;
+        foreach (var end in line.UndefinedEnds)
+        {
+            if (density.MassBeyond(end) > Accuracy)
+                throw _species.Undefined(diffusion, end);
+        }
+
         var inRange = density.Places.Where(place => place >= line.Low && place <= line.High);
         var breaks = _breaks.Find(inputs, interval, inRange);
         if (breaks.Count > 0)
@@ -86,9 +92,12 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
         var diffusion = _species.Around(inputs, start, cancellation);
         for (int crossings = 0; WayOut(diffusion.Line) is { } way; crossings++)
         {
+            if (diffusion.Line.UndefinedEnds.Contains(way))
+                throw _species.Undefined(diffusion, way);
+
             bool isOnlyWay = diffusion.Line.End(way.Opposite).Returns;
             if (crossings >= MostCrossings || !isOnlyWay || !_species.FlowsThrough(inputs, diffusion.Interval, way))
-                throw NoDensity(diffusion, way);
+                throw NoDensity(inputs, diffusion, way);
 
             double end = diffusion.Interval.End(way);
             double beyond = (ShareBeyond * Math.Abs(end)) + LeastBeyond;
@@ -114,11 +123,19 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
         return values;
     }
 
-    private NotApplicableException NoDensity(MappedDiffusion diffusion, Direction way)
+    private NotApplicableException NoDensity(double[] inputs, MappedDiffusion diffusion, Direction way)
     {
         const string Lead = "There is no stationary density:";
         var (interval, line) = diffusion;
         string name = model.SpeciesNames[0];
+        if (_species.IsFedAt(inputs, interval.End(way)))
+        {
+            return new NotApplicableException(
+                $"The inflow of {name} at zero is too small beside its noise for the quadrature to tell it from none.",
+                Remedy.AskForPassageTime
+            );
+        }
+
         var otherEnd = line.End(way.Opposite);
         if (otherEnd.Traps)
         {

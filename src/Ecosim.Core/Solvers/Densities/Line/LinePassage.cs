@@ -1,15 +1,17 @@
+using Ecosim.Core.Solvers.Densities.Regions;
+
 namespace Ecosim.Core.Solvers.Densities.Line;
 
 /// <summary>
 /// The mean time for a diffusion on a line to enter a region. It is the time spent in the two flanks of the start,
 /// over the rate of escape through them.
 /// </summary>
-/// <param name="marginsAt">The region's margins at a place, which may be infinite.</param>
+/// <param name="valueAt">The region's coordinate at a place, which may be infinite.</param>
 /// <param name="describeEnd">What it means to go to one end, as in "die out".</param>
 internal sealed class LinePassage(
     LineDiffusion line,
     BoundRegion region,
-    Func<double, double[]> marginsAt,
+    Func<double, double> valueAt,
     Func<Direction, string> describeEnd
 )
 {
@@ -25,9 +27,54 @@ internal sealed class LinePassage(
 
     private const int MostPieces = 300_000;
 
-    public PassageTime Solve() => Solve(Explore(Direction.Down), Explore(Direction.Up));
+    private readonly EntrySearch _search = new(region);
 
+    /// <summary>From the two flanks that <see cref="Explore"/> gives.</summary>
     public PassageTime Solve(Flank lower, Flank upper)
+    {
+        var time = TimeThrough(lower, upper);
+        if (!_search.IsUnsure)
+            return time;
+        if (!double.IsFinite(time.Log))
+            throw new NotApplicableException(EntrySearch.Unsure, Remedy.WriteAsBand);
+        return time with { Doubt = time.Doubt ?? EntrySearch.Unsure, Remedy = Remedy.WriteAsBand };
+    }
+
+    /// <summary>The flank up to where the region is first met, or else up to the end of the line.</summary>
+    public Flank Explore(Direction direction)
+    {
+        double edge = line.Edge(direction);
+        double near = line.Start;
+        double[] atNear = MarginsAt(near);
+        while (near != edge)
+        {
+            double far = LineDiffusion.StepToward(edge, direction, near, ScanStep);
+            double[] atFar = MarginsAt(far);
+            if (_search.First(atNear, atFar, fraction => [valueAt(Between(fraction))]) is { } entry)
+                return Flank.ToLevel(line, direction, Between(entry.Fraction));
+            near = far;
+            atNear = atFar;
+
+            double Between(double fraction) => near + (fraction * (far - near));
+        }
+
+        bool holdsAtEnd = region.Holds(MarginsAt(direction.Sign * double.PositiveInfinity));
+        return Flank.ToEnd(line, direction) with { Absorbs = holdsAtEnd && line.End(direction).IsAttainable };
+    }
+
+    /// <summary>Whether paths can go far out along it, and neither stop nor return in a finite mean time.</summary>
+    private static bool LosesPaths(Flank flank) => !flank.Absorbs && !flank.End.Returns;
+
+    private static double LogTime(Flank lower, Flank upper, int piecesPerCell)
+    {
+        var below = lower.Eliminate(piecesPerCell);
+        var above = upper.Eliminate(piecesPerCell);
+        return Flank.LogSum(below.LogTime, above.LogTime) - Flank.LogSum(below.LogEscape, above.LogEscape);
+    }
+
+    private double[] MarginsAt(double place) => region.MarginsAt(valueAt(place));
+
+    private PassageTime TimeThrough(Flank lower, Flank upper)
     {
         if (!lower.Absorbs && !upper.Absorbs)
         {
@@ -42,38 +89,6 @@ internal sealed class LinePassage(
         if (LosesPaths(upper))
             return InfiniteTime(losing: upper, absorbing: lower);
         return FiniteTime(lower, upper);
-    }
-
-    /// <summary>The flank up to where the region is first met, or else up to the end of the line.</summary>
-    public Flank Explore(Direction direction)
-    {
-        double edge = line.Edge(direction);
-        double near = line.Start;
-        double[] atNear = marginsAt(near);
-        while (near != edge)
-        {
-            double far = LineDiffusion.StepToward(edge, direction, near, ScanStep);
-            double[] atFar = marginsAt(far);
-            if (region.FirstEntry(atNear, atFar, fraction => marginsAt(Between(fraction))) is { } entry)
-                return Flank.ToLevel(line, direction, Between(entry.Fraction));
-            near = far;
-            atNear = atFar;
-
-            double Between(double fraction) => near + (fraction * (far - near));
-        }
-
-        bool holdsAtEnd = region.Holds(marginsAt(direction.Sign * double.PositiveInfinity));
-        return Flank.ToEnd(line, direction) with { Absorbs = holdsAtEnd && line.End(direction).IsAttainable };
-    }
-
-    /// <summary>Whether paths can go far out along it, and neither stop nor return in a finite mean time.</summary>
-    private static bool LosesPaths(Flank flank) => !flank.Absorbs && !flank.End.Returns;
-
-    private static double LogTime(Flank lower, Flank upper, int piecesPerCell)
-    {
-        var below = lower.Eliminate(piecesPerCell);
-        var above = upper.Eliminate(piecesPerCell);
-        return Flank.LogSum(below.LogTime, above.LogTime) - Flank.LogSum(below.LogEscape, above.LogEscape);
     }
 
     private PassageTime InfiniteTime(Flank losing, Flank absorbing)

@@ -1,5 +1,6 @@
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
+using Ecosim.Core.Solvers.Densities.Regions;
 
 namespace Ecosim.Core.Solvers.Densities.Line;
 
@@ -9,8 +10,8 @@ public sealed class LinePontryagin(Model model, Boundary boundary) : IPassageSol
     /// <summary>A positive start below this needs the equation to be read deep down.</summary>
     private const double LowStart = 1e-8;
 
-    /// <summary>A value just above <see cref="SpeciesLine.Deep"/>.</summary>
-    private const double LowestLevel = 1e-140;
+    /// <summary>So few paths do not show in the quadrature's digits.</summary>
+    private const double NegligibleChance = 1e-7;
 
     private readonly SpeciesLine _species = new(model);
     private readonly Region _region = new(boundary, model.Inputs, model.SpeciesNames);
@@ -22,11 +23,30 @@ public sealed class LinePontryagin(Model model, Boundary boundary) : IPassageSol
             return PassageTime.Zero;
 
         bool startsDeep = start[0] is > 0 and < LowStart;
-        bool endsDeep = region.Contains(LowestLevel) && !region.Contains(SpeciesLine.Shallow);
+        bool endsDeep =
+            region.MayHoldIn(new Bounds(double.Epsilon, SpeciesLine.Shallow)) && !region.Contains(SpeciesLine.Shallow);
         double depth = startsDeep || endsDeep ? SpeciesLine.Deep : SpeciesLine.Shallow;
-        var (interval, line) = _species.Around(inputs, start[0], cancellation, depth);
+        var diffusion = _species.Around(inputs, start[0], cancellation, depth);
+        var (interval, line) = diffusion;
 
-        var time = new LinePassage(line, region, MarginsAt, DescribeEnd).Solve();
+        var passage = new LinePassage(line, region, diffusion.ValueAt, DescribeEnd);
+        var lower = passage.Explore(Direction.Down);
+        var upper = passage.Explore(Direction.Up);
+        RequireDefined(diffusion, lower, upper);
+        RequireDefined(diffusion, upper, lower);
+
+        var time = passage.Solve(lower, upper);
+        double lowest = diffusion.ValueAt(line.Low);
+        bool mayEndBelow =
+            interval.Lower == 0 && !lower.Absorbs && region.MayHoldIn(new Bounds(double.Epsilon, lowest));
+        if (double.IsPositiveInfinity(time.Log) && mayEndBelow && !region.Contains(lowest))
+        {
+            throw new NotApplicableException(
+                $"The condition holds only below {Numbers.Brief(lowest, 1)}, where the equation runs out of digits. "
+                    + "Choose a higher level."
+            );
+        }
+
         if (double.IsPositiveInfinity(time.Log) && (FlowsThrough(Direction.Down) || FlowsThrough(Direction.Up)))
         {
             throw new NotApplicableException(
@@ -37,10 +57,19 @@ public sealed class LinePontryagin(Model model, Boundary boundary) : IPassageSol
 
         return time;
 
-        double[] MarginsAt(double place) => region.MarginsAt(interval.At(place).X);
-
         string DescribeEnd(Direction direction) => _species.Fate(interval, direction);
 
         bool FlowsThrough(Direction direction) => _species.FlowsThrough(inputs, interval, direction);
+    }
+
+    /// <summary>Paths must end in the other flank before they come to where this one's drift has no value.</summary>
+    private void RequireDefined(MappedDiffusion diffusion, Flank flank, Flank other)
+    {
+        var line = diffusion.Line;
+        if (flank.Absorbs || !line.UndefinedEnds.Contains(flank.Direction))
+            return;
+        var toEdge = Flank.ToLevel(line, flank.Direction, flank.Edge);
+        if (!other.Absorbs || toEdge.ChanceAgainst(other, piecesPerCell: 1) > NegligibleChance)
+            throw _species.Undefined(diffusion, flank.Direction);
     }
 }

@@ -6,7 +6,13 @@ namespace Ecosim.Core.Solvers.Densities.Line;
 
 /// <summary>The Itô coefficients of a lone species at one value.</summary>
 /// <param name="DriftMagnitude">What the drift would be if none of its terms cancelled.</param>
-internal readonly record struct LineCoefficients(double Drift, double DriftMagnitude, double Variance);
+/// <param name="Cancellation">The factor by which cancellation magnifies the rounding in the noise.</param>
+internal readonly record struct LineCoefficients(
+    double Drift,
+    double DriftMagnitude,
+    double Variance,
+    double Cancellation
+);
 
 /// <summary>A species' diffusion, on the line that an interval of its values is mapped onto.</summary>
 internal sealed record MappedDiffusion(Interval Interval, LineDiffusion Line)
@@ -42,6 +48,15 @@ internal sealed class SpeciesLine
     private const double PowerLawTolerance = 1e-7;
     private const double RoundingAllowance = 100;
 
+    /// <summary>
+    /// Where terms cancel toward zero, the equation is read no nearer than keeps P to this, up to a limit.
+    /// </summary>
+    private const double MostRounding = 1e-6;
+    private const double HighestDepth = 1e-7;
+
+    /// <summary>Rounding that grows by this factor over a decade comes from such terms.</summary>
+    private const double RoundingGrowth = 5;
+
     private readonly Species _species;
     private readonly Kernel _coefficients;
     private readonly NoiseZeros _zeros;
@@ -49,7 +64,13 @@ internal sealed class SpeciesLine
     public SpeciesLine(Model model)
     {
         var system = new ItoSystem(model);
-        Expr[] outputs = [system.Drift[0], Structure.Magnitudes(system.Drift)[0], system.SpeciesVariance(0)];
+        Expr[] outputs =
+        [
+            system.Drift[0],
+            Structure.Magnitudes(system.Drift)[0],
+            system.SpeciesVariance(0),
+            CancellationIn(system),
+        ];
         var source = new KernelSource(model.Inputs, model.SpeciesNames, Graph.Substitute(outputs, model.Stillness));
         _species = model.Species[0];
         _coefficients = new Kernel(source, VectorWidth.Scalar);
@@ -60,10 +81,13 @@ internal sealed class SpeciesLine
     public MappedDiffusion Around(double[] inputs, double start, CancellationToken cancellation, double depth = Shallow)
     {
         var kernel = _coefficients.Bind(inputs);
+        double highestDepth = start > 0 ? Math.Min(start, HighestDepth) : HighestDepth;
         start = MoveIntoNoise(kernel, start, depth);
         var interval = _zeros.IntervalAround(inputs, start, x => Evaluate(kernel, x).Variance);
         if (interval.Lower == 0 && NeedsMoreDepth(kernel, interval, depth))
             depth = Deep;
+        if (interval.Lower == 0)
+            depth = DepthWithDigits(kernel, interval, depth, limit: highestDepth);
 
         double low = interval.LastPlace(Direction.Down, depth);
         double high = interval.LastPlace(Direction.Up, depth);
@@ -87,6 +111,20 @@ internal sealed class SpeciesLine
         return direction.Sign * there.Drift > CarryingDrift * there.DriftMagnitude;
     }
 
+    /// <summary>Whether the end is a population's zero, and has an inflow.</summary>
+    public bool IsFedAt(double[] inputs, double end) =>
+        IsExtinction(end) && Evaluate(_coefficients.Bind(inputs), end) is { Drift: > 0, Variance: 0 };
+
+    /// <summary>For when paths get to where the drift has no value.</summary>
+    public NotApplicableException Undefined(MappedDiffusion diffusion, Direction direction)
+    {
+        string side = direction.IsDown ? "below" : "above";
+        string value = Numbers.Brief(diffusion.ValueAt(diffusion.Line.Edge(direction)));
+        return new NotApplicableException(
+            $"The drift is not a number {side} {_species.Name} = {value}, where paths go."
+        );
+    }
+
     /// <summary>What the paths that go to an end do, in words.</summary>
     public string Fate(Interval interval, Direction direction)
     {
@@ -100,16 +138,21 @@ internal sealed class SpeciesLine
 
     private static LineCoefficients Evaluate(BoundKernel kernel, double x)
     {
-        Span<double> outputs = [0, 0, 0];
+        Span<double> outputs = [0, 0, 0, 0];
         kernel.Run([x], [], outputs);
-        return new LineCoefficients(Drift: outputs[0], DriftMagnitude: outputs[1], Variance: outputs[2]);
+        return new LineCoefficients(
+            Drift: outputs[0],
+            DriftMagnitude: outputs[1],
+            Variance: outputs[2],
+            Cancellation: outputs[3]
+        );
     }
 
     /// <summary>By Itô's formula, the generator in s has P = 2a x′/b² − x″/x′ and Q = 2x′²/b².</summary>
     private static LocalGenerator GeneratorAt(BoundKernel kernel, Interval interval, double place)
     {
         var (x, slope, bend) = interval.At(place);
-        var (drift, driftMagnitude, variance) = Evaluate(kernel, x);
+        var (drift, driftMagnitude, variance, _) = Evaluate(kernel, x);
         double gain = 2 * slope / variance;
         return new LocalGenerator(
             P: (gain * drift) - bend,
@@ -126,6 +169,39 @@ internal sealed class SpeciesLine
         double change = Math.Abs(lowest.P - GeneratorAt(kernel, interval, place + 1).P);
         double allowed = (PowerLawTolerance * (1 + Math.Abs(lowest.P))) + (RoundingAllowance * lowest.Rounding);
         return lowest.P < StrongRepulsion && change > allowed;
+    }
+
+    /// <summary>
+    /// The largest ratio of magnitude to size, among the noise's terms and what stands under its roots.
+    /// </summary>
+    private static Expr CancellationIn(ItoSystem system)
+    {
+        Expr[] terms = [.. system.NoiseCoefficients, .. system.RootArguments];
+        var ratios = terms.Zip(Structure.Magnitudes(terms), (term, size) => Expr.If(size, size / term.Abs(), 1));
+        return ratios.Aggregate(Expr.One, (most, ratio) => Expr.Make(Op.Max, most, ratio));
+    }
+
+    /// <summary>
+    /// Raises the depth while rounding swamps the equation there, as it does (1 − exp(−x))/x. The power law from where
+    /// the digits are still good is then the better guide.
+    /// </summary>
+    private static double DepthWithDigits(BoundKernel kernel, Interval interval, double depth, double limit)
+    {
+        for (; 10 * depth <= limit; depth *= 10)
+        {
+            double rounding = RoundingAt(depth);
+            if (!(rounding > MostRounding && rounding >= RoundingGrowth * RoundingAt(10 * depth)))
+                break;
+        }
+
+        return depth;
+
+        double RoundingAt(double x)
+        {
+            double ofNoise = DriftRounding * Evaluate(kernel, x).Cancellation;
+            var generator = GeneratorAt(kernel, interval, interval.PlaceOf(x));
+            return double.MaxNumber(ofNoise, generator.Rounding / (1 + Math.Abs(generator.P)));
+        }
     }
 
     private bool IsExtinction(double x) => x == 0 && !_species.IsSigned;

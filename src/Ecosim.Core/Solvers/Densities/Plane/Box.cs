@@ -1,10 +1,8 @@
-using Ecosim.Core.Expressions;
-
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
-/// <summary>One species' range in a <see cref="Box"/>, in its coordinate: its value, or its logarithm.</summary>
+/// <summary>One species' range in a <see cref="Box"/>, in its coordinate.</summary>
 /// <param name="Anchor">A coordinate that stays within the range, and is a node of every grid.</param>
-internal sealed record BoxAxis(double Low, double High, double Anchor, bool IsLogarithmic, bool IsSigned)
+internal sealed record BoxAxis(double Low, double High, double Anchor, AxisScale Scale)
 {
     // A logarithm stays between these, so that the equation's coefficients are still numbers.
     private const double LowestLogarithm = -300;
@@ -18,10 +16,12 @@ internal sealed record BoxAxis(double Low, double High, double Anchor, bool IsLo
 
     public double Width => High - Low;
 
-    /// <summary>Whether the coordinate is a population's own value, and so stops at zero.</summary>
-    public bool HasFloor => !IsLogarithmic && !IsSigned;
+    public bool IsLogarithmic => Scale == AxisScale.Logarithmic;
 
-    public double CoordinateOf(double value) => IsLogarithmic ? PortableMath.Log(value) : value;
+    /// <summary>Whether the coordinate stops at zero, where the population does.</summary>
+    public bool HasFloor => Scale is AxisScale.Floored or AxisScale.Root;
+
+    public double CoordinateOf(double value) => Scale.CoordinateOf(value);
 
     /// <summary>The range that holds just one coordinate, which is its anchor.</summary>
     public BoxAxis OnlyAt(double anchor) => this with { Low = anchor, High = anchor, Anchor = anchor };
@@ -43,7 +43,7 @@ internal sealed record BoxAxis(double Low, double High, double Anchor, bool IsLo
         }
 
         int count = cellsBelow + CellsIn(High - Anchor, step) + 1;
-        return (new GridAxis(first, step, count, IsLogarithmic), cellsBelow);
+        return (new GridAxis(first, step, count, Scale), cellsBelow);
     }
 
     private static int CellsIn(double length, double step) => (int)Math.Ceiling((length / step) - Rounding);
@@ -52,7 +52,7 @@ internal sealed record BoxAxis(double Low, double High, double Anchor, bool IsLo
     {
         if (IsLogarithmic)
             return Math.Clamp(coordinate, LowestLogarithm, HighestLogarithm);
-        return IsSigned ? coordinate : Math.Max(coordinate, 0);
+        return HasFloor ? Math.Max(coordinate, 0) : coordinate;
     }
 }
 

@@ -1,4 +1,4 @@
-using Ecosim.Core.Expressions;
+using Ecosim.Core.Solvers.Densities.Regions;
 
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
@@ -24,21 +24,15 @@ internal sealed class ChainBuilder
     /// <summary>In cells. A node on the region's very edge would otherwise have an infinite rate.</summary>
     private const double ShortestArm = 1e-9;
 
-    /// <summary>A node within this share of a cell below zero is at zero, but for rounding.</summary>
-    private const double Rounding = 1e-9;
-
-    /// <summary>A drift below this share of the diffusion needs no fitting.</summary>
-    private const double NegligibleDrift = 1e-6;
-
-    /// <summary>The margin of an arm that does not meet the region.</summary>
-    private const int Uncut = -1;
-
     private readonly PlaneCoefficients _coefficients;
     private readonly Box _box;
     private readonly Grid _grid;
     private readonly GridRegion? _region;
     private readonly Differencing _differencing;
     private readonly GridChain _chain;
+
+    /// <summary>For each species whose axis is of square roots.</summary>
+    private readonly RootStencil?[] _roots;
 
     /// <summary>The nodes that have been reached, but have no rates yet.</summary>
     private readonly Stack<int> _pending = new();
@@ -50,7 +44,11 @@ internal sealed class ChainBuilder
         _grid = cover.Grid;
         _region = region is null ? null : new GridRegion(region, _grid);
         _differencing = differencing;
-        _chain = new GridChain(_grid, cover.Anchor);
+        _chain = new GridChain(_grid, cover.Anchor) { Region = _region };
+        _roots = [RootsOf(0), RootsOf(1)];
+
+        RootStencil? RootsOf(int species) =>
+            _box.AxisOf(species).Scale == AxisScale.Root ? new RootStencil(species, _grid, coefficients) : null;
     }
 
     /// <summary>Spreads out from the anchor, over all nodes that can be reached.</summary>
@@ -62,34 +60,6 @@ internal sealed class ChainBuilder
         return _chain;
     }
 
-    /// <summary>The diffusion that makes a central difference exact for an exponential: (c/2) coth(c/2d).</summary>
-    private static double FittedDiffusion(double diffusion, double drift)
-    {
-        if (diffusion <= 0)
-            return Math.Abs(drift) / 2;
-        if (Math.Abs(drift) < NegligibleDrift * diffusion)
-            return diffusion;
-        return drift / 2 / PortableMath.Tanh(drift / 2 / diffusion);
-    }
-
-    /// <summary>The fitted diffusion along a pair of arms, but at most a multiple of the true one.</summary>
-    private static double Boosted(LineTerms terms, ArmPair arms, double mostBoost)
-    {
-        if (mostBoost == 1)
-            return terms.Diffusion;
-        double downstream = terms.Drift > 0 ? arms.Ahead.Length : arms.Behind.Length;
-        double fitted = FittedDiffusion(terms.Diffusion, terms.Drift * downstream);
-        return double.MinNumber(fitted, terms.Diffusion * mostBoost);
-    }
-
-    /// <summary>Itô's formula takes a species' coefficients to its coordinate, and then to units of a cell.</summary>
-    private static LineTerms InCells(GridAxis axis, double perValue, double drift, double variance)
-    {
-        double diffusion = variance * perValue * perValue / 2;
-        double ownDrift = (drift * perValue) - (axis.IsLogarithmic ? diffusion : 0);
-        return new LineTerms(ownDrift / axis.Step, diffusion / axis.Step / axis.Step);
-    }
-
     /// <summary>
     /// The factor by which fitting would raise the diffusion across a boundary. A drift along the boundary needs none.
     /// </summary>
@@ -99,8 +69,20 @@ internal sealed class ChainBuilder
         double drift = (terms.X.Drift * nx) + (terms.Y.Drift * ny);
         double diffusion = (terms.X.Diffusion * nx * nx) + (2 * terms.Cross * nx * ny) + (terms.Y.Diffusion * ny * ny);
         double cellWidth = Math.Max(Math.Abs(nx), Math.Abs(ny));
-        double boost = FittedDiffusion(diffusion, drift * cellWidth) / diffusion;
+        double boost = new LineTerms(drift * cellWidth, diffusion).FittedDiffusion / diffusion;
         return boost >= 1 ? boost : double.PositiveInfinity;
+    }
+
+    /// <summary>The last node that is not above a floor stands for it, and those before do not count.</summary>
+    private static bool IsBelowZero(BoxAxis range, GridAxis axis, int index) =>
+        range.HasFloor && axis.CoordinateAt(index + 1) <= 0;
+
+    /// <summary>The cells between neighbours, which are fewer than one if a node has been moved up to zero.</summary>
+    private static double Distance(GridAxis axis, int from, int to)
+    {
+        if (axis.Scale != AxisScale.Floored || axis.CoordinateAt(Math.Min(from, to)) >= 0)
+            return 1;
+        return Math.Max(axis.CoordinateAt(Math.Max(from, to)) / axis.Step, ShortestArm);
     }
 
     private void Reach(int node)
@@ -113,7 +95,8 @@ internal sealed class ChainBuilder
 
     private void Connect(int node)
     {
-        var terms = TermsAt(node);
+        var local = CoefficientsAt(node);
+        var terms = TermsAt(node, local);
         var alongX = ArmsAt(node, Grid.East);
         var alongY = ArmsAt(node, Grid.North);
         var diagonal = DiagonalAt(node, terms.Cross);
@@ -122,21 +105,37 @@ internal sealed class ChainBuilder
 
         // Correlated noise is a diffusion along a diagonal, which takes as much from each axis.
         double shared = diagonal.HasBoth ? Math.Abs(terms.Cross) : 0;
-        AddJumps(node, alongX, terms.X.Drift, Boosted(terms.X, alongX, mostBoost) - shared);
-        AddJumps(node, alongY, terms.Y.Drift, Boosted(terms.Y, alongY, mostBoost) - shared);
-        AddJumps(node, diagonal, drift: 0, shared);
+        AddJumps(node, alongX, RatesAlong(species: 0, alongX, terms.X));
+        AddJumps(node, alongY, RatesAlong(species: 1, alongY, terms.Y));
+        AddJumps(node, diagonal, new LineTerms(Drift: 0, shared).RatesOn(diagonal));
+
+        ArmRates RatesAlong(int species, ArmPair arms, LineTerms own) =>
+            _roots[species]?.RatesAt(node, arms, own, local.DriftOf(species), mostBoost, shared)
+            ?? own.Boosted(arms, mostBoost).Less(shared).RatesOn(arms);
     }
 
-    private NodeTerms TermsAt(int node)
+    private LocalCoefficients CoefficientsAt(int node)
     {
         var (x, y) = _grid.StateAt(node);
-        var local = _coefficients.At(_box.X.IsSigned ? x : Math.Max(x, 0), _box.Y.IsSigned ? y : Math.Max(y, 0));
+        var local = _coefficients.At(x, y);
+        if (local.AreNumbers)
+            return local;
+        if (_coefficients.LimitAt(_grid, node) is { } limit)
+            return limit;
+        _chain.UndefinedNode = node;
+        return local;
+    }
+
+    private NodeTerms TermsAt(int node, LocalCoefficients local)
+    {
+        var (x, y) = _grid.StateAt(node);
         double perX = 1 / _grid.X.ValuePerCoordinate(x);
         double perY = 1 / _grid.Y.ValuePerCoordinate(y);
+        double cross = local.Covariance * perX * perY / (2 * _grid.X.Step * _grid.Y.Step);
         return new NodeTerms(
-            InCells(_grid.X, perX, local.DriftX, local.VarianceX),
-            InCells(_grid.Y, perY, local.DriftY, local.VarianceY),
-            Cross: local.Covariance * perX * perY / (2 * _grid.X.Step * _grid.Y.Step)
+            LineTerms.InCells(_grid.X, x, local.DriftX, local.VarianceX),
+            LineTerms.InCells(_grid.Y, y, local.DriftY, local.VarianceY),
+            Cross: double.IsInfinity(perX + perY) ? 0 : cross
         );
     }
 
@@ -148,7 +147,7 @@ internal sealed class ChainBuilder
     {
         if (_differencing == Differencing.Fitted)
             return double.PositiveInfinity;
-        if (_region is null || cuttingMargin == Uncut)
+        if (_region is null || cuttingMargin == Arm.Uncut)
             return 1;
         return BoostAcross(_region.Normal(node, cuttingMargin), terms);
     }
@@ -170,62 +169,43 @@ internal sealed class ChainBuilder
         if (_region?.Entry(node, direction) is { } entry)
             return new Arm(direction, Math.Max(entry.Fraction, ShortestArm), entry.Margin);
 
-        var (x, y) = _grid.StateAt(_grid.Neighbour(node, direction));
-        bool isXNegative = !_box.X.IsSigned && x < -Rounding * _grid.X.Step;
-        bool isYNegative = !_box.Y.IsSigned && y < -Rounding * _grid.Y.Step;
-        return isXNegative || isYNegative ? Arm.Missing(direction) : new Arm(direction, Length: 1, Uncut);
+        var (i, j) = _grid.IndicesOf(_grid.Neighbour(node, direction));
+        if (IsBelowZero(_box.X, _grid.X, i) || IsBelowZero(_box.Y, _grid.Y, j))
+            return Arm.Missing(direction);
+
+        var from = _grid.IndicesOf(node);
+        double length = (i == from.I, j == from.J) switch
+        {
+            (false, true) => Distance(_grid.X, from.I, i),
+            (true, false) => Distance(_grid.Y, from.J, j),
+            _ => 1,
+        };
+        return new Arm(direction, length, Arm.Uncut);
     }
 
-    private void AddJumps(int node, ArmPair arms, double drift, double diffusion)
+    private void AddJumps(int node, ArmPair arms, ArmRates rates)
     {
-        AddJump(node, arms.Ahead, arms.Behind.Length, drift, diffusion);
-        AddJump(node, arms.Behind, arms.Ahead.Length, -drift, diffusion);
+        AddJump(node, arms.Ahead, rates.Ahead);
+        AddJump(node, arms.Behind, rates.Behind);
     }
 
-    /// <summary>
-    /// The weight of one arm in the three-point difference for d u″ + c u′. At a wall, which leaves no arm behind, the
-    /// node is mirrored instead, and the rate is at least what the drift alone would give.
-    /// </summary>
-    private void AddJump(int node, Arm arm, double behind, double drift, double diffusion)
+    private void AddJump(int node, Arm arm, double rate)
     {
-        double ahead = arm.Length;
-        if (ahead == 0)
+        if (arm.Length == 0)
             return;
 
-        double rate =
-            behind > 0
-                ? ((2 * diffusion) + (drift * behind)) / (ahead * (ahead + behind))
-                : Math.Max(2 * diffusion / ahead, drift) / ahead;
-        if (arm.Margin == Uncut)
+        if (arm.Margin == Arm.Uncut)
         {
             _chain.Rate(node, arm.Direction) = rate;
             Reach(_grid.Neighbour(node, arm.Direction));
         }
-        else
+        else if (rate != 0)
         {
             _chain.Exits[node] += rate;
             _chain.MeetsRegion = true;
         }
     }
 
-    /// <summary>The generator's terms d u″ + c u′ along one line through a node, in units of a cell.</summary>
-    private readonly record struct LineTerms(double Drift, double Diffusion);
-
     /// <param name="Cross">Half the coefficient of the mixed derivative.</param>
     private readonly record struct NodeTerms(LineTerms X, LineTerms Y, double Cross);
-
-    /// <param name="Length">In cells: 1 to a neighbour, less to the region, and 0 at a wall.</param>
-    /// <param name="Margin">The region's margin that cuts it, if any.</param>
-    private readonly record struct Arm(int Direction, double Length, int Margin)
-    {
-        public static Arm Missing(int direction) => new(direction, Length: 0, Uncut);
-    }
-
-    private readonly record struct ArmPair(Arm Ahead, Arm Behind)
-    {
-        public bool HasBoth => Ahead.Length > 0 && Behind.Length > 0;
-
-        /// <summary>A margin that cuts one of the two, if any does.</summary>
-        public int Margin => Math.Max(Ahead.Margin, Behind.Margin);
-    }
 }

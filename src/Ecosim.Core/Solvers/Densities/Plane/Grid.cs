@@ -1,21 +1,17 @@
-using Ecosim.Core.Expressions;
-
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
-/// <summary>Evenly spaced nodes in a species' coordinate, which is its value or its logarithm.</summary>
-internal sealed record GridAxis(double First, double Step, int Count, bool IsLogarithmic)
+/// <summary>Evenly spaced nodes in a species' coordinate.</summary>
+internal sealed record GridAxis(double First, double Step, int Count, AxisScale Scale)
 {
+    public double CoordinateAt(double index) => First + (index * Step);
+
     /// <summary>The species' value, at any index between the nodes too.</summary>
-    public double ValueAt(double index)
-    {
-        double coordinate = First + (index * Step);
-        return IsLogarithmic ? PortableMath.Exp(coordinate) : coordinate;
-    }
+    public double ValueAt(double index) => Scale.ValueOf(CoordinateAt(index));
 
     public double[] Values() => [.. Enumerable.Range(0, Count).Select(index => ValueAt(index))];
 
     /// <summary>The slope of the value in the coordinate.</summary>
-    public double ValuePerCoordinate(double value) => IsLogarithmic ? value : 1;
+    public double ValuePerCoordinate(double value) => Scale.SlopeAt(value);
 
     /// <summary>The same axis with each cell cut into parts.</summary>
     public GridAxis Refine(int parts) => this with { Step = Step / parts, Count = ((Count - 1) * parts) + 1 };

@@ -22,6 +22,12 @@ internal sealed class GridChain(Grid grid, int anchor)
     /// <summary>Whether some active node lies next to the region.</summary>
     public bool MeetsRegion { get; set; }
 
+    /// <summary>The region that paths leave for, if there is one.</summary>
+    public GridRegion? Region { get; init; }
+
+    /// <summary>An active node at which the coefficients are not numbers and have no limit, if there is one.</summary>
+    public int? UndefinedNode { get; set; }
+
     /// <summary>The rate of jumping from a node to its neighbour in a direction.</summary>
     public ref double Rate(int node, int direction) => ref _rates[(node * Grid.Directions) + direction];
 }

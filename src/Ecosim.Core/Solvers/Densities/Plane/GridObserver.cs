@@ -15,7 +15,8 @@ internal sealed class GridObserver(Model model, IReadOnlyList<Expr> observed)
 
     private readonly Kernel _observe = new(new(model.Inputs, model.SpeciesNames, observed), VectorWidth.Scalar);
 
-    public GridVariable[] Observe(double[] inputs, Grid grid)
+    /// <param name="presence">As for a <see cref="GridVariable"/>.</param>
+    public GridVariable[] Observe(double[] inputs, Grid grid, double presence = 1)
     {
         var observe = _observe.Bind(inputs);
         double[][] values = [.. observed.Select(_ => new double[grid.NodeCount])];
@@ -32,8 +33,9 @@ internal sealed class GridObserver(Model model, IReadOnlyList<Expr> observed)
                 values[v][node] = isAtZero && !double.IsFinite(atNode[v]) ? offZero[v] : atNode[v];
         }
 
-        return Array.ConvertAll(values, variable => new GridVariable(grid, variable));
+        return Array.ConvertAll(values, variable => new GridVariable(grid, variable, presence));
     }
 
-    private static double OffZero(double value, GridAxis axis) => value == 0 ? axis.Step / PartsOfStep : value;
+    private static double OffZero(double value, GridAxis axis) =>
+        value == 0 ? axis.Scale.ValueOf(axis.Step) / PartsOfStep : value;
 }

@@ -1,3 +1,5 @@
+using Ecosim.Core.Solvers.Densities.Regions;
+
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
 /// <summary>A region as a grid sees it: its margins at every node, and where it cuts the way between two.</summary>
@@ -10,10 +12,17 @@ internal sealed class GridRegion
     private readonly Grid _grid;
     private readonly double[] _margins;
 
+    // A diagonal's box reaches to either side of it, so its search may be unsure where the axes' is not.
+    private readonly EntrySearch _alongAxes;
+    private readonly EntrySearch _alongDiagonals;
+
     public GridRegion(BoundRegion region, Grid grid)
     {
         _region = region;
         _grid = grid;
+        _alongAxes = new EntrySearch(region);
+        _alongDiagonals = new EntrySearch(region);
+        Cells = new RegionCells(region, grid);
         _margins = new double[grid.NodeCount * region.MarginCount];
         for (int node = 0; node < grid.NodeCount; node++)
         {
@@ -22,18 +31,25 @@ internal sealed class GridRegion
         }
     }
 
+    public RegionCells Cells { get; }
+
+    /// <summary>Whether some way between two nodes may cross a part of the region that was not found.</summary>
+    public bool IsUnsure => _alongAxes.IsUnsure;
+
     /// <summary>Where the way from a node to its neighbour enters the region; null if it does not.</summary>
     public RegionEntry? Entry(int node, int direction)
     {
+        int neighbour = _grid.Neighbour(node, direction);
         var here = MarginsOf(node);
-        var there = MarginsOf(_grid.Neighbour(node, direction));
+        var there = MarginsOf(neighbour);
+        bool mayEnter = Cells.IsBeside(node) && Cells.IsBeside(neighbour);
         for (int k = 0; k < here.Length; k++)
-        {
-            if (BoundRegion.ChangesSide(here[k], there[k]))
-                return _region.FirstEntry(here, there, MarginsOnWay(node, direction));
-        }
+            mayEnter |= BoundRegion.ChangesSide(here[k], there[k]);
+        if (!mayEnter)
+            return null;
 
-        return null;
+        var search = direction < Grid.NorthEast ? _alongAxes : _alongDiagonals;
+        return search.First(here, there, StateOnWay(node, direction));
     }
 
     /// <summary>A vector across the boundary: a margin's gradient at a node, in cells and up to a factor.</summary>
@@ -49,10 +65,10 @@ internal sealed class GridRegion
 
     private double[] MarginsAt(double i, double j) => _region.MarginsAt(_grid.X.ValueAt(i), _grid.Y.ValueAt(j));
 
-    private Func<double, double[]> MarginsOnWay(int node, int direction)
+    private Func<double, double[]> StateOnWay(int node, int direction)
     {
         var (i, j) = _grid.IndicesOf(node);
         var (di, dj) = Grid.OffsetOf(direction);
-        return fraction => MarginsAt(i + (fraction * di), j + (fraction * dj));
+        return fraction => [_grid.X.ValueAt(i + (fraction * di)), _grid.Y.ValueAt(j + (fraction * dj))];
     }
 }

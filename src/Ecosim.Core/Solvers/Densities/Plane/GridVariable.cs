@@ -1,10 +1,11 @@
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
 /// <summary>A variable's value at each node of a grid. Masses at those nodes give it a distribution.</summary>
-internal sealed class GridVariable(Grid grid, double[] values)
+/// <param name="presence">The share of the mass in which the rarer species is above zero.</param>
+internal sealed class GridVariable(Grid grid, double[] values, double presence)
 {
-    /// <summary>A mass below this is rounding, and its node's value may not even be a number.</summary>
-    private const double NegligibleMass = 1e-14;
+    /// <summary>A mass below this share of that is rounding, and its node's value may not even be a number.</summary>
+    private const double NegligibleShare = 1e-14;
 
     /// <summary>A tail is judged from the two outermost strips, each one part in this of the grid.</summary>
     private const int Strips = 10;
@@ -12,10 +13,12 @@ internal sealed class GridVariable(Grid grid, double[] values)
     /// <summary>A tail is taken to fall by at least this factor a strip, so that its sum is finite.</summary>
     private const double SlowestFall = 0.95;
 
+    private double NegligibleMass => NegligibleShare * presence;
+
     /// <param name="masses">They add up to 1. A few may be slightly negative, and count in the moments alone.</param>
     public static Marginal[] Marginals(GridVariable[] variables, double[] masses)
     {
-        int[] nodes = [.. Enumerable.Range(0, masses.Length).Where(node => masses[node] > NegligibleMass)];
+        int[] nodes = [.. Enumerable.Range(0, masses.Length).Where(node => masses[node] > NegligibleShare)];
         double total = nodes.Sum(node => masses[node]);
         double[] shares = Array.ConvertAll(nodes, node => masses[node] / total);
         return Array.ConvertAll(variables, variable => variable.MarginalOn(nodes, shares, masses));

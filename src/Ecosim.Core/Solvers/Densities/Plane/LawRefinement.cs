@@ -3,14 +3,21 @@ namespace Ecosim.Core.Solvers.Densities.Plane;
 /// <summary>One variable's distribution on the finest grid, with its summary extrapolated from all the grids.</summary>
 /// <param name="Error">Of its mean and its sd, in sd's.</param>
 /// <param name="TailShare">The share of its variance that is estimated to lie beyond the box.</param>
-internal sealed record RefinedVariable(Marginal Marginal, Solved[] Summary, double Error, double TailShare);
+/// <param name="IsUnresolved">For each entry of the summary, whether it is lost in the cells beside a zero.</param>
+internal sealed record RefinedVariable(
+    Marginal Marginal,
+    Solved[] Summary,
+    double Error,
+    double TailShare,
+    bool[] IsUnresolved
+);
 
 /// <summary>Solves for a stationary law on ever finer grids over one box, until its moments settle.</summary>
-/// <param name="observe">Gives the observed variables on a grid.</param>
+/// <param name="observe">Gives the observed variables on a solution's grid.</param>
 internal sealed class LawRefinement(
     PlaneCoefficients coefficients,
     Box box,
-    Func<Grid, GridVariable[]> observe,
+    Func<StationaryMasses, GridVariable[]> observe,
     CancellationToken cancellation
 )
 {
@@ -32,6 +39,9 @@ internal sealed class LawRefinement(
     /// <summary>A variable whose sd is below this share of its mean is constant, but for rounding.</summary>
     private const double LeastSpread = 1e-9;
 
+    /// <summary>A quantile beside zero is unresolved if its error is over this share of it.</summary>
+    private const double UnresolvedShare = 0.1;
+
     /// <summary>The parts into which each grid cuts a base cell.</summary>
     private static readonly int[] Refinements = [2, 3, 4, 6, 8, 12];
 
@@ -43,7 +53,7 @@ internal sealed class LawRefinement(
         {
             int parts = Refinements[history.Count];
             var solution = new StationaryMasses(coefficients, box.Cover(parts), differencing, cancellation);
-            var variables = observe(solution.Grid);
+            var variables = observe(solution);
             var marginals = GridVariable.Marginals(variables, solution.Masses);
             history.Add(Array.ConvertAll(marginals, marginal => marginal.Summary()));
 
@@ -72,6 +82,22 @@ internal sealed class LawRefinement(
 
     private static bool Varies(double mean, double sd) => sd > LeastSpread * Math.Abs(mean);
 
+    /// <summary>
+    /// A density may rise without bound toward zero. Its quantiles then converge too unevenly to extrapolate, so all
+    /// of the correction counts as error.
+    /// </summary>
+    private static void WidenQuantilesAtZero(Solved[] summary, double[] onFinest, bool[] isUnresolved)
+    {
+        for (int k = SummaryIndex.Sd + 1; k < summary.Length; k++)
+        {
+            double error = summary[k].Error + Math.Abs(summary[k].Value - onFinest[k]);
+            isUnresolved[k] = error > UnresolvedShare * onFinest[k];
+            summary[k] = isUnresolved[k]
+                ? new(onFinest[k], Math.Max(error, onFinest[k]))
+                : new(summary[k].Value, error);
+        }
+    }
+
     /// <summary>Adds the errors that extrapolation does not see.</summary>
     /// <param name="worst">The largest error of any variable, which stands in for that of a constant one.</param>
     private RefinedVariable Finish(
@@ -91,11 +117,21 @@ internal sealed class LawRefinement(
         if (Varies(marginal.Mean, marginal.Sd))
             tailShare = openWalls.Sum(wall => variable.VarianceBeyond(wall, solution.Masses, marginal));
 
+        var isUnresolved = new bool[summary.Length];
+        if (!Wall.All.All(box.IsOpen) && marginal.Lows.Min() >= 0)
+            WidenQuantilesAtZero(summary, marginal.Summary(), isUnresolved);
+
         double sd = summary[SummaryIndex.Sd].Value;
         Solved[] widened = Array.ConvertAll(summary, value => value.WithMoreError(Math.Max(stray, Clipped) * sd));
 
         // A power law has about twice as much left as the geometric series, and an sd takes half a variance's error.
         widened[SummaryIndex.Sd] = widened[SummaryIndex.Sd].WithMoreError(tailShare * sd);
-        return new RefinedVariable(marginal, widened, error >= 0 ? error : double.PositiveInfinity, tailShare);
+        return new RefinedVariable(
+            marginal,
+            widened,
+            error >= 0 ? error : double.PositiveInfinity,
+            tailShare,
+            isUnresolved
+        );
     }
 }

@@ -1,6 +1,11 @@
-using Ecosim.Core.Expressions;
+using Ecosim.Core.Solvers.Densities.Regions;
 
 namespace Ecosim.Core.Solvers.Densities.Plane;
+
+/// <summary>A box for a passage.</summary>
+/// <param name="WallError">What its walls may still change in the logarithm of the time.</param>
+/// <param name="WallsMatter">Whether the search gave up with more than a trace of that.</param>
+internal sealed record FoundBox(Box Box, double WallError, bool WallsMatter);
 
 /// <summary>
 /// Finds a box whose walls do not matter to a passage time. It grows a box round the trial paths until that meets the
@@ -29,26 +34,28 @@ internal sealed class PassageBox(PlaneCoefficients coefficients, BoundRegion reg
     private const double Trace = 5e-4;
     private const int MostRounds = 12;
 
+    /// <summary>From beside a root's edge the time rests on rare, far excursions, which the trial paths miss.</summary>
+    private const int MostRoundsWithRoot = 30;
+
+    /// <summary>
+    /// If a tail falls only as a power, all further moves add up to about so many times the next one.
+    /// </summary>
+    private const double MovesToCome = 5;
+
+    /// <summary>The region is sought so many widths beyond a wall.</summary>
+    private const double LookAhead = 100;
+
     /// <summary>The cells that are kept beyond the last node that can be reached.</summary>
     private const double SpareCells = 1.5;
 
-    /// <summary>The logarithm of a chain's mean time to the region.</summary>
-    public static double LogTime(GridChain chain, CancellationToken cancellation) =>
-        chain.MeetsRegion ? PortableMath.Log(Dissection.MeanTime(chain, cancellation)) : double.PositiveInfinity;
-
-    /// <returns>The box, and whether its walls still mattered when the search gave up.</returns>
-    public (Box Box, bool WallsMatter) Find(TrialSample sample)
+    public FoundBox Find(TrialSample sample)
     {
         var box = GrowToRegion(AroundSample(sample));
-        for (int round = 0; round < MostRounds; round++)
-        {
-            var trimmed = Trim(box);
-            box = MoveWallsThatMatter(trimmed);
-            if (box == trimmed)
-                return (box, WallsMatter: false);
-        }
-
-        return (box, WallsMatter: true);
+        bool hasRoot = box.X.Scale == AxisScale.Root || box.Y.Scale == AxisScale.Root;
+        var found = new FoundBox(box, WallError: 0, WallsMatter: true);
+        for (int round = 0; round < (hasRoot ? MostRoundsWithRoot : MostRounds) && found.WallsMatter; round++)
+            found = MoveWallsThatMatter(Trim(found.Box));
+        return found;
     }
 
     private static Box AroundSample(TrialSample sample)
@@ -66,15 +73,18 @@ internal sealed class PassageBox(PlaneCoefficients coefficients, BoundRegion reg
         return box;
     }
 
+    private static bool HasRegion(GridChain chain) => chain.MeetsRegion || PassageGrid.NodesAtSpecks(chain).Length > 0;
+
     private Box GrowToRegion(Box box)
     {
-        for (int growths = 0; !TrialChain(box, spacedAs: box).MeetsRegion; growths++)
+        for (int growths = 0; !HasRegion(TrialChain(box, spacedAs: box)); growths++)
         {
             if (growths >= MostGrowthsToRegion)
             {
                 throw new NotApplicableException(
-                    "The condition holds nowhere that the paths can go, so the time may be infinite. A species whose "
-                        + "rate and noise are proportional to it never reaches zero: use a small positive level."
+                    "The condition holds nowhere that the paths can go, so the time may be infinite. A species never "
+                        + "reaches zero if its rate and noise are proportional to it, or if its inflow outweighs its "
+                        + "noise there: use a small positive level."
                 );
             }
 
@@ -106,19 +116,51 @@ internal sealed class PassageBox(PlaneCoefficients coefficients, BoundRegion reg
     }
 
     /// <summary>Tries each wall by itself, with the same nodes, so that only the wall makes a difference.</summary>
-    private Box MoveWallsThatMatter(Box box)
+    private FoundBox MoveWallsThatMatter(Box box)
     {
-        double logTime = LogTime(TrialChain(box, spacedAs: box), cancellation);
+        var chain = TrialChain(box, spacedAs: box);
+        double logTime = PassageGrid.LogTime(chain, cancellation);
         var grown = box;
+        double changes = 0;
         foreach (var wall in Wall.All)
         {
             double distance = TrialMove * box.AxisOf(wall.Axis).Width;
-            double afterMove = LogTime(TrialChain(box.Move(wall, distance), spacedAs: box), cancellation);
-            if (Math.Abs(afterMove - logTime) > Trace)
+            double afterMove = PassageGrid.LogTime(TrialChain(box.Move(wall, distance), spacedAs: box), cancellation);
+            double change = Math.Abs(afterMove - logTime);
+            if (change > Trace || HidesRegion(box, wall, chain))
                 grown = grown.Move(wall, distance);
+            else if (change > 0)
+                changes += change;
         }
 
-        return grown;
+        return new FoundBox(grown, MovesToCome * changes, WallsMatter: grown != box);
+    }
+
+    /// <summary>
+    /// Whether paths come to a wall with more of the region beyond it. Moving such a wall shows nothing until it gets
+    /// there.
+    /// </summary>
+    private bool HidesRegion(Box box, Wall wall, GridChain chain)
+    {
+        if (!chain.MeetsRegion || !box.IsOpen(wall))
+            return false;
+
+        var axis = box.AxisOf(wall.Axis);
+        double far = axis.Scale.ValueOf(box.Move(wall, LookAhead * axis.Width).PositionOf(wall));
+        var nodes = Enumerable.Range(0, chain.Grid.NodeCount);
+        int[] facing =
+        [
+            .. nodes.Where(node => chain.IsActive[node] && chain.Grid.Depth(node, wall) == 0 && FacesRegion(node)),
+        ];
+        return PassageGrid.EffectOfStopping(facing, chain, cancellation) > Trace;
+
+        bool FacesRegion(int node)
+        {
+            var (x, y) = chain.Grid.StateAt(node);
+            return wall.Axis == 0
+                ? region.MayHoldIn(Bounds.Between(x, far), Bounds.Of(y))
+                : region.MayHoldIn(Bounds.Of(x), Bounds.Between(y, far));
+        }
     }
 
     private GridChain TrialChain(Box box, Box spacedAs)

@@ -14,6 +14,12 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
     private const double Tolerated = 3e-3;
     private const double Worthless = 0.2;
 
+    /// <summary>The model's own faults are sought on a grid of so many parts to a base cell.</summary>
+    private const int TrialParts = 4;
+
+    /// <summary>On that grid an sd is some 12 cells, and a node at a wall has half a cell's mass.</summary>
+    private const double CellsInTail = 24;
+
     private const string OnlyUntilLoss =
         "The model also has a stable equilibrium with a species absent. "
         + "This is the distribution before the noise carries it there.";
@@ -28,6 +34,10 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
             + "Use the quantiles."
     );
 
+    private static readonly Doubt NearZero = new(
+        "This quantile lies nearer to zero than the grid resolves, and may be far smaller."
+    );
+
     private readonly PlaneModel _plane = new(model);
     private readonly GridObserver _observer = new(model, observed);
     private readonly EquilibriumSearch _equilibria = new(model);
@@ -38,28 +48,38 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
         Equilibrium[] stable = [.. equilibria.Where(one => one.IsStable)];
         var coefficients = _plane.At(inputs);
         var sample = _plane.Sample(inputs, start, region: null, cancellation);
-        var box = StationaryBox.FromSample(sample, stable, model);
+        var box = StationaryBox.FromSample(sample, stable, coefficients, model);
         box = StationaryBox.GrowToHoldMass(box, coefficients, cancellation);
 
-        var refinement = new LawRefinement(coefficients, box, grid => _observer.Observe(inputs, grid), cancellation);
+        var fault = FaultOf(box, coefficients, inputs, cancellation);
+
+        var refinement = new LawRefinement(coefficients, box, Observe, cancellation);
         var variables = BetterOfBoth(refinement);
         if (!Array.Exists(variables, variable => variable.Error < Worthless))
         {
             throw new NotApplicableException(
-                "The grid solver has not converged: the noise may be too weak for the drift, "
-                    + "or the population may die out.",
+                fault?.Cause
+                    ?? "The grid solver has not converged: the noise may be too weak for the drift, "
+                        + "or the population may die out.",
                 Remedy.Simulate
             );
         }
 
         Marginal[] marginals = Array.ConvertAll(variables, variable => variable.Marginal);
         Solved[][] summaries = Array.ConvertAll(variables, variable => variable.Summary);
-        Doubt?[] doubts = [.. variables.Zip(observed, DoubtOf)];
+        Doubt?[] doubts = [.. variables.Zip(observed, (variable, formula) => fault ?? DoubtOf(variable, formula))];
         return new Law(marginals, summaries, Array.Exists(stable, LacksSpecies) ? OnlyUntilLoss : null)
         {
             OwnDoubts = Array.ConvertAll(doubts, doubt => doubt?.Cause),
             OwnRemedies = Array.ConvertAll(doubts, doubt => doubt?.Remedy ?? Remedy.None),
+            SummaryDoubts =
+            [
+                .. variables.Select(one => Array.ConvertAll(one.IsUnresolved, isLost => isLost ? NearZero : null)),
+            ],
         };
+
+        GridVariable[] Observe(StationaryMasses solution) =>
+            _observer.Observe(inputs, solution.Grid, Math.Min(solution.Present(0), solution.Present(1)));
     }
 
     private static RefinedVariable[] BetterOfBoth(LawRefinement refinement)
@@ -86,6 +106,26 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
         if (Graph.Nodes(formula).Exists(node => node.IsCondition))
             return JumpsBetweenNodes;
         return variable.TailShare > Tolerated ? HeavyTail : null;
+    }
+
+    /// <summary>What is wrong however well the grids agree.</summary>
+    /// <exception cref="NotApplicableException">There is no density to find.</exception>
+    private Doubt? FaultOf(Box box, PlaneCoefficients coefficients, double[] inputs, CancellationToken cancellation)
+    {
+        var trial = new StationaryMasses(coefficients, box.Cover(TrialParts), Differencing.Fitted, cancellation);
+        GridFaults.RequireDefined(trial.Chain, model);
+        for (int species = 0; species < 2; species++)
+        {
+            if (trial.Loses(species))
+                throw StationaryBox.DiesOut(species, model);
+
+            // A wall holds back about as much mass as its density would put in a tail beyond it.
+            int[] nodes = _plane.Exchanges.MeaninglessNodes(species, trial.Chain, inputs);
+            if (nodes.Sum(node => trial.Masses[node]) * CellsInTail > Tolerated)
+                return GridFaults.NoMeaningAtZero(model.SpeciesNames[species]);
+        }
+
+        return null;
     }
 
     private bool LacksSpecies(Equilibrium equilibrium) =>

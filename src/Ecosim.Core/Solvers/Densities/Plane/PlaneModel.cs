@@ -1,5 +1,6 @@
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
+using Ecosim.Core.Solvers.Densities.Regions;
 
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
@@ -13,7 +14,10 @@ internal sealed class PlaneModel
     {
         _trialPaths = new TrialPaths(model);
         _coefficients = PlaneCoefficients.Compile(_trialPaths.System);
+        Exchanges = new Exchanges(_trialPaths.System);
     }
+
+    public Exchanges Exchanges { get; }
 
     public PlaneCoefficients At(double[] inputs) => new(_coefficients.Bind(inputs));
 
@@ -21,7 +25,8 @@ internal sealed class PlaneModel
     /// <param name="region">Where paths stop, if they do.</param>
     public TrialSample Sample(double[] inputs, double[] start, BoundRegion? region, CancellationToken cancellation)
     {
-        var box = _trialPaths.BoxAt(start, At(inputs));
+        Exchanges.RequireNoTotal(inputs, start);
+        var box = _trialPaths.BoxAt(start, At(inputs), needsStart: region is not null);
         return _trialPaths.Run(inputs, start, box, region, cancellation);
     }
 }

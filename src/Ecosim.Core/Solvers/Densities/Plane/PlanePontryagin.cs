@@ -1,6 +1,7 @@
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
+using Ecosim.Core.Solvers.Densities.Regions;
 
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
@@ -46,29 +47,35 @@ public sealed class PlanePontryagin(Model model, Boundary boundary) : IPassageSo
 
         var coefficients = _plane.At(inputs);
         var sample = _plane.Sample(inputs, start, region, cancellation);
-        var (box, wallsMatter) = new PassageBox(coefficients, region, cancellation).Find(sample);
+        var (box, wallError, wallsMatter) = new PassageBox(coefficients, region, cancellation).Find(sample);
         var noise = coefficients.At(Beside(start[0]), Beside(start[1]));
         if (noise.VarianceX + noise.VarianceY == 0)
             throw new NotApplicableException("There is no noise at this point.", Remedy.FollowSolution);
 
-        var logTime = Refine(LogTimeOnGrid);
+        var coarsest = ChainOn(FewestParts, Differencing.Fitted);
+        GridFaults.RequireDefined(coarsest, model);
+        var fault = FaultOf(coarsest, inputs, cancellation);
+
+        var logTime = Refine((parts, differencing) => PassageGrid.LogTime(ChainOn(parts, differencing), cancellation));
         if (!(logTime.Error < Worthless) || !double.IsFinite(logTime.Value))
         {
+            if (fault is not null)
+                throw new NotApplicableException(fault.Cause, fault.Remedy);
             throw new NotApplicableException(
                 "The grid solver has not converged: the noise may be too weak for the drift, or the time beyond 1e300.",
                 Remedy.SplitOrSimulate
             );
         }
 
-        string? doubt = DoubtOf(logTime, wallsMatter, noise);
-        var remedy = doubt is null ? Remedy.None : Remedy.CheckBySplittingOrSimulating;
-        return new PassageTime(logTime.Value, logTime.Error, doubt) { Remedy = remedy };
-
-        double LogTimeOnGrid(int parts, Differencing differencing)
+        if (fault is null && DoubtOf(logTime, wallsMatter, noise) is { } cause)
+            fault = new Doubt(cause, Remedy.CheckBySplittingOrSimulating);
+        return new PassageTime(logTime.Value, logTime.Error + wallError, fault?.Cause)
         {
-            var chain = new ChainBuilder(coefficients, box.Cover(parts), region, differencing).Build();
-            return PassageBox.LogTime(chain, cancellation);
-        }
+            Remedy = fault?.Remedy ?? Remedy.None,
+        };
+
+        GridChain ChainOn(int parts, Differencing differencing) =>
+            new ChainBuilder(coefficients, box.Cover(parts), region, differencing).Build();
     }
 
     private static double Beside(double value) => (BesideFactor * value) + BesideOffset;
@@ -111,6 +118,28 @@ public sealed class PlanePontryagin(Model model, Boundary boundary) : IPassageSo
         if (noise.Covariance * noise.Covariance < FullCorrelation * noise.VarianceX * noise.VarianceY)
             return null;
         return "The noise acts in one direction only, so the grid solver's estimate of its error is not reliable.";
+    }
+
+    /// <summary>What is wrong however well the grids agree, judged on the coarsest that is believed.</summary>
+    private Doubt? FaultOf(GridChain chain, double[] inputs, CancellationToken cancellation)
+    {
+        int[] specks = PassageGrid.NodesAtSpecks(chain);
+        if (PassageGrid.Matter(specks, chain, cancellation))
+        {
+            string place = GridFaults.Describe(chain.Grid, specks[specks.Length / 2], model);
+            return new Doubt(
+                $"The condition holds in a region near {place} that is too small for the grid.",
+                Remedy.Simulate
+            );
+        }
+
+        for (int species = 0; species < 2; species++)
+        {
+            if (PassageGrid.Matter(_plane.Exchanges.MeaninglessNodes(species, chain, inputs), chain, cancellation))
+                return GridFaults.NoMeaningAtZero(model.SpeciesNames[species]);
+        }
+
+        return chain.Region is { IsUnsure: true } ? new Doubt(EntrySearch.Unsure, Remedy.WriteAsBand) : null;
     }
 
     /// <summary>The results of one way of differencing, on the grids so far.</summary>

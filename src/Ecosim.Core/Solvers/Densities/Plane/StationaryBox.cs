@@ -34,8 +34,23 @@ internal static class StationaryBox
     /// <summary>Beyond this total size so many masses are negative that those at the walls mean nothing.</summary>
     private const double MostTotalSize = 1.02;
 
+    /// <summary>A population's anchor is at least this share of its highest coordinate: two base cells.</summary>
+    private const double LeastAnchorShare = 1.0 / 16;
+
+    /// <summary>A fed species whose median root is below this gets at least this range, and grows from there.</summary>
+    private const double FedReach = 1e-4;
+
+    /// <summary>Such a range doubles while its wall has over this share of the mass that is present.</summary>
+    private const double Cramped = 1e-3;
+    private const int MostDoublings = 40;
+
     /// <summary>The box is anchored at the samples' medians.</summary>
-    public static Box FromSample(TrialSample sample, IReadOnlyList<Equilibrium> stable, Model model)
+    public static Box FromSample(
+        TrialSample sample,
+        IReadOnlyList<Equilibrium> stable,
+        PlaneCoefficients coefficients,
+        Model model
+    )
     {
         var box = new Box(AtMedian(species: 0), AtMedian(species: 1));
         foreach (var wall in Wall.All)
@@ -44,8 +59,14 @@ internal static class StationaryBox
             double inner = DistanceLeaving(InnerShare, sample.Coordinates[wall.Axis], wall, axis);
             double outer = DistanceLeaving(OuterShare, sample.Coordinates[wall.Axis], wall, axis);
             string name = model.SpeciesNames[wall.Axis];
+            if (IsFed(wall.Axis) && axis.Anchor < FedReach)
+            {
+                box = box.Move(wall, DistanceToFarthest(stable, wall, axis) + Math.Max(2 * outer, FedReach));
+                continue;
+            }
+
             if (HasDiedOut(axis, wall, inner))
-                throw NoDensity($"{name} dies out (goes extinct).", Remedy.AskForPassageTime, extinct: wall.Axis);
+                throw DiesOut(wall.Axis, model);
             if (!(outer > LeastSpread * Math.Abs(axis.Anchor)))
                 throw NoDensity($"no noise keeps {name} from settling on one value.", Remedy.None, extinct: null);
 
@@ -53,7 +74,15 @@ internal static class StationaryBox
             box = box.Move(wall, DistanceToFarthest(stable, wall, axis) + outer + beyond);
         }
 
-        return box;
+        return new Box(AnchoredOffZero(box.X), AnchoredOffZero(box.Y));
+
+        // With an inflow at a root's zero, a species is not lost however seldom the trial paths see it.
+        bool IsFed(int species)
+        {
+            var other = box.AxisOf(1 - species);
+            double inflow = coefficients.At(species, own: 0, other.Scale.ValueOf(other.Anchor)).DriftOf(species);
+            return box.AxisOf(species).Scale == AxisScale.Root && inflow > 0;
+        }
 
         BoxAxis AtMedian(int species)
         {
@@ -64,10 +93,11 @@ internal static class StationaryBox
 
     public static Box GrowToHoldMass(Box box, PlaneCoefficients coefficients, CancellationToken cancellation)
     {
+        box = WidenRoots(box, coefficients, cancellation);
         for (int growths = 0; growths < MostGrowths; growths++)
         {
             var trial = new StationaryMasses(coefficients, box.Cover(TrialParts), Differencing.Central, cancellation);
-            Wall[] crowded = [.. Wall.All.Where(wall => trial.AtWall(wall) >= Trace)];
+            Wall[] crowded = [.. Wall.All.Where(wall => trial.AtWall(wall) >= Trace * trial.Present(wall.Axis))];
             if (!(trial.TotalSize < MostTotalSize) || crowded.Length == 0)
                 break;
             foreach (var wall in crowded)
@@ -76,6 +106,28 @@ internal static class StationaryBox
 
         return box;
     }
+
+    public static NotApplicableException DiesOut(int species, Model model) =>
+        NoDensity($"{model.SpeciesNames[species]} dies out (goes extinct).", Remedy.AskForPassageTime, species);
+
+    private static Box WidenRoots(Box box, PlaneCoefficients coefficients, CancellationToken cancellation)
+    {
+        Wall[] walls = [.. Wall.All.Where(wall => wall.IsUpper && box.AxisOf(wall.Axis).Scale == AxisScale.Root)];
+        for (int doublings = 0; doublings < MostDoublings && walls.Length > 0; doublings++)
+        {
+            var trial = new StationaryMasses(coefficients, box.Cover(parts: 1), Differencing.Fitted, cancellation);
+            walls = [.. walls.Where(wall => trial.AtWall(wall) > Cramped * trial.Present(wall.Axis))];
+            foreach (var wall in walls)
+                box = box.Move(wall, box.AxisOf(wall.Axis).Width);
+            box = new Box(AnchoredOffZero(box.X), AnchoredOffZero(box.Y));
+        }
+
+        return box;
+    }
+
+    /// <summary>A median may lie so near zero that no grid can have a node at both.</summary>
+    private static BoxAxis AnchoredOffZero(BoxAxis axis) =>
+        axis.HasFloor ? axis with { Anchor = Math.Max(axis.Anchor, LeastAnchorShare * axis.High) } : axis;
 
     /// <summary>The distance from the anchor toward a wall, beyond which a share of the samples lie.</summary>
     private static double DistanceLeaving(double share, double[] sorted, Wall wall, BoxAxis axis)
@@ -87,7 +139,9 @@ internal static class StationaryBox
     /// <summary>The distance from the anchor toward a wall of the farthest equilibrium that has the species.</summary>
     private static double DistanceToFarthest(IReadOnlyList<Equilibrium> equilibria, Wall wall, BoxAxis axis)
     {
-        var values = equilibria.Select(one => one.State[wall.Axis]).Where(value => axis.IsSigned || value > 0);
+        var values = equilibria
+            .Select(one => one.State[wall.Axis])
+            .Where(value => axis.Scale == AxisScale.Linear || value > 0);
         var distances = values.Select(value => wall.Outward * (axis.CoordinateOf(value) - axis.Anchor));
         return distances.Append(0).Max();
     }
@@ -95,7 +149,7 @@ internal static class StationaryBox
     private static bool HasDiedOut(BoxAxis axis, Wall wall, double innerDistance)
     {
         if (!axis.IsLogarithmic)
-            return !axis.IsSigned && axis.Anchor <= 0;
+            return axis.HasFloor && axis.Anchor <= 0;
         return axis.Anchor < -ExtinctLogarithm || (!wall.IsUpper && innerDistance > ExtinctLogarithm);
     }
 

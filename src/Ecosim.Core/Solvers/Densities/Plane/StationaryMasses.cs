@@ -17,17 +17,39 @@ internal sealed class StationaryMasses
     {
         _box = cover.Box;
         Grid = cover.Grid;
-        var chain = new ChainBuilder(coefficients, cover, region: null, differencing).Build();
-        Masses = Dissection.Stationary(chain, cancellation);
+        Chain = new ChainBuilder(coefficients, cover, region: null, differencing).Build();
+        Masses = Dissection.Stationary(Chain, cancellation);
     }
 
     public Grid Grid { get; }
+
+    public GridChain Chain { get; }
 
     /// <summary>They add up to 1.</summary>
     public double[] Masses { get; }
 
     /// <summary>The sum of the masses' sizes, which is above 1 if some are negative.</summary>
     public double TotalSize => Masses.Sum(Math.Abs);
+
+    /// <summary>The mass in which a species is above a root's zero, where nearly all of it may lie.</summary>
+    public double Present(int species)
+    {
+        if (_box.AxisOf(species).Scale != AxisScale.Root)
+            return 1;
+        return Masses.Where((_, node) => (species == 0 ? Grid.StateAt(node).X : Grid.StateAt(node).Y) > 0).Sum();
+    }
+
+    /// <summary>Whether the chain can bring a species to zero, and never away from there.</summary>
+    public bool Loses(int species)
+    {
+        var wall = new Wall(species, IsUpper: false);
+        int[] atZero =
+        [
+            .. Enumerable.Range(0, Grid.NodeCount).Where(node => Chain.IsActive[node] && Grid.Depth(node, wall) == 0),
+        ];
+        int away = species == 0 ? Grid.East : Grid.North;
+        return !_box.IsOpen(wall) && atZero.Length > 0 && Array.TrueForAll(atZero, node => Chain.Rate(node, away) == 0);
+    }
 
     /// <summary>The mass beside a wall; zero if the wall is a true boundary, where mass may well be.</summary>
     public double AtWall(Wall wall)

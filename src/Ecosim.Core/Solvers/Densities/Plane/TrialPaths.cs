@@ -1,9 +1,9 @@
-using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Paths;
+using Ecosim.Core.Solvers.Densities.Regions;
 
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
@@ -29,6 +29,9 @@ internal sealed class TrialPaths
     private const double AlmostZero = 1e-150;
     private const double DrivenRate = -1e-100;
 
+    /// <summary>Allows for the rounding in a variance whose terms cancel.</summary>
+    private const double DoublingTolerance = 0.01;
+
     /// <summary>Stands in for a sample of zero, which has no logarithm.</summary>
     private const double LeastSample = 1e-300;
 
@@ -44,20 +47,17 @@ internal sealed class TrialPaths
 
     public ItoSystem System { get; }
 
-    /// <summary>The box that holds just the start. A species that cannot reach zero gets a logarithmic axis.</summary>
-    public Box BoxAt(double[] start, PlaneCoefficients coefficients)
+    /// <summary>The box that holds just the start.</summary>
+    /// <param name="needsStart">Whether the start must be a node, as it need not for a stationary law.</param>
+    public Box BoxAt(double[] start, PlaneCoefficients coefficients, bool needsStart)
     {
-        var x = AxisAt(0, coefficients.At(AlmostZero, start[1]).DriftX);
-        var y = AxisAt(1, coefficients.At(start[0], AlmostZero).DriftY);
-        return new Box(x, y);
+        return new Box(AxisAt(0), AxisAt(1));
 
-        BoxAxis AxisAt(int i, double driftAtZero)
+        BoxAxis AxisAt(int i)
         {
-            bool isSigned = System.Model.Species[i].IsSigned;
-            bool staysPositive = start[i] > 0 && System.HasProportionalNoise(i) && driftAtZero >= DrivenRate;
-            bool isLogarithmic = !isSigned && staysPositive;
-            double anchor = CoordinateOf(start[i], isLogarithmic);
-            return new BoxAxis(Low: anchor, High: anchor, anchor, isLogarithmic, isSigned);
+            var scale = ScaleOf(i, start, coefficients, needsStart);
+            double anchor = CoordinateOf(start[i], scale);
+            return new BoxAxis(Low: anchor, High: anchor, anchor, scale);
         }
     }
 
@@ -77,8 +77,8 @@ internal sealed class TrialPaths
         try
         {
             var states = region is null ? SampleSettled(batch) : SampleUntil(region, batch);
-            double[] xs = [.. states.Select(state => CoordinateOf(state.X, box.X.IsLogarithmic)).Order()];
-            double[] ys = [.. states.Select(state => CoordinateOf(state.Y, box.Y.IsLogarithmic)).Order()];
+            double[] xs = [.. states.Select(state => CoordinateOf(state.X, box.X.Scale)).Order()];
+            double[] ys = [.. states.Select(state => CoordinateOf(state.Y, box.Y.Scale)).Order()];
             return new TrialSample(box, [xs, ys]);
         }
         catch (PathFailedException failed)
@@ -88,8 +88,19 @@ internal sealed class TrialPaths
         }
     }
 
-    private static double CoordinateOf(double value, bool isLogarithmic) =>
-        isLogarithmic ? PortableMath.Log(Math.Max(value, LeastSample)) : value;
+    private static double CoordinateOf(double value, AxisScale scale) =>
+        scale.CoordinateOf(scale == AxisScale.Logarithmic ? Math.Max(value, LeastSample) : value);
+
+    /// <summary>
+    /// The factor by which a species' variance grows when a tiny value doubles: 2 for the noise √x, and 4 for x,
+    /// however they are written. The other species is taken as present, since the noise may vanish without it.
+    /// </summary>
+    private static double VarianceDoubling(int species, double other, PlaneCoefficients coefficients)
+    {
+        double present = other == 0 ? 1 : other;
+        double once = coefficients.At(species, RootEdge.Tiny, present).VarianceOf(species);
+        return coefficients.At(species, 2 * RootEdge.Tiny, present).VarianceOf(species) / once;
+    }
 
     private static List<(double X, double Y)> SampleSettled(PathBatch batch)
     {
@@ -126,5 +137,21 @@ internal sealed class TrialPaths
         }
 
         return states;
+    }
+
+    private AxisScale ScaleOf(int i, double[] start, PlaneCoefficients coefficients, bool needsStart)
+    {
+        if (System.Model.Species[i].IsSigned)
+            return AxisScale.Linear;
+
+        double other = start[1 - i];
+        double doubling = VarianceDoubling(i, other, coefficients);
+        if (Math.Abs(doubling - 2) < DoublingTolerance)
+            return AxisScale.Root;
+
+        double driftAtZero = coefficients.At(i, AlmostZero, other).DriftOf(i);
+        bool isProportional = System.HasProportionalNoise(i) || doubling > 4 - DoublingTolerance;
+        bool isPositive = start[i] > 0 || (!needsStart && driftAtZero > -DrivenRate);
+        return isPositive && isProportional && driftAtZero >= DrivenRate ? AxisScale.Logarithmic : AxisScale.Floored;
     }
 }
