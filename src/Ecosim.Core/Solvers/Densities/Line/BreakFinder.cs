@@ -20,6 +20,8 @@ internal sealed class BreakFinder
                 _indicators.Add(new Evaluator(symbols, [node[0] - node[1]]));
             else if (node.Op == Op.Abs)
                 _indicators.Add(new Evaluator(symbols, [node[0]]));
+            else if (node.Op == Op.Floor)
+                _indicators.Add(new Evaluator(symbols, [IsOdd(node)]));
         }
     }
 
@@ -36,6 +38,9 @@ internal sealed class BreakFinder
 
         return [.. breaks.Order()];
     }
+
+    /// <summary>1 where a whole number is odd, and 0 where it is even.</summary>
+    private static Expr IsOdd(Expr whole) => whole - (2 * Expr.Make(Op.Floor, whole / 2));
 
     private static IEnumerable<double> SignChanges(double[] scan, Func<double, bool> isPositive)
     {

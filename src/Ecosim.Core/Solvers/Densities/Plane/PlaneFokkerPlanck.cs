@@ -103,7 +103,7 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
             return new Doubt(cause, Remedy.CheckBySimulating);
         }
 
-        if (Graph.Nodes(formula).Exists(node => node.IsCondition))
+        if (Graph.Nodes(formula).Exists(node => node.IsCondition || node.Op == Op.Floor))
             return JumpsBetweenNodes;
         return variable.TailShare > Tolerated ? HeavyTail : null;
     }
