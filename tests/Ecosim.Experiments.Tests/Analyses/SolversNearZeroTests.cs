@@ -29,6 +29,20 @@ public class SolversNearZeroTests
             Time(Typed.Many(("0.5 - x + sqrt(x)*w", 1), Bystander), "x <= 0")
         );
 
+    [Theory]
+    [InlineData("x*(1 - x/3) + sqrt(x)*w", "unavailable")]
+    [InlineData("x*(0.05 - x) + 0.5*x*w", "warning")]
+    public void A_species_that_may_die_out_first_has_no_mean_time(string rate, string status) =>
+        AssertNote(status, "may be infinite", Time(Typed.Many((rate, 0.1), Bystander), "x >= 0.5"));
+
+    /// <summary>Both stages keep near zero, where trial paths are slowest. Each has the inflow as its mean.</summary>
+    [Fact]
+    public void Two_stages_beside_their_edges_have_a_law()
+    {
+        var results = Law(Typed.Many(("0.2 - x + sqrt(x)*w", 0), ("x - y + sqrt(y)*v", 0)));
+        AssertCovers(0.2, results.Estimate("mean", "y"), widest: 0.003);
+    }
+
     /// <summary>x is Gamma with shape 2a and scale ½. Its 5% quantile is 1e-7 or far less.</summary>
     [Theory]
     [InlineData(0.1)]

@@ -29,6 +29,9 @@ internal sealed class ShortSimulation
     private const int FewestSteps = 1 << 15;
     private const int MostSteps = 1 << 18;
 
+    /// <summary>Bounds the operations where steps must be refined, as beside a root's edge.</summary>
+    private const double MostWork = 2e10;
+
     // Each path is sampled so many times, after the time of so many samples in which it forgets its start.
     private const int Samples = 768;
     private const int SettlingSamples = 256;
@@ -70,8 +73,7 @@ internal sealed class ShortSimulation
         var settings = new PathSettings(inputs, start, Seed: 0, PathFamily.Scouts, dt);
         using var batch = _process.CreateBatch(settings, StepsPerBlock, cancellation);
         batch.Fill(0, LaneRows.Lanes);
-        batch.Advance(SettlingSamples * stepsPerSample);
-        return Array.ConvertAll(Sample(batch, _observe.Bind(inputs), stepsPerSample), Summarise);
+        return Sample(batch, _observe.Bind(inputs), stepsPerSample)?.Select(Summarise).ToArray();
     }
 
     private static Sampled[] Summarise(double[] values)
@@ -97,14 +99,19 @@ internal sealed class ShortSimulation
         return Math.Sqrt(values.Average(value => (value - mean) * (value - mean)));
     }
 
-    /// <summary>For each variable, its samples path by path.</summary>
-    private double[][] Sample(PathBatch batch, BoundKernel observe, int stepsPerSample)
+    /// <summary>For each variable, its samples path by path. Null if the work runs out.</summary>
+    private double[][]? Sample(PathBatch batch, BoundKernel observe, int stepsPerSample)
     {
         double[][] values = [.. Enumerable.Range(0, _variables).Select(_ => new double[batch.Lanes * Samples])];
         var row = new double[_variables];
-        for (int sample = 0; sample < Samples; sample++)
+        for (int sample = -SettlingSamples; sample < Samples; sample++)
         {
             batch.Advance(stepsPerSample);
+            if (batch.Work > MostWork)
+                return null;
+            if (sample < 0)
+                continue;
+
             for (int lane = 0; lane < batch.Lanes; lane++)
             {
                 observe.Run([batch.State[0, lane], batch.State[1, lane]], [], row);

@@ -21,6 +21,9 @@ internal sealed record BoxAxis(double Low, double High, double Anchor, AxisScale
     /// <summary>Whether the coordinate stops at zero, where the population does.</summary>
     public bool HasFloor => Scale is AxisScale.Floored or AxisScale.Root;
 
+    /// <summary>Whether the range has been stopped by the smallest numbers, and not by choice.</summary>
+    public bool IsAtLowestLogarithm => IsLogarithmic && Low <= LowestLogarithm;
+
     public double CoordinateOf(double value) => Scale.CoordinateOf(value);
 
     /// <summary>The range that holds just one coordinate, which is its anchor.</summary>

@@ -72,18 +72,10 @@ internal sealed class Exchanges
     /// </summary>
     public int[] MeaninglessNodes(int species, GridChain chain, double[] inputs)
     {
-        var wall = new Wall(species, IsUpper: false);
         var grid = chain.Grid;
-        if (grid.AxisOf(wall).Scale != AxisScale.Floored)
-            return [];
-
         var (middleX, middleY) = grid.StateAt(grid.NodeAt(grid.X.Count / 2, grid.Y.Count / 2));
         var suspects = _sources.Where((source, j) => _hasOthersRoot[j][species] || IsTransfer(source)).ToList();
-        int[] active = [.. Enumerable.Range(0, grid.NodeCount).Where(node => chain.IsActive[node])];
-        int lowest = active.Min(node => grid.Depth(node, wall));
-        if (grid.AxisOf(wall).ValueAt(lowest) > 0)
-            return [];
-        return [.. active.Where(node => grid.Depth(node, wall) == lowest && suspects.Exists(one => Acts(one, node)))];
+        return Array.FindAll(chain.NodesAtZero(species), node => suspects.Exists(source => Acts(source, node)));
 
         bool IsTransfer(Evaluator source) => SharedDirection(MovesAround(source, inputs, middleX, middleY)) < 0;
 

@@ -30,4 +30,23 @@ internal sealed class GridChain(Grid grid, int anchor)
 
     /// <summary>The rate of jumping from a node to its neighbour in a direction.</summary>
     public ref double Rate(int node, int direction) => ref _rates[(node * Grid.Directions) + direction];
+
+    /// <summary>The active nodes at which a species is at its floor.</summary>
+    public int[] NodesAtZero(int species)
+    {
+        var axis = species == 0 ? grid.X : grid.Y;
+        if (axis.Scale is not (AxisScale.Floored or AxisScale.Root))
+            return [];
+        return [.. Enumerable.Range(0, grid.NodeCount).Where(node => IsActive[node] && ValueAt(node) == 0)];
+
+        double ValueAt(int node) => species == 0 ? grid.StateAt(node).X : grid.StateAt(node).Y;
+    }
+
+    /// <summary>Whether it can bring a species to zero, and never away from there.</summary>
+    public bool Loses(int species)
+    {
+        int[] atZero = NodesAtZero(species);
+        int away = species == 0 ? Grid.East : Grid.North;
+        return atZero.Length > 0 && Array.TrueForAll(atZero, node => Rate(node, away) == 0);
+    }
 }

@@ -55,7 +55,8 @@ internal sealed class PassageBox(PlaneCoefficients coefficients, BoundRegion reg
         var found = new FoundBox(box, WallError: 0, WallsMatter: true);
         for (int round = 0; round < (hasRoot ? MostRoundsWithRoot : MostRounds) && found.WallsMatter; round++)
             found = MoveWallsThatMatter(Trim(found.Box));
-        return found;
+        bool isStopped = found.Box.X.IsAtLowestLogarithm || found.Box.Y.IsAtLowestLogarithm;
+        return isStopped ? found with { WallsMatter = true } : found;
     }
 
     private static Box AroundSample(TrialSample sample)

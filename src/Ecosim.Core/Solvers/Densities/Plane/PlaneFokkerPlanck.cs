@@ -116,7 +116,7 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
         GridFaults.RequireDefined(trial.Chain, model);
         for (int species = 0; species < 2; species++)
         {
-            if (trial.Loses(species))
+            if (trial.Chain.Loses(species))
                 throw StationaryBox.DiesOut(species, model);
 
             // A wall holds back about as much mass as its density would put in a tail beyond it.

@@ -59,12 +59,8 @@ public sealed class PlanePontryagin(Model model, Boundary boundary) : IPassageSo
         var logTime = Refine((parts, differencing) => PassageGrid.LogTime(ChainOn(parts, differencing), cancellation));
         if (!(logTime.Error < Worthless) || !double.IsFinite(logTime.Value))
         {
-            if (fault is not null)
-                throw new NotApplicableException(fault.Cause, fault.Remedy);
-            throw new NotApplicableException(
-                "The grid solver has not converged: the noise may be too weak for the drift, or the time beyond 1e300.",
-                Remedy.SplitOrSimulate
-            );
+            fault ??= WhyWorthless(coarsest);
+            throw new NotApplicableException(fault.Cause, fault.Remedy);
         }
 
         if (fault is null && DoubtOf(logTime, wallsMatter, noise) is { } cause)
@@ -103,16 +99,16 @@ public sealed class PlanePontryagin(Model model, Boundary boundary) : IPassageSo
 
     private static string? DoubtOf(Solved logTime, bool wallsMatter, LocalCoefficients noise)
     {
-        if (logTime.Error > Tolerated)
-        {
-            string factor = Numbers.Brief(PortableMath.Exp(logTime.Error), 3);
-            return $"The grid solver has not converged: the time may be off by a factor of {factor}.";
-        }
-
         if (wallsMatter)
         {
             return "The time depends on how far the grid reaches, and may be infinite: "
                 + "paths can drift away from the condition.";
+        }
+
+        if (logTime.Error > Tolerated)
+        {
+            string factor = Numbers.Brief(PortableMath.Exp(logTime.Error), 3);
+            return $"The grid solver has not converged: the time may be off by a factor of {factor}.";
         }
 
         if (noise.Covariance * noise.Covariance < FullCorrelation * noise.VarianceX * noise.VarianceY)
@@ -140,6 +136,26 @@ public sealed class PlanePontryagin(Model model, Boundary boundary) : IPassageSo
         }
 
         return chain.Region is { IsUnsure: true } ? new Doubt(EntrySearch.Unsure, Remedy.WriteAsBand) : null;
+    }
+
+    private Doubt WhyWorthless(GridChain chain)
+    {
+        for (int species = 0; species < 2; species++)
+        {
+            if (chain.Loses(species) && !chain.NodesAtZero(species).Any(node => chain.Exits[node] != 0))
+            {
+                string name = model.SpeciesNames[species];
+                return new Doubt(
+                    $"The mean time may be infinite: {name} can die out before the condition holds.",
+                    Remedy.Simulate
+                );
+            }
+        }
+
+        return new Doubt(
+            "The grid solver has not converged: the noise may be too weak for the drift, or the time beyond 1e300.",
+            Remedy.SplitOrSimulate
+        );
     }
 
     /// <summary>The results of one way of differencing, on the grids so far.</summary>

@@ -39,18 +39,6 @@ internal sealed class StationaryMasses
         return Masses.Where((_, node) => (species == 0 ? Grid.StateAt(node).X : Grid.StateAt(node).Y) > 0).Sum();
     }
 
-    /// <summary>Whether the chain can bring a species to zero, and never away from there.</summary>
-    public bool Loses(int species)
-    {
-        var wall = new Wall(species, IsUpper: false);
-        int[] atZero =
-        [
-            .. Enumerable.Range(0, Grid.NodeCount).Where(node => Chain.IsActive[node] && Grid.Depth(node, wall) == 0),
-        ];
-        int away = species == 0 ? Grid.East : Grid.North;
-        return !_box.IsOpen(wall) && atZero.Length > 0 && Array.TrueForAll(atZero, node => Chain.Rate(node, away) == 0);
-    }
-
     /// <summary>The mass beside a wall; zero if the wall is a true boundary, where mass may well be.</summary>
     public double AtWall(Wall wall)
     {

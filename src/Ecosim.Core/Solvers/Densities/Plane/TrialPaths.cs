@@ -18,8 +18,16 @@ internal sealed class TrialPaths
     private const int Steps = 16_384;
     private const int StepsPerSample = 32;
 
-    /// <summary>For a stationary law, the paths are given so many steps to forget their start.</summary>
-    private const int SettlingSteps = Steps / 3;
+    /// <summary>
+    /// The paths stop early after so many operations. Ordinary ones take a tenth of that or less, but steps beside a
+    /// root's edge cost hundreds of times as much.
+    /// </summary>
+    private const double MostWork = 1e10;
+
+    /// <summary>
+    /// For a stationary law, the paths are given one part in this of their steps to forget their start.
+    /// </summary>
+    private const int SettlingParts = 3;
 
     // A passage may be over soon, so its first steps are sampled more often.
     private const int EarlySteps = 512;
@@ -102,26 +110,27 @@ internal sealed class TrialPaths
         return coefficients.At(species, 2 * RootEdge.Tiny, present).VarianceOf(species) / once;
     }
 
+    private static bool GoesOn(PathBatch batch) => batch.Clock < Steps && batch.Work < MostWork;
+
     private static List<(double X, double Y)> SampleSettled(PathBatch batch)
     {
         List<(double X, double Y)> states = [];
-        while (batch.Clock < Steps)
+        while (GoesOn(batch))
         {
             batch.Advance(StepsPerSample);
-            if (batch.Clock <= SettlingSteps)
-                continue;
             for (int lane = 0; lane < batch.Lanes; lane++)
                 states.Add((batch.State[0, lane], batch.State[1, lane]));
         }
 
-        return states;
+        int settlingSamples = states.Count / batch.Lanes / SettlingParts;
+        return states[(settlingSamples * batch.Lanes)..];
     }
 
     private static List<(double X, double Y)> SampleUntil(BoundRegion region, PathBatch batch)
     {
         List<(double X, double Y)> states = [];
         int nextPath = LaneRows.Lanes;
-        while (batch.Clock < Steps)
+        while (GoesOn(batch))
         {
             batch.Advance(batch.Clock > EarlySteps ? StepsPerSample : StepsPerEarlySample);
             for (int lane = 0; lane < batch.Lanes; lane++)
