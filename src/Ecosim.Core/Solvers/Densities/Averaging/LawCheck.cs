@@ -13,6 +13,9 @@ internal sealed class LawCheck(Model model, IReadOnlyList<Expr> observed)
     /// <summary>A difference of fewer standard errors than this may be chance, among so many numbers.</summary>
     private const double ClearErrors = 4.5;
 
+    /// <summary>So many are enough where the assumptions are strained too.</summary>
+    private const double LikelyErrors = 2.5;
+
     /// <summary>A value near zero is measured against this share of the sd, as in the cross-check of methods.</summary>
     private const double ShareOfSd = 0.1;
 
@@ -64,6 +67,8 @@ internal sealed class LawCheck(Model model, IReadOnlyList<Expr> observed)
             double difference = Math.Abs(averaged.Value - value) - averaged.Error;
             if (difference > Math.Max(allowed - error, ClearErrors * error))
                 return Refutation(strain, Names[k], simulated[v][k]);
+            if (difference > Math.Max(allowed, LikelyErrors * error))
+                return suspicion;
             bool isTelling = ClearErrors * error <= Strain.Fair * Math.Max(Math.Abs(value), sd);
             return isTelling ? null : suspicion;
         }
