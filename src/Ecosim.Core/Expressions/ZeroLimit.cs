@@ -14,8 +14,8 @@ internal sealed class ZeroLimit(int[] mayVanish, int[] signed)
     private const double ExponentFactor = 256;
     private const double ExponentOffset = 1e6;
 
-    /// <summary>A limit is zero if the value falls by more than 2 to this power on the nearer line.</summary>
-    private const double FallToZero = 100;
+    /// <summary>A limit is zero if both values are below this power of the stand-in for zero.</summary>
+    private const double SlowestVanishing = 0.005;
 
     /// <summary>Otherwise the two values must agree to this share.</summary>
     private const double Agreement = 1e-9;
@@ -49,6 +49,7 @@ internal sealed class ZeroLimit(int[] mayVanish, int[] signed)
             nearer[position] = (signed.Contains(position) ? -1 : 1) * (k + 2) * small * small;
         }
 
+        var negligible = new Wide(1, Math.Floor(SlowestVanishing * small.Exponent));
         var atNear = new Wide[outputs.Length];
         var atNearer = new Wide[outputs.Length];
         evaluator.Evaluate(near, atNear);
@@ -56,7 +57,7 @@ internal sealed class ZeroLimit(int[] mayVanish, int[] signed)
         for (int k = 0; k < outputs.Length; k++)
         {
             if (double.IsNaN(outputs[k].Mantissa))
-                outputs[k] = Limit(atNear[k], atNearer[k]);
+                outputs[k] = Limit(atNear[k], atNearer[k], negligible);
         }
     }
 
@@ -71,11 +72,11 @@ internal sealed class ZeroLimit(int[] mayVanish, int[] signed)
         return false;
     }
 
-    private static Wide Limit(Wide near, Wide nearer)
+    private static Wide Limit(Wide near, Wide nearer, Wide negligible)
     {
         if (!near.IsFinite || !nearer.IsFinite)
             return double.NaN;
-        if (near.Value == 0 && !(nearer.Abs > new Wide(1, -FallToZero) * near.Abs))
+        if (near.Abs < negligible && nearer.Abs < negligible)
             return 0;
         return (nearer - near).Abs > Agreement * near.Abs ? double.NaN : nearer;
     }

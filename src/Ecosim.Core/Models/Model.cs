@@ -6,6 +6,7 @@ namespace Ecosim.Core.Models;
 public sealed class Model
 {
     private readonly IReadOnlyList<IModelPart> _parts;
+    private readonly Lazy<TotalFinder> _totals;
 
     public Model(
         IReadOnlyList<string> parameters,
@@ -35,6 +36,7 @@ public sealed class Model
         TypedNoiseFreeRates = Graph.Substitute([.. Species.Select(species => species.Rate)], Zeros(noises));
         NoiseFreeRates = Cancellations.Remove(TypedNoiseFreeRates, SpeciesNames);
         SteadyRates = Graph.Substitute(NoiseFreeRates, Zeros([Expr.Time.Name]));
+        _totals = new(() => new TotalFinder(Inputs, SpeciesNames, RatesWithScaledNoise()));
     }
 
     public IReadOnlyList<string> Parameters { get; }
@@ -107,6 +109,16 @@ public sealed class Model
     public Model Substitute(IReadOnlyList<string> parameters, IReadOnlyDictionary<string, Expr> values) =>
         new(parameters, [.. _parts.Select(part => part.Substitute(values))], Calculus);
 
+    /// <summary>The same model with another rate for each species.</summary>
+    internal Model WithRates(IReadOnlyList<Expr> rates)
+    {
+        var changed = Species.Zip(rates, (species, rate) => species with { Rate = rate });
+        return new Model(Parameters, [.. changed, .. _parts.Except(Species)], Calculus);
+    }
+
+    /// <summary>The totals that every path conserves, whatever its noise.</summary>
+    internal Totals TotalsAt(double[] inputs, double[] start) => _totals.Value.At(inputs, start);
+
     internal bool IsSigned(string name) => Species.Any(species => species.Name == name && species.IsSigned);
 
     internal IReadOnlyList<T> PartsOf<T>()
@@ -153,6 +165,15 @@ public sealed class Model
             Op.If => inOperands[0],
             _ => Array.Find(inOperands, noise => noise is not null),
         };
+
+    /// <summary>The rates with each noise times its strength, so that one which is switched off drops out.</summary>
+    private Expr[] RatesWithScaledNoise()
+    {
+        var scaled = White.ToDictionary(noise => noise.Name, noise => noise.Intensity * Expr.Symbol(noise.Name));
+        foreach (var noise in Coloured)
+            scaled[noise.Name] = noise.Variance * Expr.Symbol(noise.Name);
+        return Graph.Substitute([.. Species.Select(species => species.Rate)], scaled);
+    }
 
     private IEnumerable<Expr> TermsOf(string noise, Expr strength) =>
         Species.Select(species => species.Rate.Derivative(noise) * strength);

@@ -7,6 +7,9 @@ namespace Ecosim.Core.Models;
 /// <param name="Pivot">A species with the weight 1 here, and none in the other totals. The others determine it.</param>
 internal sealed record Total(double[] Weights, double Value, int Pivot)
 {
+    /// <summary>A total is broken once it is off by this share of its magnitude, which no rounding explains.</summary>
+    private const double BrokenShare = 1e-6;
+
     /// <summary>The value of the sum that <see cref="Describe"/> writes, whose first weight is 1.</summary>
     public double DescribedValue => Value / FirstWeight;
 
@@ -29,6 +32,9 @@ internal sealed record Total(double[] Weights, double Value, int Pivot)
         return magnitude;
     }
 
+    public bool IsBrokenAt(ReadOnlySpan<double> state) =>
+        Math.Abs(SumAt(state) - Value) > BrokenShare * MagnitudeAt(state);
+
     /// <summary>As in "S + I + 2*R".</summary>
     public string Describe(IReadOnlyList<string> species)
     {
@@ -46,11 +52,6 @@ internal sealed record Total(double[] Weights, double Value, int Pivot)
 /// <summary>All the totals that a model conserves at one point. A solution stays where each has its value.</summary>
 internal sealed class Totals
 {
-    /// <summary>
-    /// A total is broken once it is off by this share of its magnitude: far more than any stepping's error.
-    /// </summary>
-    private const double BrokenShare = 1e-6;
-
     /// <summary>What is left of a number after a subtraction is rounding if it is below this share of it.</summary>
     private const double Rounding = 1e-12;
 
@@ -75,6 +76,8 @@ internal sealed class Totals
         return totals.PivotedOn(Array.ConvertAll(state, _ => 1.0));
     }
 
+    public bool Include(int species) => Array.Exists(All, total => total.Weights[species] != 0);
+
     public bool IsPivot(int species) => Array.Exists(All, total => total.Pivot == species);
 
     /// <summary>The first total that does not have its value in a state.</summary>
@@ -82,7 +85,7 @@ internal sealed class Totals
     {
         foreach (var total in All)
         {
-            if (Math.Abs(total.SumAt(state) - total.Value) > BrokenShare * total.MagnitudeAt(state))
+            if (total.IsBrokenAt(state))
                 return total;
         }
 
@@ -111,6 +114,17 @@ internal sealed class Totals
         }
 
         return new Totals(rows);
+    }
+
+    /// <summary>A Jacobian for the deviations that keep the totals, among the species that are no pivots.</summary>
+    public double[] Restrict(double[] jacobian, int species)
+    {
+        int[] free = [.. Enumerable.Range(0, species).Where(i => !IsPivot(i))];
+        return [.. free.SelectMany(i => free.Select(j => Slope(i, j)))];
+
+        // As species j rises, each pivot falls by its weight.
+        double Slope(int i, int j) =>
+            jacobian[(i * species) + j] - All.Sum(total => jacobian[(i * species) + total.Pivot] * total.Weights[j]);
     }
 
     /// <summary>Gives each pivot the value that the other species leave for it.</summary>

@@ -35,6 +35,7 @@ internal readonly record struct PathIdentity(long Seed, PathFamily Family, int I
         CrossingTime = 6,
         Crossing = 8,
         Halves = 10,
+        Delay = 12,
     }
 
     /// <summary>The source of the normals that drive the path.</summary>
@@ -45,8 +46,11 @@ internal readonly record struct PathIdentity(long Seed, PathFamily Family, int I
     /// </summary>
     public Xoshiro Halves => Stream(Purpose.Halves, step: 0);
 
-    /// <summary>The source of the coloured noises' initial values, and of a staggered start's time.</summary>
+    /// <summary>The source of the coloured noises' initial values, and of a staggered or shaken start.</summary>
     public Xoshiro Start => Stream(Purpose.Start, step: 0);
+
+    /// <summary>The source of the moment at which a path starts, where paths are scattered.</summary>
+    public Xoshiro Delay => Stream(Purpose.Delay, step: 0);
 
     /// <summary>The source of the noise's detail within one step.</summary>
     public Xoshiro Refinement(long step) => Stream(Purpose.Refinement, step);

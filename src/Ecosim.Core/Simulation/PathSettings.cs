@@ -16,6 +16,11 @@ public sealed record PathSettings(double[] Inputs, double[] Start, long Seed, Pa
     /// <summary>Whether each pair of steps has the noise that one step of twice the length would have had.</summary>
     public bool IsHalved { get; private init; }
 
+    /// <summary>
+    /// Each path starts up to this share away from the initial values, so that chaos takes each its own way.
+    /// </summary>
+    internal double Shake { get; init; }
+
     /// <summary>The same Brownian paths at half the step.</summary>
     public PathSettings Halved() => this with { Dt = Dt / 2, IsHalved = true };
 }

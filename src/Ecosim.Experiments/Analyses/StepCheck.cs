@@ -52,33 +52,47 @@ internal static class StepCheck
     )
         where T : ITally<T>
     {
-        var groups = Split(new PathRange(0, paths));
+        var (shifts, failure) = await MeasureShifts(Split(new PathRange(0, paths)), rounds, round, estimate);
+        if (failure is null)
+            return [.. estimates.Zip(shifts, (one, shift) => Judge(one, shift, dt))];
+        var broken = Verdict.Warning($"The run at half the step broke down. {Steps.Explain(failure)}");
+        return Array.ConvertAll(estimates, one => one.With(broken));
+    }
+
+    /// <summary>Each quantity at the step less that at half of it, unless a path fails.</summary>
+    public static async Task<(Mean[] Shifts, PathFailure? Failure)> MeasureShifts<T>(
+        PathRange[] groups,
+        Rounds rounds,
+        RoundMaker<T> round,
+        Func<T, IEnumerable<Estimate>> estimate
+    )
+        where T : ITally<T>
+    {
         var wholeRounds = groups.Select(group => round(group, isHalved: false));
         var halvedRounds = groups.Select(group => round(group, isHalved: true));
         T[] tallies = await rounds.RunAll([.. wholeRounds, .. halvedRounds]);
         if (tallies.Select(tally => tally.Failure).OfType<PathFailure>().FirstOrDefault() is { } failure)
-        {
-            var broken = Verdict.Warning($"The run at half the step broke down. {Steps.Explain(failure)}");
-            return Array.ConvertAll(estimates, one => one.With(broken));
-        }
+            return ([], failure);
 
         T[] whole = tallies[..groups.Length];
         T[] halved = tallies[groups.Length..];
         double[][] shiftsByGroup = [.. whole.Zip(halved, Shifts)];
         double[] shifts = Shifts(MergeIntoFirst(whole), MergeIntoFirst(halved));
-        return [.. shifts.Select((shift, k) => Judge(estimates[k], new Mean(shift, ErrorOf(k)), dt))];
+        return ([.. shifts.Select((shift, k) => new Mean(shift, SpreadOf(k)))], null);
 
         double[] Shifts(T atStep, T atHalf) => [.. estimate(atStep).Zip(estimate(atHalf), (a, b) => a.Value - b.Value)];
 
-        double ErrorOf(int k) => StdErrorOf(shiftsByGroup.Select(group => group[k]));
+        double SpreadOf(int k) => StdErrorOf(shiftsByGroup.Select(group => group[k]));
     }
+
+    /// <summary>An error in the square of the step is 4/3 of the shift that halving makes.</summary>
+    public static double ErrorOf(Mean shift) => Math.Abs(shift.Value) * 4 / 3;
 
     /// <param name="shift">The estimate at the step less that at half of it.</param>
     /// <param name="isLogarithm">Whether the estimate is a logarithm, so that its errors are shares.</param>
     public static Estimate Judge(Estimate estimate, Mean shift, double dt, bool isLogarithm = false)
     {
-        // An error in the square of the step is 4/3 of the shift that halving makes.
-        double error = Math.Abs(shift.Value) * 4 / 3;
+        double error = ErrorOf(shift);
         var judged = estimate with { StepError = error };
         bool matters = error > estimate.StdError && error > Negligible * Math.Abs(estimate.Value);
         bool mayBeChance = Math.Abs(shift.Value) <= Significant * shift.StdError;
@@ -101,7 +115,7 @@ internal static class StepCheck
         return tallies[0];
     }
 
-    private static double StdErrorOf(IEnumerable<double> values)
+    public static double StdErrorOf(IEnumerable<double> values)
     {
         var moments = new Moments(size: 1);
         foreach (double value in values.Where(double.IsFinite))

@@ -24,6 +24,7 @@ internal sealed class DiffusionBatch : PathBatch
     private readonly BoundKernel _step;
     private readonly ColouredScale[] _coloured;
     private readonly LaneNoise _noise;
+    private readonly SpeciesRange[] _ranges;
     private readonly CrossingDetector? _detector;
     private readonly CancellationToken _cancellation;
 
@@ -36,13 +37,14 @@ internal sealed class DiffusionBatch : PathBatch
     private readonly GaugedState _after;
 
     private StepRefiner? _refiner;
+    private CoefficientProbe? _probe;
     private long _laneSteps;
 
     /// <summary>No path runs out of steps before the clock shows this.</summary>
     private long _deadline;
 
     public DiffusionBatch(StepKernels kernels, PathSettings settings, int stepsPerBlock, CancellationToken cancellation)
-        : base(kernels.Model.Layout, settings, stepsPerBlock)
+        : base(kernels.Model, settings, stepsPerBlock)
     {
         _kernels = kernels;
         _cancellation = cancellation;
@@ -50,6 +52,7 @@ internal sealed class DiffusionBatch : PathBatch
         _coloured = kernels.ColouredScalesAt(settings.Inputs);
         _detector = kernels.Boundary is null ? null : new CrossingDetector(kernels.Boundary, settings.Inputs);
         _noise = new LaneNoise(kernels, settings, stepsPerBlock);
+        _ranges = [.. kernels.Model.Species.Select(species => new SpeciesRange(species.IsSigned))];
         _even = new LaneRows(kernels.Rows);
         _odd = new LaneRows(kernels.Rows);
         _before = kernels.NewGaugedState();
@@ -64,7 +67,7 @@ internal sealed class DiffusionBatch : PathBatch
     private LaneRows Previous => (Clock & 1) == 0 ? _odd : _even;
 
     /// <summary>Made when it is first needed, since most models never need it.</summary>
-    private StepRefiner Refiner => _refiner ??= new StepRefiner(_kernels, Settings, _detector);
+    private StepRefiner Refiner => _refiner ??= new StepRefiner(_kernels, Settings, _detector, Totals, Incidents);
 
     private CrossingDetector Detector => _detector ?? throw new InvalidOperationException("There is no boundary.");
 
@@ -137,8 +140,19 @@ internal sealed class DiffusionBatch : PathBatch
         for (int c = 0; c < Layout.ColouredCount; c++)
             mirrored[Layout.Coloured(c)] = -state[Layout.Coloured(c)];
 
-        double mostInflow = trace / Settings.Dt;
-        return Refiner.StaysAtZero(species, state, mostInflow) && Refiner.StaysAtZero(species, mirrored, mostInflow);
+        return Stays(state) && Stays(mirrored);
+
+        bool Stays(double[] at) =>
+            CoefficientsWith(species, 0, at) is { Sd: 0 } atZero && atZero.Drift <= trace / Settings.Dt;
+    }
+
+    /// <summary>a/x − ½ (b/x)², by Itô's formula.</summary>
+    public override double LogGrowth(int species, double[] state)
+    {
+        double x = state[species];
+        var coefficients = CoefficientsWith(species, x, state);
+        double perCapitaSd = coefficients.Sd / x;
+        return (coefficients.Drift / x) - (0.5 * perCapitaSd * perCapitaSd);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -146,8 +160,8 @@ internal sealed class DiffusionBatch : PathBatch
     {
         for (int i = 0; i < Layout.SpeciesCount; i++)
         {
-            if (SpeciesRange.Enforce(State.Row(i), Lanes) is int lane)
-                throw PathFailedException.Unbounded(FailureKind.Overgrown, Layout.Names[i], Age(lane) * Settings.Dt);
+            if (!_ranges[i].IsOrdinary(State.Row(i)))
+                CheckLanesOf(i);
         }
     }
 
@@ -156,6 +170,8 @@ internal sealed class DiffusionBatch : PathBatch
         base.Save(writer);
         State.Save(writer);
         _noise.Save(writer);
+        foreach (var range in _ranges)
+            range.Save(writer);
     }
 
     public override void Load(BinaryReader reader)
@@ -163,6 +179,8 @@ internal sealed class DiffusionBatch : PathBatch
         base.Load(reader);
         State.Load(reader);
         _noise.Load(reader);
+        foreach (var range in _ranges)
+            range.Load(reader);
     }
 
     public override void Dispose()
@@ -175,6 +193,8 @@ internal sealed class DiffusionBatch : PathBatch
     protected override void StartLane(int lane, PathClone? from)
     {
         _noise.Start(lane, PathIn(lane));
+        foreach (var range in _ranges)
+            range.Forget(lane);
         if (from is null)
             SetInitialState(lane);
         else
@@ -192,6 +212,43 @@ internal sealed class DiffusionBatch : PathBatch
     {
         State.CopyLane(from, to);
         _noise.CopyLane(from, to);
+        foreach (var range in _ranges)
+            range.CopyLane(from, to);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void CheckLanesOf(int species)
+    {
+        var row = State.Row(species);
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            if (!SpeciesRange.IsBounded(row[lane]))
+            {
+                throw PathFailedException.Unbounded(
+                    FailureKind.Overgrown,
+                    Layout.Names[species],
+                    Age(lane) * Settings.Dt
+                );
+            }
+            Incidents.Add(species, _ranges[species].Enforce(lane, ref row[lane]));
+
+            // The kernel holds a species at zero unasked, so only the total shows that it has.
+            if (
+                row[lane] == 0
+                && Totals.Any
+                && Totals.BrokenAt(StateOf(lane)) is { } total
+                && total.Weights[species] != 0
+            )
+            {
+                Incidents.Add(species, Incident.BrokeTotal);
+            }
+        }
+    }
+
+    private Coefficients CoefficientsWith(int species, double value, double[] state)
+    {
+        _probe ??= new CoefficientProbe(_kernels, Settings.Inputs);
+        return _probe.With(species, value, state, new double[_kernels.DrawsPerStep]);
     }
 
     private int StepInBlock(long clock) => (int)clock & (StepsPerBlock - 1);
@@ -200,8 +257,9 @@ internal sealed class DiffusionBatch : PathBatch
     private void SetInitialState(int lane)
     {
         bool isStaggered = Settings.Stagger > 0;
-        var random = _coloured.Length > 0 || isStaggered ? PathIn(lane).Start : default;
-        State.SetLane(lane, Settings.Start);
+        bool isShaken = Settings.Shake > 0;
+        var random = _coloured.Length > 0 || isStaggered || isShaken ? PathIn(lane).Start : default;
+        State.SetLane(lane, isShaken ? ShakenStart(ref random) : Settings.Start);
         for (int c = 0; c < _coloured.Length; c++)
             State[Layout.Coloured(c), lane] = _coloured[c].Sd * random.Normal();
         State[Layout.Time, lane] = isStaggered ? Settings.Stagger * random.Uniform() : 0;
@@ -237,7 +295,7 @@ internal sealed class DiffusionBatch : PathBatch
             throw PathFailedException.UndefinedBoundary(Layout, _after.State);
 
         var bridge = new Bridge(_before, _after, Settings.Dt);
-        if (detector.IsAtCorner(bridge) || detector.IsAtBend(bridge))
+        if (detector.IsAtCorner(bridge) || detector.IsAtBend(bridge) || detector.MayHaveDipped(bridge))
             return Refine(lane);
 
         var path = PathIn(lane);

@@ -36,7 +36,7 @@ internal sealed class DiffusionProcess(Model model, Boundary? boundary, VectorWi
     public TimeScales ScalesFor(IReadOnlyList<Expr> watched, bool isLongRun = false)
     {
         bool hasExactEdges = isLongRun && _kernels.IsLoneRoot;
-        return new TimeScales(model.Layout, new DiffusionScales(_kernels.System, watched, hasExactEdges));
+        return new TimeScales(model.Layout, new DiffusionScales(_kernels.System, watched, isLongRun, hasExactEdges));
     }
 
     /// <summary>Steps beside the zero of a root do not quite conserve a total, and so can stop a path short.</summary>

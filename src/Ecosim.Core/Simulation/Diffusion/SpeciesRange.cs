@@ -5,42 +5,64 @@ using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Diffusion;
 
-/// <summary>Keeps a decaying species above underflow, and catches one that grows without bound.</summary>
-internal static class SpeciesRange
+/// <summary>
+/// Watches one species in all lanes. It keeps the species above underflow, tells when that has changed a path, and
+/// catches a species that grows without bound.
+/// </summary>
+internal sealed class SpeciesRange(bool isSigned)
 {
     /// <summary>A species that cannot reach zero is kept at least this large.</summary>
     public const double Floor = 1e-250;
 
+    /// <summary>Below this a species may be left where it is, and it may touch the floor between two checks.</summary>
+    public const double NearFloor = 1e-200;
+
+    /// <summary>A species that was near the floor is on its way back once it is above this.</summary>
+    private const double Risen = 1e-100;
+
+    /// <summary>The lanes in which the species has been near the floor.</summary>
+    private LaneSet _floored;
+
     /// <summary>False for NaN too.</summary>
     public static bool IsBounded(double value) => Math.Abs(value) < PathFailedException.Ceiling;
 
-    /// <summary>
-    /// Lifts the values in the first lanes to the floor. Returns the first lane that is out of bounds.
-    /// </summary>
+    /// <summary>Whether there is plainly nothing to <see cref="Enforce"/> in any lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int? Enforce(Span<double> row, int lanes)
+    public bool IsOrdinary(ReadOnlySpan<double> row)
     {
-        if (AreAllOrdinary(row))
-            return null;
-        for (int lane = 0; lane < lanes; lane++)
-        {
-            if (!IsBounded(row[lane]))
-                return lane;
-            if (row[lane] is > 0 and < Floor)
-                row[lane] = Floor;
-        }
-
-        return null;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool AreAllOrdinary(ReadOnlySpan<double> row)
-    {
-        var floor = new Vector<double>(Floor);
+        var floor = new Vector<double>(NearFloor);
         var ceiling = new Vector<double>(PathFailedException.Ceiling);
         var all = Vector<long>.AllBitsSet;
         foreach (var values in MemoryMarshal.Cast<double, Vector<double>>(row))
-            all &= Vector.GreaterThanOrEqual(values, floor) & Vector.LessThan(values, ceiling);
-        return all == Vector<long>.AllBitsSet;
+            all &= Vector.GreaterThan(values, floor) & Vector.LessThan(values, ceiling);
+        return all == Vector<long>.AllBitsSet && _floored.IsEmpty;
     }
+
+    /// <summary>Lifts one lane's value to the floor, and tells what has befallen it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Incident Enforce(int lane, ref double value)
+    {
+        if (value is > 0 and <= NearFloor)
+        {
+            value = Math.Max(value, Floor);
+            if (isSigned || _floored.Contains(lane))
+                return Incident.None;
+            _floored = _floored.With(lane);
+            return Incident.Floored;
+        }
+
+        if (value <= Risen || !_floored.Contains(lane))
+            return Incident.None;
+        Forget(lane);
+        return Incident.RoseFromFloor;
+    }
+
+    public void Forget(int lane) => _floored = _floored.Without(lane);
+
+    public void CopyLane(int from, int to) =>
+        _floored = _floored.Contains(from) ? _floored.With(to) : _floored.Without(to);
+
+    public void Save(BinaryWriter writer) => writer.Write(_floored.Bits);
+
+    public void Load(BinaryReader reader) => _floored = new LaneSet(reader.ReadUInt64());
 }

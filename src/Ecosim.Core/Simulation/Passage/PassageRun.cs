@@ -30,6 +30,7 @@ internal sealed class PassageRun(PassageSetup setup, PathRange paths, PathBatch 
             _tally.Failure = failed.Failure;
         }
 
+        _tally.Incidents.Merge(batch.Incidents);
         bool isComplete = batch.Lanes == 0 || _tally.Failure is not null;
         var slice = isComplete ? Slice.Complete(_tally) : Slice.Unfinished(Save);
         return slice with { Work = batch.Work };

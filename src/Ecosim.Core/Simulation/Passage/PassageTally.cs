@@ -52,6 +52,8 @@ public sealed class PassageTally : ITally<PassageTally>
 
     public PathFailure? Failure { get; internal set; }
 
+    internal Incidents Incidents { get; private init; } = new();
+
     public long Paths => Outcomes.Count;
 
     public long Arrived => Arrivals.Count;
@@ -64,7 +66,11 @@ public sealed class PassageTally : ITally<PassageTally>
         var arrivals = QuantileSketch.Read(reader);
         var histogram = TimeHistogram.Read(reader);
         var visited = reader.ReadArrays();
-        return new PassageTally(outcomes, arrivals, histogram, visited) { Failure = PathFailure.ReadOptional(reader) };
+        return new PassageTally(outcomes, arrivals, histogram, visited)
+        {
+            Failure = PathFailure.ReadOptional(reader),
+            Incidents = Incidents.Read(reader),
+        };
     }
 
     public double Mean(PathOutcome outcome) => Outcomes.Mean((int)outcome);
@@ -76,6 +82,7 @@ public sealed class PassageTally : ITally<PassageTally>
         Histogram.Write(writer);
         writer.WriteArrays(Visited);
         PathFailure.WriteOptional(writer, Failure);
+        Incidents.Write(writer);
     }
 
     public void Merge(PassageTally later)
@@ -85,6 +92,7 @@ public sealed class PassageTally : ITally<PassageTally>
         Histogram.Merge(later.Histogram);
         Visited.AddRange(later.Visited);
         Failure ??= later.Failure;
+        Incidents.Merge(later.Incidents);
     }
 
     internal static PassageTally Empty(PassageSetup setup) =>

@@ -13,7 +13,7 @@ namespace Ecosim.Core.Simulation.Paths;
 /// blocks, and a caller asks for a block or more at a time, so that virtual calls cost nothing that matters.
 /// A path's course must depend on its <see cref="PathIdentity"/> alone, never on its lane or its neighbours.
 /// </remarks>
-internal abstract class PathBatch(StateLayout layout, PathSettings settings, int stepsPerBlock) : IDisposable
+internal abstract class PathBatch(Model model, PathSettings settings, int stepsPerBlock) : IDisposable
 {
     public const int ShortestBlock = 4;
 
@@ -42,7 +42,13 @@ internal abstract class PathBatch(StateLayout layout, PathSettings settings, int
     /// </summary>
     public abstract double Work { get; }
 
-    protected StateLayout Layout { get; } = layout;
+    /// <summary>What has befallen any of the paths that this batch has held.</summary>
+    public Incidents Incidents { get; } = new();
+
+    protected StateLayout Layout { get; } = model.Layout;
+
+    /// <summary>The totals that the paths conserve. They are found when first needed.</summary>
+    protected Totals Totals => field ??= model.TotalsAt(Settings.Inputs, Settings.Start);
 
     protected PathSettings Settings { get; } = settings;
 
@@ -112,6 +118,9 @@ internal abstract class PathBatch(StateLayout layout, PathSettings settings, int
     /// <summary>Whether a species, were it at zero, would gain no more than a trace in a step.</summary>
     public abstract bool StaysAtZero(int species, int lane, double trace);
 
+    /// <summary>The mean rate of change of a species' logarithm in a state. NaN if it has none.</summary>
+    public virtual double LogGrowth(int species, double[] state) => double.NaN;
+
     /// <summary>
     /// Makes sure that every species is in the range of numbers. Call it before the state is reported.
     /// </summary>
@@ -128,6 +137,7 @@ internal abstract class PathBatch(StateLayout layout, PathSettings settings, int
         writer.Write(Clock);
         writer.WriteArray<int>(_paths);
         writer.WriteArray<long>(_startedAt);
+        Incidents.Write(writer);
     }
 
     public virtual void Load(BinaryReader reader)
@@ -136,6 +146,7 @@ internal abstract class PathBatch(StateLayout layout, PathSettings settings, int
         Clock = reader.ReadInt64();
         _paths = reader.ReadArray<int>();
         _startedAt = reader.ReadArray<long>();
+        Incidents.Merge(Incidents.Read(reader));
     }
 
     public abstract void Dispose();
@@ -144,6 +155,15 @@ internal abstract class PathBatch(StateLayout layout, PathSettings settings, int
     protected abstract void StartLane(int lane, PathClone? from);
 
     protected abstract void CopyLane(int from, int to);
+
+    /// <summary>Initial values that differ by <see cref="PathSettings.Shake"/>, and have the same totals.</summary>
+    protected double[] ShakenStart(ref Xoshiro random)
+    {
+        double[] start = [.. Settings.Start];
+        for (int i = 0; i < start.Length; i++)
+            start[i] *= 1 + (Settings.Shake * ((2 * random.Uniform()) - 1));
+        return Totals.ScaledOnto(start) ?? Settings.Start;
+    }
 
     protected double[] ReadState(LaneRows rows, int lane)
     {

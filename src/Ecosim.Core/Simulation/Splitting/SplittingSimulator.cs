@@ -148,5 +148,6 @@ public sealed class SplittingSimulator
         }
 
         tally.Add(PortableMath.Exp(logRate - plan.LogRate), flux.SettledShare, stuckLevels);
+        tally.Incidents.Merge(swarm.Batch.Incidents);
     }
 }

@@ -24,19 +24,23 @@ public sealed class SplittingTally(Moments repeats) : ITally<SplittingTally>
 
     public PathFailure? Failure { get; internal set; }
 
+    internal Incidents Incidents { get; private init; } = new();
+
     public static SplittingTally Read(BinaryReader reader) =>
-        new(Moments.Read(reader)) { Failure = PathFailure.ReadOptional(reader) };
+        new(Moments.Read(reader)) { Failure = PathFailure.ReadOptional(reader), Incidents = Incidents.Read(reader) };
 
     public void Write(BinaryWriter writer)
     {
         repeats.Write(writer);
         PathFailure.WriteOptional(writer, Failure);
+        Incidents.Write(writer);
     }
 
     public void Merge(SplittingTally later)
     {
         repeats.Merge(later.Repeats);
         Failure ??= later.Failure;
+        Incidents.Merge(later.Incidents);
     }
 
     internal static SplittingTally Empty() => new(new Moments((int)RepeatOutcome.Stuck + 1));

@@ -1,8 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using Ecosim.Core.Expressions;
-using Ecosim.Core.Kernels;
-using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Stationary;
@@ -10,11 +7,11 @@ namespace Ecosim.Core.Simulation.Stationary;
 /// <summary>Takes a range of paths through their burn-in and their samples, a batch at a time.</summary>
 /// <param name="sampleCost">The operations that one sample of one path takes.</param>
 internal sealed class StationaryRun(
-    Model model,
     StationarySetup setup,
     PathRange paths,
     PathBatch batch,
     Sampler sampler,
+    FateWatch fates,
     int sampleCost
 )
 {
@@ -22,14 +19,7 @@ internal sealed class StationaryRun(
     private const int PathsThatReportStates = 16;
     private const int StatesPerReport = 3;
 
-    // A species may have died out if it is below both of these: in its own units, and as a share of its start.
-    private const double AbsoluteTrace = 1e-9;
-    private const double RelativeTrace = 1e-12;
-
     private StationaryTally _tally = StationaryTally.Empty(setup);
-
-    /// <summary>The species at the first sample, laid out as the rows of the batch are.</summary>
-    private double[] _atFirstSample = new double[model.Species.Count * LaneRows.Lanes];
     private int _finishedPaths;
     private long _samplesTaken;
     private double _samplingWork;
@@ -54,6 +44,7 @@ internal sealed class StationaryRun(
             _tally.Failure = failed.Failure;
         }
 
+        _tally.Incidents.Merge(batch.Incidents);
         return Slice.Complete(_tally);
     }
 
@@ -68,14 +59,30 @@ internal sealed class StationaryRun(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AdvanceBatch(double budget)
     {
+        if (batch.Clock < setup.Scatter.Steps && !LeadIn(budget))
+            return;
         while (_samplesTaken < setup.Samples)
         {
-            long due = setup.BurnInSteps + ((_samplesTaken + 1) * setup.Stride);
+            long due = setup.Scatter.Steps + setup.BurnInSteps + ((_samplesTaken + 1) * setup.Stride);
             if (batch.AdvanceToward(due))
                 Sample();
             if (batch.Work + _samplingWork >= budget)
                 return;
         }
+    }
+
+    /// <returns>False if the budget was spent first.</returns>
+    private bool LeadIn(double budget)
+    {
+        long[] moments = setup.Scatter.MomentsIn(batch);
+        while (batch.Clock < setup.Scatter.Steps)
+        {
+            setup.Scatter.Advance(batch, moments);
+            if (batch.Work + _samplingWork >= budget)
+                return false;
+        }
+
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -84,8 +91,7 @@ internal sealed class StationaryRun(
         _samplesTaken++;
         sampler.Sample(batch, _samplesTaken, _tally);
         _samplingWork += (double)sampleCost * batch.Lanes;
-        if (_samplesTaken == 1)
-            batch.State.All[.._atFirstSample.Length].CopyTo(_atFirstSample);
+        fates.Sample(_samplesTaken);
 
         // Paths may move in step, round a cycle or with a forcing, so states are reported at several moments.
         long left = setup.Samples - _samplesTaken;
@@ -107,40 +113,18 @@ internal sealed class StationaryRun(
         for (int lane = 0; lane < batch.Lanes; lane++)
         {
             sampler.Finish(lane, _tally);
-            for (int i = 0; i < model.Species.Count; i++)
-            {
-                bool isPopulation = !model.Species[i].IsSigned;
-                _tally.Species[i].Add(isPopulation && IsExtinct(i, lane), isPopulation ? LogChange(i, lane) : 0);
-            }
+            fates.Finish(lane, _tally);
         }
 
         _finishedPaths += batch.Lanes;
         batch.Empty();
     }
 
-    /// <summary>Whether at most a trace of a species is left, with nothing to bring it back.</summary>
-    private bool IsExtinct(int species, int lane)
-    {
-        double last = batch.State[species, lane];
-        double start = setup.Paths.Start[species];
-        double usualSize = start > 0 ? start : 1;
-        double trace = last == 0 ? 0 : Math.Min(AbsoluteTrace, RelativeTrace * usualSize);
-        return last <= trace && batch.StaysAtZero(species, lane, trace);
-    }
-
-    /// <summary>The change in a species' logarithm while it was sampled, or 0 if it was absent at either end.</summary>
-    private double LogChange(int species, int lane)
-    {
-        double first = _atFirstSample[(species * LaneRows.Lanes) + lane];
-        double last = batch.State[species, lane];
-        return first > 0 && last > 0 ? PortableMath.Log(last) - PortableMath.Log(first) : 0;
-    }
-
     private void Save(BinaryWriter writer)
     {
         writer.Write(_finishedPaths);
         writer.Write(_samplesTaken);
-        writer.WriteArray<double>(_atFirstSample);
+        fates.Save(writer);
         _tally.Write(writer);
         batch.Save(writer);
         sampler.Save(writer);
@@ -150,7 +134,7 @@ internal sealed class StationaryRun(
     {
         _finishedPaths = reader.ReadInt32();
         _samplesTaken = reader.ReadInt64();
-        _atFirstSample = reader.ReadArray<double>();
+        fates.Load(reader);
         _tally = StationaryTally.Read(reader);
         batch.Load(reader);
         sampler.Load(reader);

@@ -40,11 +40,13 @@ public sealed record StationarySetup(
     /// <summary>With fewer samples a path, its early and late parts cannot be compared.</summary>
     public const int FewestToCompare = 8;
 
-    public long Steps => BurnInSteps + (Stride * Samples);
+    public long Steps => Scatter.Steps + BurnInSteps + (Stride * Samples);
 
     public double BurnIn => BurnInSteps * Paths.Dt;
 
     public double Duration => Stride * Samples * Paths.Dt;
+
+    internal Scatter Scatter { get; init; }
 
     /// <summary>The bins, with one more on each side for the samples outside them.</summary>
     internal int Slots => Bins + 2;
@@ -56,5 +58,6 @@ public sealed record StationarySetup(
             Paths = Paths.Halved(),
             BurnInSteps = 2 * BurnInSteps,
             Stride = 2 * Stride,
+            Scatter = Scatter.Halved(),
         };
 }

@@ -53,6 +53,7 @@ public sealed class StationarySimulator
     {
         using var batch = _process.CreateBatch(setup.Paths, _process.FastestBlock, cancellation);
         using var sampler = new Sampler(_sampleKernel, setup, _joint);
-        return new StationaryRun(_process.Model, setup, paths, batch, sampler, _sampleCost).Continue(resume, budget);
+        using var fates = new FateWatch(_process.Model, setup, batch);
+        return new StationaryRun(setup, paths, batch, sampler, fates, _sampleCost).Continue(resume, budget);
     }
 }

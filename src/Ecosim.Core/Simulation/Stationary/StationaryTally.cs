@@ -47,20 +47,25 @@ public sealed record VariableTally(Moments Averages, QuantileSketch Sketch, long
 
 /// <summary>What became of one species.</summary>
 /// <param name="Fate">
-/// Over the paths: 1 if it had died out by the end, and the change in its logarithm while it was sampled.
+/// Over the paths: 1 if it had died out by the end, the change in its logarithm while it was sampled, and where that
+/// fell, the change that it would have if the species were rare.
 /// </param>
 public sealed record SpeciesTally(Moments Fate)
 {
     private const int ExtinctComponent = 0;
     private const int LogChangeComponent = 1;
+    private const int RareChangeComponent = 2;
 
     public long Extinct => (long)Math.Round(Fate.Mean(ExtinctComponent) * Fate.Count);
 
     public Mean LogChange => Fate.Combine((LogChangeComponent, 1));
 
-    internal static SpeciesTally Empty() => new(new Moments(size: 2));
+    internal Mean LogChangeWhenRare => Fate.Combine((RareChangeComponent, 1));
 
-    internal void Add(bool isExtinct, double logChange) => Fate.Add([isExtinct ? 1 : 0, logChange]);
+    internal static SpeciesTally Empty() => new(new Moments(size: 3));
+
+    internal void Add(bool isExtinct, double logChange, double whenRare) =>
+        Fate.Add([isExtinct ? 1 : 0, logChange, whenRare]);
 }
 
 /// <summary>What a set of long runs adds up to.</summary>
@@ -88,6 +93,8 @@ public sealed class StationaryTally : ITally<StationaryTally>
 
     public PathFailure? Failure { get; internal set; }
 
+    internal Incidents Incidents { get; private init; } = new();
+
     public long Paths => Species[0].Fate.Count;
 
     public static StationaryTally Read(BinaryReader reader)
@@ -96,7 +103,11 @@ public sealed class StationaryTally : ITally<StationaryTally>
         var species = reader.ReadList(source => new SpeciesTally(Moments.Read(source)));
         long[] joint = reader.ReadCounts();
         var visited = reader.ReadArrays();
-        return new StationaryTally(variables, species, joint, visited) { Failure = PathFailure.ReadOptional(reader) };
+        return new StationaryTally(variables, species, joint, visited)
+        {
+            Failure = PathFailure.ReadOptional(reader),
+            Incidents = Incidents.Read(reader),
+        };
     }
 
     public void Write(BinaryWriter writer)
@@ -106,6 +117,7 @@ public sealed class StationaryTally : ITally<StationaryTally>
         writer.WriteCounts(Joint);
         writer.WriteArrays(Visited);
         PathFailure.WriteOptional(writer, Failure);
+        Incidents.Write(writer);
     }
 
     public void Merge(StationaryTally later)
@@ -117,6 +129,7 @@ public sealed class StationaryTally : ITally<StationaryTally>
         Counting.Add(Joint, later.Joint);
         Visited.AddRange(later.Visited);
         Failure ??= later.Failure;
+        Incidents.Merge(later.Incidents);
     }
 
     internal static StationaryTally Empty(StationarySetup setup)

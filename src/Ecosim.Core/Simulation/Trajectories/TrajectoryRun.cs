@@ -52,6 +52,7 @@ internal sealed class TrajectoryRun(
             _tally.Failure = failed.Failure;
         }
 
+        _tally.Incidents.Merge(batch.Incidents);
         return Slice.Complete(_tally);
     }
 

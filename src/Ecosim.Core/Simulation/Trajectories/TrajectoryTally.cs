@@ -50,12 +50,18 @@ public sealed class TrajectoryTally : ITally<TrajectoryTally>
 
     public PathFailure? Failure { get; internal set; }
 
+    internal Incidents Incidents { get; private init; } = new();
+
     public static TrajectoryTally Read(BinaryReader reader)
     {
         var snapshots = reader.ReadList(source => new Snapshot(Moments.Read(source), Digest.Read(source)));
         var kept = reader.ReadArrays();
         var visited = reader.ReadArrays();
-        return new TrajectoryTally(snapshots, kept, visited) { Failure = PathFailure.ReadOptional(reader) };
+        return new TrajectoryTally(snapshots, kept, visited)
+        {
+            Failure = PathFailure.ReadOptional(reader),
+            Incidents = Incidents.Read(reader),
+        };
     }
 
     public void Write(BinaryWriter writer)
@@ -68,6 +74,7 @@ public sealed class TrajectoryTally : ITally<TrajectoryTally>
         writer.WriteArrays(Kept);
         writer.WriteArrays(Visited);
         PathFailure.WriteOptional(writer, Failure);
+        Incidents.Write(writer);
     }
 
     public void Merge(TrajectoryTally later)
@@ -81,6 +88,7 @@ public sealed class TrajectoryTally : ITally<TrajectoryTally>
         Kept.AddRange(later.Kept);
         Visited.AddRange(later.Visited);
         Failure ??= later.Failure;
+        Incidents.Merge(later.Incidents);
     }
 
     internal static TrajectoryTally Empty(int snapshots)

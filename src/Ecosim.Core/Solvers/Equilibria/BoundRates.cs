@@ -27,6 +27,11 @@ internal sealed class BoundRates(
     /// <summary>A condition number that counts as singular. A double root is only found to about its inverse.</summary>
     private const double SingularCondition = 3e6;
 
+    /// <summary>
+    /// A per-capita rate is blurred if its terms are this many times the fastest rate in the Jacobian.
+    /// </summary>
+    private const double MostCancellation = 1e6;
+
     /// <summary>The rates, their magnitudes, and the Jacobian.</summary>
     private readonly double[] _values = new double[isSigned.Length * (isSigned.Length + 2)];
 
@@ -64,14 +69,8 @@ internal sealed class BoundRates(
     {
         if (!totals.Any)
             return Spectrum.Of(_values.AsSpan(2 * Size), Size);
-        int[] free = [.. Enumerable.Range(0, Size).Where(i => !totals.IsPivot(i))];
-        return free.Length == 0
-            ? null
-            : Spectrum.Of([.. free.SelectMany(i => free.Select(j => SlopeWithin(i, j)))], free.Length);
-
-        // As species j rises, each pivot falls by its weight.
-        double SlopeWithin(int i, int j) =>
-            Slope(i, j) - totals.All.Sum(total => Slope(i, total.Pivot) * total.Weights[j]);
+        int free = Size - totals.All.Length;
+        return free == 0 ? null : Spectrum.Of(totals.Restrict(_values[(2 * Size)..], Size), free);
     }
 
     public bool IsSigned(int i) => isSigned[i];
@@ -129,6 +128,24 @@ internal sealed class BoundRates(
         }
 
         return !(condition < SingularCondition);
+    }
+
+    /// <summary>
+    /// Whether, in the state last evaluated, a population is so rare that its rate is a tiny difference of terms that
+    /// do not shrink with it. What looks like an equilibrium there is the one without it, and rounding.
+    /// </summary>
+    public bool IsBlurred(double[] state, int[] present, Spectrum? spectrum)
+    {
+        var populations = present.Where(i => !isSigned[i] && !totals.IsPivot(i));
+        double terms = populations.Select(i => Magnitude(i) / state[i]).DefaultIfEmpty().Max();
+        if (spectrum is not { } known || terms <= MostCancellation * known.Radius)
+            return false;
+
+        // At a fold the eigenvalues are small too, but only because the terms of the Jacobian cancel.
+        var magnitudes = new double[Size * Size];
+        jacobianMagnitudes.Evaluate(state, magnitudes);
+        double fastest = present.Max(i => magnitudes[(i * Size) + i]);
+        return fastest > 0 && terms > MostCancellation * fastest;
     }
 
     private double Magnitude(int i) => _values[Size + i];

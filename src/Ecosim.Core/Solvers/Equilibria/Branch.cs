@@ -34,6 +34,9 @@ internal sealed class Branch(Func<double, BoundRates> ratesAt, int[] present, As
 
     public int[] Present => present;
 
+    /// <summary>The calls of <see cref="Correct"/> so far: a measure of the work.</summary>
+    public int Corrections { get; private set; }
+
     /// <summary>The point at an equilibrium, facing toward higher values of the parameter.</summary>
     public BranchPoint? Begin(double[] state, double value)
     {
@@ -48,6 +51,7 @@ internal sealed class Branch(Func<double, BoundRates> ratesAt, int[] present, As
     /// </summary>
     public BranchPoint? Correct(double[] guess, double[] normal)
     {
+        Corrections++;
         double[] place = [.. guess];
         var matrix = new double[_size * _size];
         var change = new double[_size];
@@ -66,8 +70,11 @@ internal sealed class Branch(Func<double, BoundRates> ratesAt, int[] present, As
 
             if (hasConverged || rates.AllVanish(present))
             {
-                var eigenvalues = rates.Eigenvalues()?.Values ?? [];
-                return new BranchPoint(place, Tangent(matrix, normal), state, value, eigenvalues);
+                var spectrum = rates.Eigenvalues();
+                return new BranchPoint(place, Tangent(matrix, normal), state, value, spectrum?.Values ?? [])
+                {
+                    IsBlurred = rates.IsBlurred(state, present, spectrum),
+                };
             }
 
             if (!LinearSystem.Solve(matrix, change))
@@ -81,6 +88,25 @@ internal sealed class Branch(Func<double, BoundRates> ratesAt, int[] present, As
         }
 
         return null;
+    }
+
+    /// <summary>The direction in which the rates do not change, at a place that need not be on the branch.</summary>
+    public double[] TangentAt(double[] place, double[] normal)
+    {
+        var rates = ratesAt(parameter.ValueAt(place[^1]));
+        double[] state = StateAt(place, rates);
+        var matrix = new double[_size * _size];
+        rates.Evaluate(state);
+        Linearise(place, state, rates, matrix, right: new double[_size]);
+        normal.CopyTo(matrix, present.Length * _size);
+        return Tangent(matrix, normal);
+    }
+
+    /// <summary>A point with its values changed to those of a place close by.</summary>
+    public BranchPoint Moved(BranchPoint point, double[] place)
+    {
+        double value = parameter.ValueAt(place[^1]);
+        return point with { Place = place, State = StateAt(place, ratesAt(value)), Parameter = value };
     }
 
     /// <summary>The point of the branch halfway along a step.</summary>

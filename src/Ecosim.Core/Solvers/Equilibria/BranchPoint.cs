@@ -18,6 +18,9 @@ internal sealed record BranchPoint(
     /// <summary>A centre's eigenvalues have real parts up to this share of their imaginary ones, by rounding.</summary>
     private const double Rounding = 1e-12;
 
+    /// <summary>Whether a species is so rare that its rate is lost in the rounding of far larger terms.</summary>
+    public bool IsBlurred { get; init; }
+
     /// <summary>The number of eigenvalues in the right half-plane.</summary>
     public int UnstableCount => Eigenvalues.Count(value => value.Real > Rounding * Math.Abs(value.Imaginary));
 
@@ -36,6 +39,9 @@ internal sealed record BranchPoint(
 /// <summary>One step along a branch.</summary>
 internal sealed record BranchStep(BranchPoint From, BranchPoint To)
 {
+    /// <summary>The corner that the step goes round, if it does.</summary>
+    public BranchPoint? Corner { get; init; }
+
     /// <summary>The place that lies a fraction of the way along the straight line between the two.</summary>
     public double[] PlaceAt(double fraction) =>
         [.. From.Place.Zip(To.Place, (from, to) => from + (fraction * (to - from)))];

@@ -23,10 +23,10 @@ internal sealed class BranchTracer(Branch branch, ParameterRange range)
 
     private const int FewestStepsAcrossRange = 100;
 
-    /// <summary>In a gradual step, the cosine of the tangent's turn is above this.</summary>
+    /// <summary>In any step, the cosine of the tangent's turn is above this.</summary>
     private const double LeastCosine = 0.99;
 
-    /// <summary>Nor does an eigenvalue's real part change by more than this share of itself.</summary>
+    /// <summary>In a gradual one, an eigenvalue's real part changes by at most this share of itself.</summary>
     private const double MostRealChange = 0.5;
 
     /// <summary>That change may be larger by this share of the imaginary part, for rounding.</summary>
@@ -51,20 +51,38 @@ internal sealed class BranchTracer(Branch branch, ParameterRange range)
         var point = start;
         var milestone = start;
         double length = FirstStep;
+
+        // The tangent after the last step that was long enough not to end in the blur of a corner.
+        double[] heading = start.Tangent;
         for (int attempts = 0; IsWithinBounds(point); attempts++)
         {
             length = Math.Min(length, LongestStepFrom(point));
-            if (TryStep(point, length) is not { } next)
+            var step = TryStep(point, length);
+            bool isStuck = step is null && length < ShortestStep;
+            if (isStuck)
             {
-                length /= 2;
-                if (length >= ShortestStep && attempts < MostAttempts)
-                    continue;
+                step = Corners.Round(branch, point, heading);
+                length = ShortStep;
+            }
+
+            if (step is null && (isStuck || attempts >= MostAttempts))
+            {
                 NoteDeadEnd(point.Parameter);
                 yield break;
             }
 
-            yield return new BranchStep(point, next);
-            point = next;
+            if (step is null)
+            {
+                length /= 2;
+                continue;
+            }
+
+            // The branch is all but at zero, and what follows would be rounding.
+            if (step.To.IsBlurred)
+                yield break;
+            yield return step;
+            point = step.To;
+            heading = length >= ShortStep ? point.Tangent : heading;
             length *= Growth;
 
             // A species that falls to zero or blows up at some value of the parameter takes for ever in logarithms.
@@ -84,12 +102,8 @@ internal sealed class BranchTracer(Branch branch, ParameterRange range)
     }
 
     /// <summary>Steps shorten as an eigenvalue nears the axis, so that a brief crossing is not stepped over.</summary>
-    private static bool IsGradual(BranchPoint from, BranchPoint to)
-    {
-        double cosine = from.Tangent.Zip(to.Tangent, (a, b) => a * b).Sum();
-        var eigenvalues = from.Eigenvalues.Zip(to.Eigenvalues);
-        return cosine > LeastCosine && eigenvalues.All(pair => IsGradual(pair.First, pair.Second));
-    }
+    private static bool IsGradual(BranchPoint from, BranchPoint to) =>
+        from.Eigenvalues.Zip(to.Eigenvalues).All(pair => IsGradual(pair.First, pair.Second));
 
     private static bool IsGradual(Complex from, Complex to)
     {
@@ -109,13 +123,13 @@ internal sealed class BranchTracer(Branch branch, ParameterRange range)
         return Math.Min(LongestStep, range.Width / FewestStepsAcrossRange / parameterPerLength);
     }
 
-    private BranchPoint? TryStep(BranchPoint point, double length)
+    private BranchStep? TryStep(BranchPoint point, double length)
     {
         double[] predicted = [.. point.Place.Zip(point.Tangent, (place, direction) => place + (length * direction))];
         var next = branch.Correct(predicted, normal: point.Tangent);
-        if (next is null || (length > ShortStep && !IsGradual(point, next)))
+        if (next is null || point.Tangent.Zip(next.Tangent, (a, b) => a * b).Sum() <= LeastCosine)
             return null;
-        return next;
+        return length <= ShortStep || IsGradual(point, next) ? new BranchStep(point, next) : null;
     }
 
     /// <summary>Beyond its range a parameter may make no sense, so a branch may well end at the edge.</summary>

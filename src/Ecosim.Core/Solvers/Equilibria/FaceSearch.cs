@@ -158,6 +158,9 @@ internal sealed class FaceSearch(BoundRates rates, int[] present, double[][] hin
             return;
 
         state = Array.ConvertAll(state, value => Math.Abs(value) < ConvergedToZero ? 0 : value);
+        rates.Evaluate(state);
+        if (present.Length > 0 && rates.IsBlurred(state, present, rates.Eigenvalues()))
+            return;
         if (rates.IsSingular(state, present))
         {
             if (IsAmong(_singular, state, SameSingularRoot) || IsRoundingArtefact(state))

@@ -18,7 +18,7 @@ public sealed class MeanSquareRate
     /// <summary>A noise term below this share of its magnitude counts as zero.</summary>
     private const double Vanishing = 1e-9;
 
-    private readonly StateLayout _layout;
+    private readonly Model _model;
 
     /// <summary>The terms that must vanish, followed by their magnitudes.</summary>
     private readonly Evaluator _noise;
@@ -28,7 +28,7 @@ public sealed class MeanSquareRate
 
     public MeanSquareRate(Model model)
     {
-        _layout = model.Layout;
+        _model = model;
         var system = new ItoSystem(model);
 
         // Coloured noise has no such equation, so it must leave the deviations alone too.
@@ -48,12 +48,17 @@ public sealed class MeanSquareRate
     /// <summary>NaN where the noise does not vanish, or has no derivative.</summary>
     public double At(double[] inputs, double[] state)
     {
-        double[] point = [.. inputs, .. _layout.StateOf(state)];
+        double[] point = [.. inputs, .. _model.Layout.StateOf(state)];
         if (_matrices is null || !NoiseVanishes(point))
             return double.NaN;
 
-        int n = _layout.SpeciesCount;
-        double[][] matrices = [.. _matrices.Evaluate(point).Chunk(n * n)];
+        // Only deviations that keep the totals count.
+        var totals = _model.TotalsAt(inputs, state);
+        int n = state.Length - totals.All.Length;
+        if (n == 0)
+            return double.NaN;
+        var whole = _matrices.Evaluate(point).Chunk(state.Length * state.Length);
+        double[][] matrices = [.. whole.Select(matrix => totals.Restrict(matrix, state.Length))];
         var map = new MomentMap(n, Drift: matrices[0], Noises: matrices[1..]);
 
         // P is symmetric, so its lower triangle is all of it.

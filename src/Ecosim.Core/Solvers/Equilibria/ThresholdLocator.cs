@@ -8,6 +8,13 @@ internal static class ThresholdLocator
     public static List<Threshold> Within(Branch branch, BranchStep step)
     {
         bool turnsBack = step.From.ParameterTangent * step.To.ParameterTangent < 0;
+        if (step.Corner is { } corner)
+        {
+            return ChangesStability(step)
+                ? [new Threshold(KindOf(step, turnsBack), corner.Parameter, corner.State)]
+                : [];
+        }
+
         List<Threshold> found = [];
         Narrow(step, halvings: 0);
         return found;

@@ -36,6 +36,10 @@ public sealed class ThresholdSearch
     /// <summary>A threshold within this share of the coordinate's unit from zero is reported as zero.</summary>
     private const double RoundsToZero = 1e-9;
 
+    // The search stops after so many runs of Newton's method, which take some tens of seconds, or so many thresholds.
+    private const int MostCorrections = 500_000;
+    private const int MostThresholds = 5000;
+
     private readonly EquilibriumSearch _search;
     private readonly double[] _parameters;
     private readonly int _varied;
@@ -44,6 +48,7 @@ public sealed class ThresholdSearch
     private readonly BifurcationDiagram _diagram;
     private readonly List<Threshold> _found = [];
     private readonly List<TracedBranch> _traced = [];
+    private int _corrections;
 
     /// <param name="varied">The position of the parameter among the <paramref name="parameters"/>.</param>
     public ThresholdSearch(
@@ -77,6 +82,9 @@ public sealed class ThresholdSearch
 
     /// <summary>Whether the search for equilibria was incomplete anywhere, or met a line of them.</summary>
     public bool IsPartial { get; private set; }
+
+    /// <summary>Whether the search was stopped before it had followed every branch.</summary>
+    internal bool IsOverBudget { get; private set; }
 
     private List<double> SampleValues()
     {
@@ -114,6 +122,8 @@ public sealed class ThresholdSearch
     {
         foreach (double value in values.Where(_range.NearlyContains))
         {
+            if (IsOverBudget)
+                return;
             var set = _search.FindAll(ParametersAt(value), _cancellation);
             bool hasTotals = _search.TotalsAt(ParametersAt(value)).Any;
             IsPartial |= set.IsPartial || set.HasContinuum;
@@ -123,6 +133,7 @@ public sealed class ThresholdSearch
                 var branch = new Branch(other => RatesAt(other, present, hasTotals), present, _range.Scale);
                 if (branch.Begin(equilibrium.State, value) is { } seed && !IsTraced(branch, seed))
                     Follow(branch, seed);
+                _corrections += branch.Corrections;
             }
         }
     }
@@ -172,6 +183,9 @@ public sealed class ThresholdSearch
                 _found.AddRange(ThresholdLocator.Within(branch, step));
                 steps.Add(step);
                 curve.Add(step.To);
+                IsOverBudget |= _corrections + branch.Corrections > MostCorrections || _found.Count > MostThresholds;
+                if (IsOverBudget)
+                    return false;
                 if (earlierSteps >= StepsToLeaveSeed && branch.Passes(step, seed))
                     return true;
             }

@@ -83,7 +83,7 @@ public sealed class AttractorSearch(
     /// <summary>Where the solution from one start ends.</summary>
     /// <param name="known">Cycles that need not be refined again.</param>
     public Attractor Follow(double[] start, IReadOnlyList<Cycle> known) =>
-        new SolutionFollower(_space, start, known).Follow(_allowance, testsForChaos: _chaos is null);
+        new SolutionFollower(_space, start, known) { IsAmidChaos = _chaos is not null }.Follow(_allowance);
 
     /// <summary>Each species is shifted by a different share, so that the start lies on no line of symmetry.</summary>
     private static double[] Beside(Equilibrium equilibrium, double shift, double[] sizes)

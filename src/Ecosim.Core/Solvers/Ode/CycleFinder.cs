@@ -19,6 +19,9 @@ internal sealed class CycleFinder(PhaseSpace space, int marker, IReadOnlyList<Cy
     /// <summary>A peak nearly repeats if it is within this share of the last lap's amplitude.</summary>
     private const double NearRepeat = 0.05;
 
+    /// <summary>In chaos many unstable orbits nearly repeat, and to try each would take most of the search.</summary>
+    private const double NearRepeatInChaos = 0.001;
+
     /// <summary>After one period has failed, a longer one must repeat so many times more closely.</summary>
     private const double RequiredGain = 3;
 
@@ -33,12 +36,15 @@ internal sealed class CycleFinder(PhaseSpace space, int marker, IReadOnlyList<Cy
 
     private readonly ReturnMap _map = new(space.NewFlow(Tolerance), space, marker);
 
+    /// <summary>Whether the equations are known to have chaotic solutions.</summary>
+    public bool IsAmidChaos { get; init; }
+
     /// <param name="highest">The largest size that each species has had.</param>
     /// <returns>A cycle, or the equilibrium that the laps are spiralling into; null if neither is found.</returns>
     public Attractor? Find(List<Lap> laps, double[] highest)
     {
         var last = laps[^1];
-        double farthest = NearRepeat * last.Extent.Amplitude;
+        double farthest = (IsAmidChaos ? NearRepeatInChaos : NearRepeat) * last.Extent.Amplitude;
         int mostLaps = Math.Min(MostLapsInPeriod, laps.Count / FewestPeriods);
         for (int count = 1; count <= mostLaps; count++)
         {

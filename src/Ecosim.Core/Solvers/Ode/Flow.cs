@@ -22,6 +22,9 @@ public sealed class Flow
     /// <summary>Where steps fail, a species is blowing up if its per-capita rate × the time is beyond this.</summary>
     private const double ExplosiveGrowth = 1e9;
 
+    /// <summary>A population is blurred once the rounding of its rate moves it by this share in a step.</summary>
+    private const double BlurredShare = 1e-4;
+
     private readonly FlowEquations _equations;
     private readonly double[] _inputs;
     private readonly FlowField _field;
@@ -112,6 +115,12 @@ public sealed class Flow
         _control.NotePeaks(Now.State);
         CheckBounded();
     }
+
+    /// <summary>
+    /// Whether a population's rate was, in the last step, a difference of terms too large for its digits.
+    /// </summary>
+    internal bool IsBlurred(int species) =>
+        !_field.IsSigned(species) && _step.From.State[species].IsPositive && _step.Rounding[species] > BlurredShare;
 
     internal void Start(Wide[] state)
     {

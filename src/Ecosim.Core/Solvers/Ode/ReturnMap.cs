@@ -7,6 +7,12 @@ namespace Ecosim.Core.Solvers.Ode;
 internal sealed class ReturnMap(Flow flow, PhaseSpace space, int marker)
 {
     private const int MostIterations = 40;
+
+    /// <summary>
+    /// Newton's method is lost once so many of its iterations have come no closer than an earlier one.
+    /// </summary>
+    private const int MostSetbacks = 4;
+
     private const int MostStepsToPeak = 20_000;
     private const int MostStepsInPeriod = 100_000;
 
@@ -40,6 +46,8 @@ internal sealed class ReturnMap(Flow flow, PhaseSpace space, int marker)
 
         // The peak that ends the period is the first one after the middle of its last lap.
         double halfLap = lastLap.Duration / 2;
+        double leastMiss = double.PositiveInfinity;
+        int setbacks = 0;
         for (int iteration = 0; iteration < MostIterations; iteration++)
         {
             if (Apply(state, period - halfLap) is not { } image)
@@ -54,6 +62,10 @@ internal sealed class ReturnMap(Flow flow, PhaseSpace space, int marker)
             double miss = residual.Max(Math.Abs);
             if (miss < NeutralMiss && Math.Abs(multiplier - 1) < Cycle.MultiplierError)
                 return Measure(state, period, multiplier);
+            setbacks += miss < leastMiss ? 0 : 1;
+            leastMiss = Math.Min(leastMiss, miss);
+            if (setbacks > MostSetbacks)
+                return null;
             if (!(multiplier < LargestMultiplier) || NewtonStep(jacobian, residual) is not { } step)
                 return null;
 

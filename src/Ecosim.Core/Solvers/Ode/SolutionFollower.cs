@@ -61,7 +61,10 @@ internal sealed class SolutionFollower(PhaseSpace space, double[] start, IReadOn
     private int _lapsAtNextTry = LapsBeforeFirstTry;
     private int _ripplesInARow;
 
-    public Attractor Follow(int mostSteps, bool testsForChaos)
+    /// <summary>Whether another solution has proved chaotic, so that this one need not be tested.</summary>
+    public bool IsAmidChaos { get; init; }
+
+    public Attractor Follow(int mostSteps)
     {
         try
         {
@@ -70,7 +73,7 @@ internal sealed class SolutionFollower(PhaseSpace space, double[] start, IReadOn
             {
                 if (Judge(RunLap()) is { } end)
                     return end;
-                if (testsForChaos && _laps.Count == LapsBeforeChaosTest && Exponent(StepsToTestChaos) is not null)
+                if (!IsAmidChaos && _laps.Count == LapsBeforeChaosTest && Exponent(StepsToTestChaos) is not null)
                 {
                     if (Exponent(StepsToMeasureChaos) is { } exponent)
                         return new Attractor(Ending.Unsettled, _flow.State) { Chaos = exponent };
@@ -79,7 +82,7 @@ internal sealed class SolutionFollower(PhaseSpace space, double[] start, IReadOn
 
             return new Attractor(Ending.Unsettled, _flow.State)
             {
-                Chaos = testsForChaos ? Exponent(StepsToMeasureChaos) : null,
+                Chaos = IsAmidChaos ? null : Exponent(StepsToMeasureChaos),
             };
         }
         catch (FlowException failure)
@@ -156,7 +159,7 @@ internal sealed class SolutionFollower(PhaseSpace space, double[] start, IReadOn
             return null;
         }
 
-        var end = new CycleFinder(space, _marker, known).Find(_laps, _highest);
+        var end = new CycleFinder(space, _marker, known) { IsAmidChaos = IsAmidChaos }.Find(_laps, _highest);
 
         // If a dropped species could come back, the cycle without it is not where the solution ends.
         if (end?.Cycle is { } cycle && CanBeInvaded(cycle))

@@ -1,3 +1,5 @@
+using Ecosim.Core;
+using Ecosim.Core.Expressions;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Passage;
 using Ecosim.Experiments.Planning;
@@ -16,6 +18,9 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
 
     /// <summary>For an estimate of the work, where no max_time is given.</summary>
     private const double TypicalStepsPerPath = 50_000;
+
+    /// <summary>The step is audited if the mean's error is below this share of it, which is about its bias.</summary>
+    private const double WeakNoise = 3e-3;
 
     // With a precision: the shares of the job that the first round and each later one are shown as.
     private const double FirstShare = 0.05;
@@ -39,25 +44,21 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
         if (Steps.JudgeLength(plan.Setup.Paths.Dt, Math.Min(plan.Setup.MaxTime, expectedTime)) is { } tooLong)
             return tooLong;
 
-        var (setup, tally) = await SampleFirst(plan.Setup, expectedTime, rounds);
-        var result = new PassageRows(options, setup, tally);
-        var shortfall = await _accuracy.Reach(
-            tally,
-            more => rounds.Run(_planner.Round(setup, more, PassagePlanner.ExpectedTime(tally), LaterShare)),
-            () => result.Precision
-        );
-        if (tally.Failure is { } failure)
+        var run = await Sample(plan.Setup, expectedTime, rounds);
+        if (run.Tally.Failure is null && IsAudited(run))
+            run = await FitStepToError(run, rounds);
+        if (run.Tally.Failure is { } failure)
             return Steps.Failed(failure);
 
-        var estimates = result.Values();
-        var doubts = Verdict.Ok.And(Steps.JudgePaths(tally.Paths)).And(shortfall);
+        var (setup, tally, estimates, shortfall) = run;
+        var doubts = JudgeIncidents(setup, tally).And(Steps.JudgePaths(tally.Paths)).And(shortfall);
         if (_planner.Simulator.RestsJustShort(at.Inputs, tally.Visited))
             doubts = doubts.And(RestsJustShort);
         if (_accuracy.ChecksStep)
-            estimates = await CheckStep(estimates, setup, tally, rounds);
+            estimates = await CheckStep(run, rounds);
         else
             doubts = doubts.And(Steps.Judge(setup.Paths.Dt, NeededStep(at, tally)));
-        result.AddTo(rows, estimates, doubts);
+        new PassageRows(options, setup, tally).AddTo(rows, estimates, doubts);
         return null;
     }
 
@@ -94,16 +95,76 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
         }
     }
 
-    private Task<Estimate[]> CheckStep(Estimate[] estimates, PassageSetup setup, PassageTally tally, Rounds rounds)
+    private async Task<Passages> Sample(PassageSetup planned, double expectedTime, Rounds rounds)
     {
-        return StepCheck.Apply<PassageTally>(estimates, (int)tally.Paths, setup.Paths.Dt, rounds, Round, ValuesOf);
+        var (setup, tally) = await SampleFirst(planned, expectedTime, rounds);
+        var result = new PassageRows(options, setup, tally);
+        var shortfall = await _accuracy.Reach(
+            tally,
+            more => rounds.Run(_planner.Round(setup, more, PassagePlanner.ExpectedTime(tally), LaterShare)),
+            () => result.Precision
+        );
+        return new Passages(setup, tally, tally.Failure is null ? result.Values() : [], shortfall);
+    }
 
-        PathRound<PassageTally> Round(PathRange paths, bool isHalved)
+    private Task<Estimate[]> CheckStep(Passages run, Rounds rounds) =>
+        StepCheck.Apply(
+            run.Estimates,
+            (int)run.Tally.Paths,
+            run.Setup.Paths.Dt,
+            rounds,
+            RoundsOf(run),
+            EstimatorOf(run)
+        );
+
+    private bool IsAudited(Passages run)
+    {
+        var time = run.Tally.Outcomes.Combine(((int)PathOutcome.Time, 1));
+        bool isWeak = !(time.StdError >= WeakNoise * time.Value) && run.Tally.Arrived > run.Tally.StartedBeyond;
+        return isWeak && options.Dt is null && !_accuracy.ChecksStep;
+    }
+
+    private async Task<Passages> FitStepToError(Passages run, Rounds rounds)
+    {
+        var measured = await StepAudit.Measure(run.Estimates, rounds, RoundsOf(run), EstimatorOf(run));
+        double cost = RoundsOf(run)(new PathRange(0, (int)run.Tally.Paths), isHalved: false).Cost;
+        int shortening = StepAudit.Shortening([measured[0]], cost);
+        if (shortening > 1)
         {
-            var chosen = isHalved ? setup with { Paths = setup.Paths.Halved() } : setup;
-            return _planner.Round(chosen, paths, PassagePlanner.ExpectedTime(tally), share: 0);
+            var paths = run.Setup.Paths with { Dt = Numbers.Round(run.Setup.Paths.Dt / shortening, digits: 2) };
+            run = await Sample(run.Setup with { Paths = paths }, PassagePlanner.ExpectedTime(run.Tally), rounds);
+            if (run.Tally.Failure is not null)
+                return run;
+            measured = await StepAudit.Measure(run.Estimates, rounds, RoundsOf(run), EstimatorOf(run));
         }
 
-        Estimate[] ValuesOf(PassageTally part) => new PassageRows(options, setup, part).Values();
+        return run with
+        {
+            Estimates = Array.ConvertAll(measured, one => StepAudit.Include(one, one.Value, run.Setup.Paths.Dt)),
+        };
     }
+
+    /// <summary>A species at the floor matters only if it may be why no path arrived.</summary>
+    private Verdict JudgeIncidents(PassageSetup setup, PassageTally tally)
+    {
+        var incidents = new IncidentNotes(study.Model, setup.Paths, tally.Incidents);
+        var verdict = incidents.OnAll();
+        return tally.Arrived == 0
+            ? verdict.And(incidents.OnFloor(Expr.Sum(options.Boundary.Margins), double.NaN))
+            : verdict;
+    }
+
+    private RoundMaker<PassageTally> RoundsOf(Passages run) =>
+        (paths, isHalved) =>
+        {
+            var setup = isHalved ? run.Setup with { Paths = run.Setup.Paths.Halved() } : run.Setup;
+            return _planner.Round(setup, paths, PassagePlanner.ExpectedTime(run.Tally), share: 0);
+        };
+
+    private Func<PassageTally, IEnumerable<Estimate>> EstimatorOf(Passages run) =>
+        tally => new PassageRows(options, run.Setup, tally).Values();
+
+    /// <summary>The paths that count, and what they give.</summary>
+    /// <param name="Shortfall">The warning if they did not reach the precision.</param>
+    private sealed record Passages(PassageSetup Setup, PassageTally Tally, Estimate[] Estimates, Verdict? Shortfall);
 }

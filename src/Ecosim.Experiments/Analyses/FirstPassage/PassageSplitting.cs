@@ -83,6 +83,7 @@ internal sealed class PassageSplitting(Study study, PassageOptions options)
         if (_accuracy.ChecksStep)
             logTime = await CheckStep(logTime, at, plan, (int)tally.Repeats.Count, rounds);
         logTime = logTime.With(shortfall).With(Judge(tally)).With(Steps.Judge(plan.Dt, plan.LongestStep));
+        logTime = logTime.With(new IncidentNotes(study.Model, settings, tally.Incidents).OnAll());
         rows.AddEstimates(Method.Splitting, MeanTime.FromNaturalLogarithm(logTime));
         rows.AddSettings(
             Method.Splitting,

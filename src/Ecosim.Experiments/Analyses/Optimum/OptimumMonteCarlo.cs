@@ -207,6 +207,11 @@ internal sealed class OptimumMonteCarlo(Objective objective, long seed, Sampling
         string name = objective.Variable.Name;
         var samples = run.Variable(0);
         var settling = Survival.Judge(_varied.Model, run) ?? Settling.Judge(name, samples, plan);
-        return Verdict.Ok.And(settling).And(Tails.Judge(name, samples, Quantity.Mean));
+        var incidents = new IncidentNotes(_varied.Model, run.Setup.Paths, run.Tally.Incidents);
+        return incidents
+            .OnAll()
+            .And(incidents.OnGuards(objective.Variable.Value))
+            .And(settling)
+            .And(Tails.Judge(name, samples, Quantity.Mean));
     }
 }

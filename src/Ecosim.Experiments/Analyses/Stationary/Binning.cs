@@ -12,7 +12,7 @@ internal static class Binning
     private const double Notable = 0.01;
 
     /// <summary>A variable smaller than this is as good as zero, and is given a magnitude of 1.</summary>
-    private const double LeastMagnitude = 1e-90;
+    public const double LeastMagnitude = 1e-90;
 
     /// <summary>
     /// The bins reach at most this many widths of the bulk (5% to 95%) past it, unless 0.2% lies farther.

@@ -7,13 +7,30 @@ namespace Ecosim.Experiments.Analyses.Stationary;
 /// <param name="Initial">The observed variables at the start.</param>
 internal sealed record Sampling(StationarySetup Setup, double[] Initial, StationaryTally Tally)
 {
+    /// <summary>A variable below this share of its initial value has a scale of its own.</summary>
+    private const double FarBelow = 1e-4;
+
+    /// <summary>That is so unless it is decaying to zero, which puts its median below this share of its q95.</summary>
+    private const double LeastMedianShare = 0.01;
+
     public Samples[] Variables => [.. Enumerable.Range(0, Tally.Variables.Length).Select(Variable)];
 
-    public Samples Variable(int v) =>
-        new(Tally.Variables[v], Setup.Axes[v], double.IsFinite(Initial[v]) ? Initial[v] : 0);
+    public Samples Variable(int v)
+    {
+        bool hasScale = double.IsFinite(Initial[v]) && !HasSettledFarBelow(Tally.Variables[v].Sketch, Initial[v]);
+        return new Samples(Tally.Variables[v], Setup.Axes[v], hasScale ? Initial[v] : 0);
+    }
+
+    private static bool HasSettledFarBelow(QuantileSketch values, double initial)
+    {
+        if (!(values.Min > Binning.LeastMagnitude && values.Max < FarBelow * Math.Abs(initial)))
+            return false;
+        return values.Quantile(0.5) > LeastMedianShare * values.Quantile(0.95);
+    }
 }
 
 /// <summary>The samples of one variable, in its own units. The tally has them in those of the axis.</summary>
+/// <param name="Initial">Its initial value, where that is a scale for it. Otherwise 0.</param>
 internal sealed record Samples(VariableTally Tally, Axis Axis, double Initial)
 {
     /// <summary>A difference below this share of a variable is lost in rounding, or matters to no one.</summary>

@@ -65,7 +65,7 @@ internal static class Settling
         pilot.Variables.Any(samples => samples.AreFinite && ShareBetweenPaths(samples) > StuckShare);
 
     /// <summary>The doubt about one variable, if there is one.</summary>
-    public static Verdict? Judge(string name, Samples samples, StationaryPlan plan)
+    public static Verdict? Judge(string name, Samples samples, StationaryPlan plan, Basins? basins = null)
     {
         var setup = plan.Setup;
         if (setup.Samples < StationarySetup.FewestToCompare)
@@ -85,7 +85,7 @@ internal static class Settling
             BurnInPerStuckWindow * plan.StuckWindow
         );
         bool mixesSlowly = samples.Paths >= FewestPathsToJudgeMixing && share > DoubtfulShare;
-        return mixesSlowly && setup.BurnIn < neededBurnIn ? KeepApart(name) : null;
+        return mixesSlowly && setup.BurnIn < neededBurnIn ? KeepApart(name, basins?.AreSeveral()) : null;
     }
 
     private static Verdict StillChanging(string what, StationaryPlan plan)
@@ -98,12 +98,19 @@ internal static class Settling
         return Verdict.Warning($"Not settled: {what} was still changing after a burn-in of {burnIn}. {advice}");
     }
 
-    private static Verdict KeepApart(string name) =>
-        Verdict.Warning(
+    private static Verdict KeepApart(string name, bool? hasSeveralBasins)
+    {
+        string cause = hasSeveralBasins switch
+        {
+            true => "The model has several stable states (basins), and paths seldom move between them",
+            false => "The run is too short for the model to mix",
+            null => "The model may be slow to mix, or have more than one basin",
+        };
+        return Verdict.Warning(
             $"Not settled: paths keep to different values of {name} for much of the run, so the result may depend on "
-                + "where they started. The model may have several stable states (basins) or be slow to mix; "
-                + "raise burn_in and duration."
+                + $"where they started. {cause}; raise burn_in and duration."
         );
+    }
 
     /// <summary>"mean" or "spread" if that changed significantly, and by enough to matter. Otherwise null.</summary>
     /// <param name="material">The least effect on the whole run's mean or sd that counts, in sd's.</param>
@@ -141,7 +148,7 @@ internal static class Settling
     /// T. The time spent in the tails is looked at too, since an oscillation forgets its amplitude more slowly than
     /// its mean shows.
     /// </summary>
-    private static double ShareBetweenPaths(Samples samples)
+    public static double ShareBetweenPaths(Samples samples)
     {
         if (!(samples.Sd.Value > samples.Resolution) || samples.Paths < 2)
             return 0;

@@ -1,4 +1,3 @@
-using Ecosim.Core;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Stationary;
 using Ecosim.Experiments.Planning;
@@ -9,12 +8,8 @@ namespace Ecosim.Experiments.Analyses.Stationary;
 /// <summary>Runs the paths that count, as many as the accuracy asks for.</summary>
 internal sealed class StationaryMonteCarlo(Study study, StationaryOptions options)
 {
-    // A search for other stable equilibria costs more than a run of fewer operations, or grows too fast with species.
-    private const double WorthSearching = 1e8;
-    private const int MostSpeciesSearched = 4;
-
-    /// <summary>An equilibrium within this share of itself from the samples has been visited.</summary>
-    private const double SameValue = 1e-6;
+    /// <summary>The step is audited if a mean's error is below this share of the sd, which is about its bias.</summary>
+    private const double WeakNoise = 1e-3;
 
     /// <summary>
     /// An error below this share of the initial values is rounding, which more paths would not reduce.
@@ -53,16 +48,13 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
             estimates = await CheckStep(estimates, run, rounds);
         else
             doubts = doubts.And(Planner.JudgeStep(run));
-        doubts = doubts.And(Steps.JudgePaths(run.Tally.Paths)).And(shortfall).And(JudgeBasins(at, run, rounds));
-        new StationaryRows(study.Model, options, plan, run).AddTo(rows, estimates, doubts);
-        return null;
-    }
+        if (!_accuracy.ChecksStep && options.Sampling.Dt is null)
+            estimates = await AuditStep(estimates, run, rounds);
 
-    private static bool IsFarFrom(Samples samples, double value)
-    {
-        var sketch = samples.Tally.Sketch;
-        double outside = Math.Max(sketch.Min - value, value - sketch.Max);
-        return outside > samples.Sd.Value + (SameValue * Math.Abs(value)) + samples.Resolution;
+        var basins = new Basins(study, Planner, at, rounds.Cancellation);
+        doubts = doubts.And(Steps.JudgePaths(run.Tally.Paths)).And(shortfall).And(basins.Judge(run));
+        new StationaryRows(study.Model, options, plan, run).AddTo(rows, estimates, doubts, basins);
+        return null;
     }
 
     private async Task<Sampling> SampleFirst(StationarySetup setup, StationaryPlan plan, Rounds rounds)
@@ -75,53 +67,36 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
     /// <summary>That of the means and sd's, but for those that are flagged or exact.</summary>
     private double PrecisionOf(Sampling run)
     {
-        double rounding = Rounding * Math.Abs(run.Initial.Max());
+        double rounding = Rounding * Math.Abs(run.Variables.Max(samples => samples.Initial));
         var moments = StationaryEstimates.Of(options, run).Where(one => one.Quantity is Quantity.Mean or Quantity.Sd);
         return Accuracy.Reached(moments.Where(one => one.Verdict.Status == Status.Ok && !(one.StdError <= rounding)));
     }
 
-    private Task<Estimate[]> CheckStep(Estimate[] estimates, Sampling run, Rounds rounds)
+    private Task<Estimate[]> CheckStep(Estimate[] estimates, Sampling run, Rounds rounds) =>
+        StepCheck.Apply(estimates, (int)run.Tally.Paths, run.Setup.Paths.Dt, rounds, RoundsOf(run), EstimatorOf(run));
+
+    private async Task<Estimate[]> AuditStep(Estimate[] estimates, Sampling run, Rounds rounds)
+    {
+        bool isWeak = run.Variables.Any(one =>
+            one.Sd.Value > one.Resolution && one.Mean.StdError < WeakNoise * one.Sd.Value
+        );
+        if (!isWeak)
+            return estimates;
+
+        var measured = await StepAudit.Measure(estimates, rounds, RoundsOf(run), EstimatorOf(run));
+        var byVariable = measured.Chunk(StationaryAnalysis.Quantities.Length).Zip(run.Variables);
+        return [.. byVariable.SelectMany(pair => pair.First.Select(one => Include(one, pair.Second)))];
+
+        Estimate Include(Estimate estimate, Samples samples) =>
+            StepAudit.Include(estimate, size: Math.Abs(estimate.Value) + samples.Sd.Value, run.Setup.Paths.Dt);
+    }
+
+    private RoundMaker<StationaryTally> RoundsOf(Sampling run)
     {
         var setup = run.Setup with { HasJoint = false };
-        return StepCheck.Apply<StationaryTally>(
-            estimates,
-            (int)run.Tally.Paths,
-            setup.Paths.Dt,
-            rounds,
-            (paths, isHalved) => Planner.Round(isHalved ? setup.Halved() : setup, paths, share: 0),
-            tally => StationaryEstimates.Of(options, run with { Tally = tally })
-        );
+        return (paths, isHalved) => Planner.Round(isHalved ? setup.Halved() : setup, paths, share: 0);
     }
 
-    /// <summary>
-    /// Paths that all stay in one basin look settled, so the other basins are found from the equations.
-    /// </summary>
-    private Verdict? JudgeBasins(Situation at, Sampling run, Rounds rounds)
-    {
-        var model = study.Model;
-        double cost = run.Tally.Paths * Planner.Simulator.PathCost(run.Setup);
-        if (
-            model.Species.Count > MostSpeciesSearched
-            || !Planner.Simulator.Scales.IsAutonomous
-            || cost < WorthSearching
-        )
-        {
-            return null;
-        }
-
-        var all = study.Preparer.Search.FindAll(at.Inputs.AsSpan(0, model.Parameters.Count), rounds.Cancellation);
-        double[][] stable = [.. all.Equilibria.Where(one => one.IsStable).Select(one => one.State)];
-        if (stable.Length < 2 || Array.Find(stable, IsUnvisited) is not { } unvisited)
-            return null;
-
-        string where = string.Join(", ", unvisited.Select(value => Numbers.Brief(value)));
-        return Verdict.Warning(
-            $"The model has several stable equilibria, and no path came near the one at ({where}). "
-                + "This describes the basin that the paths started in, and depends on that start. "
-                + "Use [first_passage] for the time to leave it."
-        );
-
-        bool IsUnvisited(double[] state) =>
-            run.Variables.Zip(Planner.Observe(at.Inputs, state), IsFarFrom).Contains(true);
-    }
+    private Func<StationaryTally, IEnumerable<Estimate>> EstimatorOf(Sampling run) =>
+        tally => StationaryEstimates.Of(options, run with { Tally = tally });
 }

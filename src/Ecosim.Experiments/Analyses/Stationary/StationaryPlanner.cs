@@ -101,6 +101,8 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         );
         if (_given.SampleEvery is null)
             setup = Seasons.Spread(setup, duration, period, keepsStep: _given.Dt is not null);
+        if (Lockstep.NeedsParting(pilot))
+            setup = Lockstep.Part(setup, Scales.IsAutonomous);
         return new StationaryPlan(setup, pilot, Scales.IsAutonomous, found.StuckWindow);
     }
 
@@ -157,6 +159,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         var axes = Binning.Blind(initial);
         double window = 0;
         double stuckWindow = 0;
+        bool needsParting = false;
         for (int attempt = 0; ; attempt++)
         {
             double dt = step.Dt;
@@ -164,6 +167,8 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
             double longestWindow = LongestWindowSteps * dt;
             window = Math.Min(Numbers.RoundUp(Math.Max(window, leastWindow)), longestWindow);
             var setup = SetupFor(window, at, dt, axes);
+            if (needsParting)
+                setup = Lockstep.Part(setup, Scales.IsAutonomous);
             var tally = await rounds.Run(Round(setup, new PathRange(0, StepPilot.Paths), share: 0));
             var pilot = new Sampling(setup, initial, tally);
 
@@ -183,7 +188,10 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
                 stuckWindow = Settling.IsStuck(pilot) ? window : 0;
 
             // The first pilot that stands had blind axes, on which settling cannot be judged.
-            bool hasSettled = attempt > step.Retreats && Settling.IsDone(pilot);
+            // Nor can it on paths that all take the same course.
+            needsParting = Lockstep.NeedsParting(pilot);
+            bool canJudge = attempt > step.Retreats && needsParting == Lockstep.AreParted(setup);
+            bool hasSettled = canJudge && Settling.IsDone(pilot);
             if (hasSettled || IsWholeRun(window) || window >= longestWindow || attempt >= MostPilots)
                 return new Exploration(pilot, step.Dt, window, hasSettled, stuckWindow);
             window *= WindowGrowth;

@@ -24,8 +24,10 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sta
 
     /// <param name="estimates">Those of <see cref="StationaryEstimates"/>, with any step errors.</param>
     /// <param name="doubts">Those that concern every variable.</param>
-    public void AddTo(Rows rows, Estimate[] estimates, Verdict doubts)
+    public void AddTo(Rows rows, Estimate[] estimates, Verdict doubts, Basins basins)
     {
+        var incidents = new IncidentNotes(model, run.Setup.Paths, run.Tally.Incidents);
+        doubts = doubts.And(incidents.OnAll());
         var survival = Survival.Judge(model, run);
         foreach (var (v, own) in estimates.Chunk(StationaryAnalysis.Quantities.Length).Index())
         {
@@ -34,8 +36,10 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sta
             var verdict = survival;
             if (samples.AreFinite)
             {
-                var settling = survival ?? Settling.Judge(variable.Name, samples, plan);
-                verdict = doubts.And(settling).And(JudgeAbsence(variable));
+                var settling = survival ?? Settling.Judge(variable.Name, samples, plan, basins);
+                verdict = doubts.And(settling).And(JudgeAbsence(variable)).And(incidents.OnGuards(variable.Value));
+                if (survival is null)
+                    verdict = verdict.And(incidents.OnFloor(variable.Value, samples.Mean.Value));
                 rows.AddHistogram(Method.MonteCarlo, variable.Name, EdgesOf(v), samples.Tally.Counts);
             }
 

@@ -11,6 +11,9 @@ internal static class Survival
     /// <summary>A species may be dying out once its logarithm has fallen by this much on average.</summary>
     private const double NotableFall = 1;
 
+    /// <summary>After a fall like this it is dying out, even if it happened to be growing at the end.</summary>
+    private const double EndlessFall = 20;
+
     /// <summary>Keeps the note about a large community readable.</summary>
     private const int MostNamed = 3;
 
@@ -41,6 +44,13 @@ internal static class Survival
         double fall = -fate.LogChange.Value;
         if (!(fall > NotableFall) || fall < Intervals.Student(paths, Settling.Certain) * fate.LogChange.StdError)
             return null;
+        if (
+            fate.LogChangeWhenRare.Value > Intervals.Student(paths, Settling.Certain) * fate.LogChangeWhenRare.StdError
+            && fall < EndlessFall
+        )
+        {
+            return $"Not settled: {name} was still falling toward a far lower level. Raise burn_in, or start it lower.";
+        }
         return $"{name} is dying out (going extinct): its logarithm fell by {Numbers.Brief(fall, 2)} on average "
             + $"while it was sampled. {Advice}";
     }

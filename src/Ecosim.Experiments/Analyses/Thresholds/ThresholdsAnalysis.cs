@@ -17,6 +17,10 @@ internal sealed class ThresholdsAnalysis : Analysis
         "Some branches may be missing, since not every equilibrium could be listed. Run [equilibria] to see why."
     );
 
+    private static readonly Verdict OverBudget = Verdict.Warning(
+        "The search was stopped before it had followed every branch, so thresholds may be missing. Narrow the range."
+    );
+
     private readonly Variation _varied;
     private readonly Lazy<EquilibriumSearch> _equilibria;
 
@@ -76,6 +80,8 @@ internal sealed class ThresholdsAnalysis : Analysis
             verdict = verdict.And(new Verdict(Status.Ok, $"No threshold was found for {_varied.Mention}."));
         if (search.LostAt is double value)
             verdict = verdict.And(Lost(value));
+        if (search.IsOverBudget)
+            verdict = verdict.And(OverBudget);
         if (search.IsPartial)
             verdict = verdict.And(Partial);
         if (verdict != Verdict.Ok)
@@ -101,6 +107,6 @@ internal sealed class ThresholdsAnalysis : Analysis
     private Verdict Lost(double value) =>
         Verdict.Warning(
             $"A branch could not be followed past {_varied.Name} = {Numbers.Brief(value, 6)}, "
-                + "where the rates may have a corner or a jump. A threshold there is missing."
+                + "where the rates may have a jump or no value. A threshold there is missing."
         );
 }

@@ -30,6 +30,10 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
     /// <summary>A unit's tally is large, so it should hold at least this many paths.</summary>
     private const int FewestPathsPerUnit = 256;
 
+    // The step is audited on so many paths if a final mean's error is below this share of it.
+    private const int AuditedPaths = 32;
+    private const double WeakNoise = 3e-3;
+
     /// <summary>The step divides an interval, and is shown without the dust of that division.</summary>
     private const int StepDigits = 12;
 
@@ -48,17 +52,33 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
         if (Steps.JudgeLength(longest, Duration) is { } tooLong)
             return tooLong;
 
-        long stride = Steps.In(Every, longest);
-        double dt = Every / stride;
-        var paths = at.Paths(study.Seed, PathFamily.Trajectories, dt);
-        var setup = new TrajectorySetup(paths, stride, options.Times.Length, options.Keep);
+        var setup = SetupFor(at, Steps.In(Every, longest));
         var tally = await rounds.Run(Round(setup, options.Paths, share: 1));
+        var finals = tally.Failure is null ? await Audit(setup, tally, rounds) : [];
+        int shortening = StepAudit.Shortening(finals, options.Paths * _simulator.PathCost(setup));
+        if (shortening > 1)
+        {
+            setup = SetupFor(at, shortening * setup.Stride);
+            tally = await rounds.Run(Round(setup, options.Paths, share: 1));
+            finals = tally.Failure is null ? await Audit(setup, tally, rounds) : [];
+        }
+
         if (tally.Failure is { } failure)
             return Steps.Failed(failure);
 
-        var stepDoubt = Steps.Judge(dt, Scales.Limits(at.Inputs, tally.Visited).Needed);
-        for (int v = 0; v < options.Variables.Length; v++)
-            AddVariable(rows, v, tally, stepDoubt);
+        double dt = setup.Paths.Dt;
+        var incidents = new IncidentNotes(study.Model, setup.Paths, tally.Incidents);
+        var doubts = incidents.OnAll().And(Steps.Judge(dt, Scales.Limits(at.Inputs, tally.Visited).Needed));
+        foreach (var (v, variable) in options.Variables.Index())
+        {
+            var final = StepAudit.Include(finals[v], size: Math.Abs(finals[v].Value), dt);
+            final = final
+                .With(doubts)
+                .With(incidents.OnFloor(variable.Value, final.Value))
+                .With(incidents.OnGuards(variable.Value));
+            AddVariable(rows, v, tally, final);
+        }
+
         rows.AddSettings(
             Method.MonteCarlo,
             (Setting.Paths, options.Paths),
@@ -74,6 +94,44 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
     }
 
     private static Mean MeanOf(Snapshot snapshot) => snapshot.Moments.Combine((0, 1));
+
+    private TrajectorySetup SetupFor(Situation at, long stride) =>
+        new(at.Paths(study.Seed, PathFamily.Trajectories, Every / stride), stride, options.Times.Length, options.Keep);
+
+    /// <summary>
+    /// Each variable's mean at the end, with the step's error if the noise is weak and the step automatic.
+    /// </summary>
+    private async Task<Estimate[]> Audit(TrajectorySetup setup, TrajectoryTally tally, Rounds rounds)
+    {
+        Estimate[] finals = [.. options.Variables.Select((_, v) => FinalOf(v, tally))];
+        if (options.Dt is not null || !finals.Any(final => !(final.StdError >= WeakNoise * Math.Abs(final.Value))))
+            return finals;
+
+        // Only the ends of the paths are recorded, and each path is compared with itself.
+        var whole = new TrajectorySetup(setup.Paths, setup.Stride * (setup.Times - 1), Times: 2, Keep: AuditedPaths);
+        var halved = whole with { Paths = whole.Paths.Halved(), Stride = 2 * whole.Stride };
+        var runs = await rounds.RunAll([Round(whole, AuditedPaths, share: 0), Round(halved, AuditedPaths, share: 0)]);
+        if (Array.Exists(runs, run => run.Failure is not null))
+            return finals;
+        return [.. finals.Select((final, v) => StepAudit.WithShift(final, ShiftOf(v), AuditedPaths))];
+
+        Mean ShiftOf(int v)
+        {
+            int end = (v * whole.Times) + 1;
+            double[] shifts = [.. runs[0].Kept.Zip(runs[1].Kept, (atStep, atHalf) => atStep[end] - atHalf[end])];
+            return new Mean(shifts.Average(), StepCheck.StdErrorOf(shifts));
+        }
+    }
+
+    private Estimate FinalOf(int v, TrajectoryTally tally)
+    {
+        string name = options.Variables[v].Name;
+        var last = tally.Snapshots[((v + 1) * options.Times.Length) - 1];
+        bool isFinite = last.Moments.Count == options.Paths;
+        return isFinite
+            ? Estimate.Of(name, Quantity.Final, MeanOf(last), options.Paths)
+            : new Estimate(name, Quantity.Final);
+    }
 
     private async Task<double> ChooseStep(Situation at, Rounds rounds)
     {
@@ -106,7 +164,7 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
             _simulator.Run(setup, range, resume, budget, cancellation);
     }
 
-    private void AddVariable(Rows rows, int v, TrajectoryTally tally, Verdict? stepDoubt)
+    private void AddVariable(Rows rows, int v, TrajectoryTally tally, Estimate final)
     {
         var variable = options.Variables[v];
         int times = options.Times.Length;
@@ -120,13 +178,8 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
         foreach (var (path, values) in tally.Kept.Index())
             Add(Series.Path, TrajectoryAnalysis.WithGaps(values.Skip(v * times).Take(times)), path);
 
-        var last = snapshots[^1];
-        var final = double.IsNaN(means[^1])
-            ? new Estimate(variable.Name, Quantity.Final)
-            : Estimate.Of(variable.Name, Quantity.Final, MeanOf(last), options.Paths);
         var doubts = Verdict
-            .Ok.And(stepDoubt)
-            .And(Tails.Judge(variable.Name, final, last.Digest, options.Paths))
+            .Ok.And(Tails.Judge(variable.Name, final, snapshots[^1].Digest, options.Paths))
             .And(TrajectoryAnalysis.JudgeGaps(variable, means));
         rows.AddEstimates(Method.MonteCarlo, [final.With(doubts) with { Samples = options.Paths }]);
 

@@ -51,7 +51,7 @@ internal sealed class TrajectorySolver
             var final = new Estimate(variable.Name, Quantity.Final, path[^1]) { StepError = errors[v] };
             var verdict = Verdict
                 .Ok.And(TrajectoryAnalysis.JudgeGaps(variable, path))
-                .And(JudgeRounding(variable.Name, variable.Value, solution))
+                .And(JudgeBlur(variable, solution.Flow) ?? JudgeRounding(variable.Name, variable.Value, solution))
                 .And(broken)
                 .And(NoteUnderflow(variable, observations[^1][v]));
             rows.AddEstimates(Method.Deterministic, [final.With(verdict)]);
@@ -100,15 +100,27 @@ internal sealed class TrajectorySolver
         }
     }
 
+    private Verdict? JudgeBlur(Observed variable, Flow flow)
+    {
+        var blurred = _model.SpeciesNames.Where((_, i) => flow.IsBlurred(i));
+        if (blurred.FirstOrDefault(name => variable.Value.Mentions([name])) is not string species)
+            return null;
+        return Verdict.Warning(
+            $"{species} is so small that its rate, a difference of far larger terms, is lost in rounding. It may be "
+                + "far smaller still."
+        );
+    }
+
     private Verdict? JudgeRounding(string name, Expr value, CheckedSolution solution)
     {
         var felt = Graph.Symbols(value);
         if (solution.PartingTimes.Where((_, i) => felt.Contains(_model.SpeciesNames[i])).Min() is not double time)
             return null;
         return Verdict.Warning(
-            $"From about t = {Numbers.Brief(time)}, {name} depends on rounding: a solution disturbed in its last digits "
-                + "goes another way. The dynamics may be chaotic, or balanced on an unstable state, so the values from "
-                + "then on are only one possible course. Use [equilibria] to test for chaos, and [stationary] for averages."
+            $"From about t = {Numbers.Brief(time)}, {name} depends on rounding: a solution disturbed in its last "
+                + "digits goes another way. The dynamics may be chaotic, or balanced on an unstable state, so the "
+                + "values from then on are only one possible course. Use [equilibria] to test for chaos, and "
+                + "[stationary] for averages."
         );
     }
 

@@ -2,6 +2,7 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Diffusion.Stepping;
+using Ecosim.Core.Solvers.Densities.Regions;
 
 namespace Ecosim.Core.Simulation.Diffusion.Crossing;
 
@@ -26,6 +27,9 @@ internal sealed class BoundaryKernels
         Expr[] bends = [.. boundary.Margins.Select(BendOf)];
         Bends = Array.TrueForAll(bends, bend => bend.IsZero) ? null : Scalar(bends);
 
+        var bounds = new MarginBounds(boundary.Margins, Model.Inputs, Model.StateNames);
+        CurvedMargins = bounds.AreLinear ? null : bounds;
+
         string[] truths = [.. Enumerable.Range(0, Count).Select(k => $"@holds {k}")];
         Formula = new Evaluator(truths, [boundary.Combine(truths.Select(Expr.Symbol))]);
     }
@@ -46,6 +50,9 @@ internal sealed class BoundaryKernels
     /// <summary>How each margin curves along the noise. Null if all are flat.</summary>
     public Kernel? Bends { get; }
 
+    /// <summary>Bounds on the margins, unless they are all linear and so cannot dip between a step's ends.</summary>
+    public MarginBounds? CurvedMargins { get; }
+
     /// <summary>The condition, from a 1 or 0 for each margin.</summary>
     public Evaluator Formula { get; }
 
@@ -56,10 +63,33 @@ internal sealed class BoundaryKernels
         Graph.Substitute([.. Boundary.Margins, .. _variances], Model.StateNames.Zip(state).ToDictionary());
 
     /// <summary>The condition that a step which ends with this gauge surely stayed clear of the boundary.</summary>
-    public Expr StayedClear(Expr[] gaugeAtEnd)
+    public Expr StayedClear(IReadOnlyList<Expr> stateAtEnd, Expr[] gaugeAtEnd)
     {
-        var mayHaveHeld = Enumerable.Range(0, Count).Select(k => StayedOutside(k, gaugeAtEnd).Not());
-        return Boundary.Combine(mayHaveHeld).Not();
+        return Boundary.Combine(Boundary.Margins.Select(MayHaveHeld)).Not();
+
+        Expr MayHaveHeld(Expr margin, int k)
+        {
+            var mayHaveTouched = StayedOutside(k, gaugeAtEnd).Not();
+            return Turns(margin, stateAtEnd) is { } turns ? mayHaveTouched.Or(turns) : mayHaveTouched;
+        }
+    }
+
+    /// <summary>
+    /// Whether a margin falls and then rises along the step, as it does where the step goes right across a narrow
+    /// region. Null for a linear margin.
+    /// </summary>
+    private Expr? Turns(Expr margin, IReadOnlyList<Expr> stateAtEnd)
+    {
+        Expr[] gradient = Derivatives.Jacobian([margin], Model.StateNames);
+        if (!Graph.Symbols(gradient).Overlaps(Model.StateNames))
+            return null;
+
+        Expr[] gradientAtEnd = Graph.Substitute(gradient, Model.StateNames.Zip(stateAtEnd).ToDictionary());
+        Expr[] moves = [.. stateAtEnd.Zip(Model.StateNames, (end, name) => end - Expr.Symbol(name))];
+        var hasMoved = Expr.Zero.Below(Expr.Sum(moves.Where((_, i) => !gradient[i].IsZero).Select(move => move.Abs())));
+        return hasMoved.And(SlopeOf(gradient).AtMost(0)).And(Expr.Zero.AtMost(SlopeOf(gradientAtEnd)));
+
+        Expr SlopeOf(Expr[] slopes) => Expr.Sum(slopes.Zip(moves, (slope, move) => slope * move));
     }
 
     /// <summary>A bridge touches zero with probability exp(−4 g₀g₁ / ((v₀ + v₁) h)).</summary>

@@ -1,5 +1,6 @@
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Randomness;
+using Ecosim.Core.Solvers.Densities.Regions;
 
 namespace Ecosim.Core.Simulation.Diffusion.Crossing;
 
@@ -35,7 +36,8 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
     private readonly double[] _scratch = new double[kernels.Count];
 
     /// <summary>Whether the boundary has any corner or bend, near which a step must be refined.</summary>
-    public bool HasCornersOrBends => kernels.Boundary.NeedsSeveral || _bends is not null;
+    public bool HasCornersOrBends =>
+        kernels.Boundary.NeedsSeveral || _bends is not null || kernels.CurvedMargins is not null;
 
     /// <summary>Fills in the gauge. False if a margin is not a number there.</summary>
     public bool Measure(GaugedState at)
@@ -97,6 +99,28 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
         }
 
         return false;
+    }
+
+    /// <summary>Whether a margin that is positive at both ends of the step may be negative between them.</summary>
+    public bool MayHaveDipped(in Bridge bridge)
+    {
+        if (kernels.CurvedMargins is not { } margins)
+            return false;
+
+        Bounds[] box = [.. bridge.From.State.Zip(bridge.To.State, Bounds.Between)];
+        var atMiddle = new double[2 * _count];
+        _gauge.Run(Array.ConvertAll(box, side => side.Middle), [], atMiddle);
+        var bounds = margins.Over(inputs, box, atMiddle[.._count]);
+
+        bool anyDipped = false;
+        for (int k = 0; k < _count; k++)
+        {
+            bool mayHaveHeld = bounds[k].Low <= 0;
+            anyDipped |= mayHaveHeld && bridge.From.Margin(k) > 0 && bridge.To.Margin(k) > 0;
+            _scratch[k] = mayHaveHeld ? 1 : 0;
+        }
+
+        return anyDipped && HoldsWith(_scratch);
     }
 
     /// <summary>The fraction of the step that had passed when the condition first held, if it did.</summary>

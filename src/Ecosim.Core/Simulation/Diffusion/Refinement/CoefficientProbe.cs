@@ -13,9 +13,18 @@ internal readonly record struct Coefficients(double Drift, double Noise, double 
 {
     public const int Count = 3;
 
+    /// <summary>The drift may bring zero or an edge within reach from this many steps' travel away.</summary>
+    private const double DriftReach = 3;
+
     public bool IsFinite => double.IsFinite(Drift + Noise + Sd);
 
     public double Variance => Sd * Sd;
+
+    /// <summary>How far the noise may carry the species in a step.</summary>
+    public double Reach(double h) => Scheme.Clearance * Math.Sqrt(h) * Sd;
+
+    /// <summary>How far the noise and the drift together may carry it.</summary>
+    public double Range(double h) => Reach(h) + (DriftReach * h * Math.Abs(Drift));
 }
 
 /// <summary>Reads the species' drift and noise at single states.</summary>

@@ -90,8 +90,8 @@ internal readonly record struct RootStep(
     {
         bool isRandom = Mean > 0 && Variance / Mean / Mean > NegligibleVariance;
         if (!isRandom)
-            return Landing.At(Edge.At(Math.Max(Mean, 0)));
+            return Landing.At(Edge.At(Math.Max(Mean, 0)), LandingKind.AtEdge);
         var (distance, hasTouched) = SquaredBessel.Step(Mean, Variance, Dimension, Normal, ref random);
-        return new Landing(Edge.At(distance), Seen: Edge.At(hasTouched ? 0 : distance));
+        return new Landing(Edge.At(distance), Seen: Edge.At(hasTouched ? 0 : distance), LandingKind.AtEdge);
     }
 }

@@ -2,7 +2,6 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation.Diffusion.Stepping;
-using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Diffusion.Refinement;
 
@@ -12,9 +11,6 @@ namespace Ecosim.Core.Simulation.Diffusion.Refinement;
 /// </summary>
 internal sealed class RoughStep
 {
-    /// <summary>The drift may bring zero or an edge within reach from this many steps' travel away.</summary>
-    private const double DriftReach = 3;
-
     /// <summary>The most that a species' drift may change over a step, as a share of the species.</summary>
     private const double DriftTolerance = 0.05;
 
@@ -39,40 +35,45 @@ internal sealed class RoughStep
     private readonly Model _model;
     private readonly CoefficientProbe _probe;
     private readonly Edge[][] _edges;
+    private readonly ZeroGuards _guards;
+    private readonly ThrottledStep _throttled;
+    private readonly TotalKeeper _totals;
 
     // What the last step found, species by species.
     private readonly Coefficients[] _start;
     private readonly Coefficients[] _end;
-    private readonly bool[] _isLogarithmic;
+    private readonly Landing[] _landings;
+    private readonly Landing?[] _stops;
 
     /// <summary>Room for the state with only its species moved.</summary>
     private readonly double[] _moved;
 
-    public RoughStep(StepKernels kernels, PathSettings settings)
+    /// <param name="endsAtZero">Whether a path ends when a species is at zero, given the rest of its state.</param>
+    public RoughStep(StepKernels kernels, PathSettings settings, Totals totals, Func<int, double[], bool> endsAtZero)
     {
         _model = kernels.Model;
         _probe = new CoefficientProbe(kernels, settings.Inputs);
         int species = _model.Species.Count;
         _start = new Coefficients[species];
         _end = new Coefficients[species];
-        _isLogarithmic = new bool[species];
+        _landings = new Landing[species];
+        _stops = new Landing?[species];
         _moved = new double[_model.Layout.Size];
         _edges = [.. Enumerable.Range(0, species).Select(i => FindEdges(i, kernels, settings.Start))];
+        _guards = new ZeroGuards(kernels.System, _probe);
+        _throttled = new ThrottledStep(_model, kernels.SharedNoise, settings) { EndsAtZero = endsAtZero };
+        _totals = new TotalKeeper(_model, totals);
     }
 
-    /// <summary>Whether a species, were it at zero, would have no noise and at most this inflow.</summary>
-    public bool StaysAtZero(int i, double[] state, double[] draws, double mostInflow)
-    {
-        var atZero = _probe.With(i, 0, state, draws);
-        return atZero.Sd == 0 && atZero.Drift <= mostInflow;
-    }
+    /// <summary>Where the last step left each species.</summary>
+    public IReadOnlyList<Landing> Landings => _landings;
 
     /// <summary>The step of a model's only species, if it is beside an edge and needs no shorter one.</summary>
     public RootStep? PlanWhole(Substep step)
     {
         _probe.Evaluate(step.From, step.Draws, _start);
         double x = step.From[0];
-        double range = NoiseReach(_start[0], step.H);
+        double range = _start[0].Reach(step.H);
         var nearest = EdgeWithin(0, x, range);
         if (nearest is null && x <= range && !_model.Species[0].IsSigned)
             nearest = Edge.Zero;
@@ -87,39 +88,40 @@ internal sealed class RoughStep
     /// <param name="exponential">
     /// A unit exponential, which sets how far below its ends the Brownian bridge went.
     /// </param>
-    /// <param name="to">Receives each species' <see cref="Landing.Value"/>.</param>
-    /// <param name="seen">Receives each species' <see cref="Landing.Seen"/>.</param>
-    public bool Take(Substep step, double exponential, ref Xoshiro random, double[] to, double[] seen)
+    public bool Take(Substep step, double exponential, ref Xoshiro random)
     {
         _probe.Evaluate(step.From, step.Draws, _start);
         for (int i = 0; i < _start.Length; i++)
         {
             if (!_start[i].IsFinite)
-            {
                 throw _probe.Undefined(i, step);
-            }
-            var landing = Move(i, step, exponential, ref random);
-            to[i] = landing.Value;
-            seen[i] = landing.Seen;
         }
 
-        step.From.CopyTo(_moved, 0);
-        to.AsSpan(0, _start.Length).CopyTo(_moved);
-        _probe.Evaluate(_moved, step.Draws, _end);
-        return AllChangedLittle(step, to);
-    }
+        _guards.Apply(step, _start, _stops);
+        bool isThrottled = _throttled.IsNeeded(step, _start);
+        if (isThrottled)
+            _throttled.Take(step, _start, _landings);
+        for (int i = 0; i < _start.Length; i++)
+        {
+            if (_stops[i] is { } stop)
+                _landings[i] = stop;
+            else if (!isThrottled)
+                _landings[i] = Move(i, step, exponential, ref random);
+        }
 
-    /// <summary>How far the noise may carry a species in a step.</summary>
-    private static double NoiseReach(Coefficients start, double h) => Scheme.Clearance * Math.Sqrt(h) * start.Sd;
+        return _totals.Restore(step, _start, _landings) && AllChangedLittle(step);
+    }
 
     /// <summary>
     /// Reflects an Euler step at zero, through the lowest point of the Brownian bridge on the way (Lépingle, 1995).
     /// </summary>
-    private static double Reflected(double x, double euler, Coefficients start, double h, double exponential)
+    private static Landing Reflected(double x, double euler, Coefficients start, double h, double exponential)
     {
         double change = euler - x;
         double aboveLowest = (change + Math.Sqrt((change * change) + (2 * start.Sd * start.Sd * h * exponential))) / 2;
-        return Math.Max(euler, aboveLowest);
+        if (aboveLowest <= euler)
+            return Landing.At(euler);
+        return new Landing(aboveLowest, Seen: euler, LandingKind.AtEdge, Incident.Reflected);
     }
 
     /// <summary>Euler's step for ln x. An inflow is added as it is, since it does not scale with x.</summary>
@@ -140,7 +142,7 @@ internal sealed class RoughStep
 
     private static double NoiseTolerance(double from, double to, Coefficients start, double h)
     {
-        bool isClearOfZero = NoiseReach(start, h) < from;
+        bool isClearOfZero = start.Reach(h) < from;
         if (!isClearOfZero)
             return NoiseToleranceNearZero;
         return Math.Abs(to - from) > LargeMove * from ? NoiseToleranceOfLargeMove : double.PositiveInfinity;
@@ -181,10 +183,9 @@ internal sealed class RoughStep
         double x = step.From[i];
         double h = step.H;
         double euler = x + (start.Drift * h) + (Math.Sqrt(h) * start.Noise);
-        _isLogarithmic[i] = false;
 
         // The choice looks at the state alone: looking at the noise would bias the steps that match moments.
-        double range = NoiseReach(start, h) + (DriftReach * h * Math.Abs(start.Drift));
+        double range = start.Range(h);
         if (EdgeWithin(i, x, range) is { } edge && RootStep.Plan(_probe, i, edge, start, step) is { } besideEdge)
             return besideEdge.Take(ref random);
         if (_model.Species[i].IsSigned)
@@ -195,7 +196,7 @@ internal sealed class RoughStep
             var atZero = _probe.With(i, CoefficientProbe.NearZero, step.From, step.Draws);
             bool hasNoiseAtZero = atZero.Sd > CoefficientProbe.AboveRoot;
             if (hasNoiseAtZero)
-                return new Landing(Reflected(x, euler, start, h, exponential), Seen: euler);
+                return Reflected(x, euler, start, h, exponential);
 
             bool hasRootNoise = atZero.Sd > CoefficientProbe.AboveProportional;
             if (hasRootNoise && RootStep.Plan(_probe, i, Edge.Zero, start, step) is { } besideZero)
@@ -203,20 +204,26 @@ internal sealed class RoughStep
 
             bool isDrained = atZero.Drift < -CoefficientProbe.AboveProportional;
             if (isDrained)
-                return new Landing(Math.Max(euler, 0), Seen: euler);
+                return euler < 0 ? new Landing(0, Seen: euler, LandingKind.Drained) : Landing.At(euler);
         }
 
-        _isLogarithmic[i] = x > 0;
-        return Landing.At(LogStep(x, start, h));
+        return Landing.At(LogStep(x, start, h), x > 0 ? LandingKind.Logarithmic : LandingKind.Linear);
     }
 
-    private bool AllChangedLittle(Substep step, double[] to)
+    private bool AllChangedLittle(Substep step)
     {
+        double[] to = _moved;
+        step.From.CopyTo(to, 0);
+        for (int i = 0; i < _landings.Length; i++)
+            to[i] = _landings[i].Value;
+        _probe.Evaluate(to, step.Draws, _end);
+        _guards.Apply(step with { From = to }, _end, _stops);
+
         bool anyCollapses = false;
         for (int i = 0; i < _start.Length; i++)
         {
             double left = CollapseShare * step.From[i];
-            anyCollapses |= _isLogarithmic[i] && to[i] < left && step.H * _start[i].Drift < -left;
+            anyCollapses |= IsLogarithmic(i) && to[i] < left && step.H * _start[i].Drift < -left;
         }
 
         for (int i = 0; i < _start.Length; i++)
@@ -230,6 +237,8 @@ internal sealed class RoughStep
         return true;
     }
 
+    private bool IsLogarithmic(int i) => _landings[i].Kind == LandingKind.Logarithmic;
+
     private bool ChangedLittle(int i, double from, double to, double h, double driftTolerance)
     {
         var start = _start[i];
@@ -237,7 +246,7 @@ internal sealed class RoughStep
         if (!end.IsFinite || !double.IsFinite(to))
             return false;
 
-        if (_isLogarithmic[i])
+        if (IsLogarithmic(i))
         {
             double noiseChange = Math.Sqrt(h) * Math.Abs((end.Sd / to) - (start.Sd / from));
             if (noiseChange > NoiseTolerance(from, to, start, h))

@@ -27,6 +27,9 @@ internal sealed class StepRefiner
     /// <summary>The depth that places a switch of the noise within a step.</summary>
     private const int SwitchDepth = 9;
 
+    /// <summary>The depth at which a region that the step may have gone across is given up as too narrow.</summary>
+    private const int DipDepth = 24;
+
     /// <summary>The depth at a bend of the boundary: enough for a radius a millionth of a step's reach.</summary>
     private const int BendDepth = 44;
 
@@ -47,6 +50,7 @@ internal sealed class StepRefiner
     private readonly CrossingDetector? _detector;
     private readonly ColouredScale[] _coloured;
     private readonly RoughStep _rough;
+    private readonly Incidents _incidents;
 
     /// <summary>The substeps of depth 1, 2 and so on, made as they are needed.</summary>
     private readonly List<Level> _levels = [];
@@ -57,6 +61,9 @@ internal sealed class StepRefiner
     /// <summary>The same as the boundary should see it: see <see cref="Landing.Seen"/>.</summary>
     private readonly GaugedState _seen;
 
+    /// <summary>Room for a state at which the boundary is only tried.</summary>
+    private readonly GaugedState _tried;
+
     // The step that is being refined.
     private PathIdentity _path;
     private long _step;
@@ -66,14 +73,22 @@ internal sealed class StepRefiner
     /// <summary>Whether square-root steps may go unhalved. It is cleared once the boundary proves near.</summary>
     private bool _mayTakeWhole;
 
-    public StepRefiner(StepKernels kernels, PathSettings settings, CrossingDetector? detector)
+    public StepRefiner(
+        StepKernels kernels,
+        PathSettings settings,
+        CrossingDetector? detector,
+        Totals totals,
+        Incidents incidents
+    )
     {
         _kernels = kernels;
         _layout = kernels.Model.Layout;
         _settings = settings;
         _detector = detector;
         _coloured = kernels.ColouredScalesAt(settings.Inputs);
-        _rough = new RoughStep(kernels, settings);
+        _rough = new RoughStep(kernels, settings, totals, EndsAtZero);
+        _incidents = incidents;
+        _tried = kernels.NewGaugedState();
         _next = new double[_layout.Size];
         _seen = kernels.NewGaugedState();
         Current = kernels.NewGaugedState();
@@ -93,9 +108,6 @@ internal sealed class StepRefiner
     public long Substeps { get; private set; }
 
     private double Now => Current.State[_layout.Time];
-
-    public bool StaysAtZero(int species, double[] state, double mostInflow) =>
-        _rough.StaysAtZero(species, state, Draws, mostInflow);
 
     /// <param name="step">The number of the step, which chooses the path's random numbers for it.</param>
     public double? Refine(PathIdentity path, long step)
@@ -144,12 +156,44 @@ internal sealed class StepRefiner
         // The rough step and the boundary must see the same bridge, so they share its one random number.
         double exponential = isSmooth && _detector is null ? 0 : _random.Exponential();
         _next.CopyTo(_seen.State, 0);
-        bool isGood = isSmooth || _rough.Take(substep, exponential, ref _random, _next, _seen.State);
+        bool isGood = isSmooth || TakeRough(substep, exponential);
 
         // At the greatest depth the substep is too short for its error to show, and is accepted as it is.
         if ((!isGood && depth < MaxDepth) || NeedsCloserLook(depth, level.H))
             return CoverInHalves(depth, draws);
-        return Land(level.H, exponential);
+
+        // What zero did to a path after it had arrived does not count.
+        double? arrival = Land(level.H, exponential);
+        if (!isSmooth && arrival is null)
+            NoteIncidents();
+        return arrival;
+    }
+
+    private bool TakeRough(Substep substep, double exponential)
+    {
+        bool isGood = _rough.Take(substep, exponential, ref _random);
+        for (int i = 0; i < _layout.SpeciesCount; i++)
+        {
+            _next[i] = _rough.Landings[i].Value;
+            _seen.State[i] = _rough.Landings[i].Seen;
+        }
+
+        return isGood;
+    }
+
+    private void NoteIncidents()
+    {
+        for (int i = 0; i < _layout.SpeciesCount; i++)
+            _incidents.Add(i, _rough.Landings[i].Incident);
+    }
+
+    private bool EndsAtZero(int species, double[] state)
+    {
+        if (_detector is null)
+            return false;
+        state.CopyTo(_tried.State, 0);
+        _tried.State[species] = 0;
+        return _detector.Measure(_tried) && _detector.Holds(_tried);
     }
 
     private Level LevelAt(int depth)
@@ -207,12 +251,14 @@ internal sealed class StepRefiner
         return depth >= SwitchDepth || !_kernels.NoiseSwitchesWithin(_settings.Inputs, h, Now);
     }
 
-    /// <summary>Whether the boundary has a corner or a bend within the substep's reach.</summary>
+    /// <summary>Whether the boundary has a corner, a bend or a narrow part within the substep's reach.</summary>
     private bool NeedsCloserLook(int depth, double h)
     {
         if (_detector is not { HasCornersOrBends: true } || depth >= BendDepth || !_detector.Measure(_seen))
             return false;
         var bridge = new Bridge(Current, _seen, h);
+        if (depth < DipDepth && _detector.MayHaveDipped(bridge))
+            return true;
         return (depth < CornerDepth && _detector.IsAtCorner(bridge)) || _detector.IsAtBend(bridge);
     }
 

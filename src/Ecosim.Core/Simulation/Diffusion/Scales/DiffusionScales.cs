@@ -40,11 +40,12 @@ internal sealed class DiffusionScales : ITimeScaleSource
     private readonly Evaluator _relativeSpeeds;
 
     /// <param name="watched">What is observed along the paths, since that may depend on time too.</param>
+    /// <param name="isLongRun">Whether only long-run averages are wanted.</param>
     /// <param name="hasExactEdges">See <see cref="NoiseRate"/>.</param>
-    public DiffusionScales(ItoSystem system, IReadOnlyList<Expr> watched, bool hasExactEdges)
+    public DiffusionScales(ItoSystem system, IReadOnlyList<Expr> watched, bool isLongRun, bool hasExactEdges)
     {
         _model = system.Model;
-        _drift = new DriftRate(system);
+        _drift = new DriftRate(system, isLongRun);
         _noise = new NoiseRate(system, hasExactEdges);
         _switches = StateSwitch.In(system);
         _correlationTimes = new Evaluator(_model.Inputs, [.. _model.Coloured.Select(noise => noise.CorrelationTime)]);

@@ -6,7 +6,8 @@ using Ecosim.Core.Solvers;
 namespace Ecosim.Core.Simulation.Diffusion.Scales;
 
 /// <summary>The rate of the drift that a step must resolve, from the eigenvalues of its Jacobian.</summary>
-internal sealed class DriftRate(ItoSystem system)
+/// <param name="isLongRun">Whether only long-run averages are wanted, in which no fast transient shows.</param>
+internal sealed class DriftRate(ItoSystem system, bool isLongRun)
 {
     /// <summary>A step may amplify an oscillation by at most this share of its damping.</summary>
     private const double AmplificationShare = 1e-3;
@@ -19,6 +20,11 @@ internal sealed class DriftRate(ItoSystem system)
 
     /// <summary>Dying species are left out only if the fastest outruns all the rest by this factor.</summary>
     private const double LeastSeparation = 50;
+
+    /// <summary>
+    /// The step times the rate of a fast species that only follows the slow ones. Heun's step is stable up to 2.
+    /// </summary>
+    private const double FollowerResolution = 0.5;
 
     private readonly int _species = system.Size;
     private readonly Evaluator _jacobian = new(
@@ -33,6 +39,8 @@ internal sealed class DriftRate(ItoSystem system)
         Spectrum[] spectra = [.. points.Select(SlowSpectrum).OfType<Spectrum>()];
         if (spectra.Length == 0)
             return 0;
+        if (isLongRun && RateWithFollowers(points) is double withFollowers)
+            return withFollowers;
         double radius = Rates.Typical(spectra.Select(spectrum => spectrum.Radius));
         return Math.Max(radius, OscillationRate([.. spectra.Select(spectrum => spectrum.Fastest)]));
     }
@@ -54,6 +62,37 @@ internal sealed class DriftRate(ItoSystem system)
         double stepsPerRadian = PortableMath.Pow(ringing / (8 * AmplificationShare), 1.0 / 3);
         return DiffusionScales.Resolution * frequency * stepsPerRadian;
     }
+
+    /// <summary>
+    /// Fast species that decay onto a state which the slow ones set, and have no noise of their own, need only a stable
+    /// step. Null unless the model splits so at every point.
+    /// </summary>
+    private double? RateWithFollowers(double[][] points)
+    {
+        double rate = 0;
+        foreach (double[] point in points)
+        {
+            double[] jacobian = _jacobian.Evaluate(point);
+            if (Spectrum.Of(jacobian, _species) is not { } all)
+                return null;
+
+            double fast = all.Radius / DyingRange;
+            int[] followers = [.. Enumerable.Range(0, _species).Where(i => jacobian[(i * _species) + i] < -fast)];
+            Complex[] fastestFirst = [.. all.Values.OrderByDescending(Spectrum.Modulus)];
+            if (followers.Length == 0 || followers.Length == _species || !Array.TrueForAll(followers, IsQuiet))
+                return null;
+            bool areDamped = fastestFirst[..followers.Length].All(value => -value.Real > Math.Abs(value.Imaginary));
+            if (!areDamped || LeastSeparation * Spectrum.Modulus(fastestFirst[followers.Length]) > all.Radius)
+                return null;
+            rate = Math.Max(rate, all.Radius * DiffusionScales.Resolution / FollowerResolution);
+        }
+
+        return rate;
+    }
+
+    private bool IsQuiet(int species) =>
+        system.SpeciesVariance(species).IsZero
+        && !system.Drift[species].Mentions([.. system.Model.ColouredNames, Expr.Time.Name]);
 
     /// <summary>
     /// Leaves out species that die off far faster than anything else happens. Refined steps see to those.

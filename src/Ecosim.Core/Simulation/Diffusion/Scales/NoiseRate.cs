@@ -9,7 +9,15 @@ namespace Ecosim.Core.Simulation.Diffusion.Scales;
 /// </summary>
 internal sealed class NoiseRate
 {
+    /// <summary>With <see cref="_isUnbounded"/>, no state counts for more than this many times the median.</summary>
+    private const double OutlierCap = 2;
+
     private readonly int _species;
+
+    /// <summary>
+    /// Whether the rate has no mean, as where the noise of one species moves another through its root.
+    /// </summary>
+    private readonly bool _isUnbounded;
 
     /// <summary>The numerator for each species, then the denominator for each.</summary>
     private readonly Evaluator _terms;
@@ -23,6 +31,7 @@ internal sealed class NoiseRate
     public NoiseRate(ItoSystem system, bool hasExactEdges)
     {
         _species = system.Size;
+        _isUnbounded = _species > 1 && system.RootArguments.Length > 0;
         var species = Enumerable.Range(0, _species);
         var changes = species.Select(i => SquaredResponses(system, i));
         _terms = new Evaluator(system.Model.Symbols, [.. changes, .. species.Select(system.SpeciesVariance)]);
@@ -46,7 +55,7 @@ internal sealed class NoiseRate
         double[] bends = [.. points.Select(point => _varianceBend.Evaluate(point)[0]).Where(double.IsFinite)];
         return bends.Length > 0 ? Math.Min(rate, Rates.Typical(bends) / 2) : rate;
 
-        double RateOf(int i) => terms.Sum(row => row[i]) / terms.Sum(row => row[_species + i]);
+        double RateOf(int i) => SumOf([.. terms.Select(row => row[i])]) / terms.Sum(row => row[_species + i]);
     }
 
     private static Expr SquaredResponses(ItoSystem system, int i)
@@ -59,5 +68,13 @@ internal sealed class NoiseRate
         }
 
         return sum;
+    }
+
+    private double SumOf(double[] changes)
+    {
+        if (!_isUnbounded || changes.Length == 0)
+            return changes.Sum();
+        double cap = OutlierCap * changes.Order().ElementAt(changes.Length / 2);
+        return changes.Sum(change => Math.Min(change, cap));
     }
 }

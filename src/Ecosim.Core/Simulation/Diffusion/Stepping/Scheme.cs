@@ -29,9 +29,6 @@ internal sealed class Scheme
     /// <summary>A signed species' doubled correction must fit this many times into its size and its step.</summary>
     private const double LeastSignedMargin = 2;
 
-    /// <summary>A falling species below this may sleep: see <see cref="ZeroCare.Sleeping"/>.</summary>
-    private const double Asleep = 1e-200;
-
     private readonly ItoSystem _system;
     private readonly Model _model;
     private readonly LevyAreas _areas;
@@ -176,7 +173,7 @@ internal sealed class Scheme
     {
         int i = form.Index;
         if (care == ZeroCare.Sleeping && _system.PerCapita[i] is not null)
-            return form.Value.AtMost(Asleep).And(rate.AtMost(0));
+            return form.Value.AtMost(SpeciesRange.NearFloor).And(rate.AtMost(0));
         if (care == ZeroCare.Trusting && _system.Inflows[i] is not null)
             return Expr.False;
 

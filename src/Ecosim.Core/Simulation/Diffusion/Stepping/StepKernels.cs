@@ -2,6 +2,7 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Diffusion.Crossing;
+using Ecosim.Core.Simulation.Diffusion.Refinement;
 
 namespace Ecosim.Core.Simulation.Diffusion.Stepping;
 
@@ -37,7 +38,9 @@ internal sealed class StepKernels
         Width = width;
         Boundary = boundary is null ? null : new BoundaryKernels(System, boundary);
         IsLoneRoot = HasLoneRoot(System);
-        _scheme = new Scheme(System);
+        SharedNoise = new SharedNoise(System);
+        var stepped = SystemToStep(System);
+        _scheme = new Scheme(stepped);
 
         _step = CompileStep(ZeroCare.Trusting);
         _sleepingStep = new(() => CompileStep(ZeroCare.Sleeping));
@@ -50,11 +53,13 @@ internal sealed class StepKernels
         if (!_scheme.NoiseHolds.Is(1))
             _noiseHolds = new Evaluator([.. _scheme.Uniforms, Expr.Time.Name], [_scheme.NoiseHolds]);
 
-        var inInflows = Graph.Symbols(System.Inflows.OfType<Expr>());
+        var inInflows = Graph.Symbols(stepped.Inflows.OfType<Expr>());
         _inflowInputs = [.. Enumerable.Range(0, model.Inputs.Count).Where(k => inInflows.Contains(model.Inputs[k]))];
     }
 
     public ItoSystem System { get; }
+
+    public SharedNoise SharedNoise { get; }
 
     public Model Model => System.Model;
 
@@ -112,6 +117,19 @@ internal sealed class StepKernels
 
     public GaugedState NewGaugedState() => new(new double[Model.Layout.Size], new double[GaugeSize]);
 
+    /// <summary>
+    /// Where a species may be at zero, the kernels spend a few operations on the rates' limits there.
+    /// </summary>
+    private static ItoSystem SystemToStep(ItoSystem system)
+    {
+        var model = system.Model;
+        bool startsPositive = model.Species.All(species => species.Initial is { Op: Op.Constant, Value: > 0 });
+        if (startsPositive && system.RootArguments.Length == 0)
+            return system;
+        var computable = new RemovableZeros(model).Removed();
+        return computable == model ? system : new ItoSystem(computable);
+    }
+
     private static bool HasLoneRoot(ItoSystem system)
     {
         if (system.Size > 1 || system.Model.Coloured.Count > 0 || system.RootArguments.Length == 0)
@@ -144,7 +162,7 @@ internal sealed class StepKernels
         {
             First = [.. Model.StateNames, .. Boundary.GaugeNames],
             Outputs = [.. source.Outputs, .. gauge, isSmooth],
-            Check = isSmooth.And(Boundary.StayedClear(gauge)),
+            Check = isSmooth.And(Boundary.StayedClear(source.Outputs, gauge)),
             LanesDwindle = true,
         };
         return new Kernel(gauged, Width);
