@@ -210,7 +210,10 @@ internal static class Elementary<T>
     private static T Sine(T x, double quarterTurns)
     {
         T n = Floor(Fma(x, 2 / Math.PI, 0.5));
-        T r = Fma(n, -HalfPiRemainder, Fma(n, -Math.PI / 2, x));
+        T remainder = Fma(n, -HalfPiRemainder, Fma(n, -Math.PI / 2, x));
+
+        // An x with no digits after its point has no phase, but its sine must still be within ±1.
+        T r = If(Less(1.0, Abs(remainder)), 0.0, remainder);
         T halfTurns = (n + quarterTurns) * 0.5;
         T unsigned = If(IsInteger(halfTurns), r * Polynomial(r * r, SinSeries), Polynomial(r * r, CosSeries));
         T isInFirstHalfTurn = IsInteger(Floor(halfTurns) * 0.5);

@@ -25,8 +25,6 @@ public class ParserTests
     [InlineData("2x", "2*x", 1)]
     [InlineData("x(1-x)", "x*(...)", 0)]
     [InlineData("x(t - 1)", "delays", 0)]
-    [InlineData("floor(t)", "season", 0)]
-    [InlineData("x % 1", "season", 2)]
     [InlineData("x = 1", "right-hand side", 2)]
     [InlineData("pow(x, 2)", "x^2", 0)]
     [InlineData("(1 + x", "')'", 6)]

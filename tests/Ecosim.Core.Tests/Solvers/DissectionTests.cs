@@ -67,7 +67,7 @@ public class DissectionTests
     }
 
     private static Grid GridOf(int columns, int rows) =>
-        new(new GridAxis(0, 1, columns, IsLogarithmic: false), new GridAxis(0, 1, rows, IsLogarithmic: false));
+        new(new GridAxis(0, 1, columns, AxisScale.Linear), new GridAxis(0, 1, rows, AxisScale.Linear));
 
     private static IEnumerable<int> DirectionsFrom(Grid grid, int node) =>
         Enumerable.Range(0, Grid.Directions).Where(direction => grid.HasNeighbour(node, direction));

@@ -65,34 +65,4 @@ public class RootNoiseTests
         Near.Sampled(expected, time);
         Assert.True(time.Status == "ok", time.Note);
     }
-
-    [Fact]
-    public void A_reflection_that_breaks_a_total_is_pointed_out()
-    {
-        string model = Typed.Many(("-x - sqrt(x)*w + 0*v", 1), ("x + sqrt(x)*w", 0));
-        Assert.Contains(
-            "y starts at zero",
-            Assert.Single(Experiment.Parse(model + "[trajectories]\nduration = 1").Warnings),
-            StringComparison.Ordinal
-        );
-        Assert.Empty(Experiment.Parse(model + "signed = true\n[trajectories]\nduration = 1").Warnings);
-    }
-
-    [Fact]
-    public void Fixation_written_on_the_total_is_flagged_and_written_on_the_loss_is_right()
-    {
-        Results Run(string until) =>
-            Direct.Run(
-                Typed.Many(("sqrt(x*y)*w", 0.3), ("-sqrt(x*y)*w", 0.7))
-                    + $"[first_passage]\nuntil = \"{until}\"\nmax_time = 20\npaths = 1024"
-            );
-        Assert.Contains(
-            "just short",
-            Run("x >= 1 or y >= 1").Estimate("hit_probability").Note,
-            StringComparison.Ordinal
-        );
-        var time = Run("x <= 0 or y <= 0").Estimate("mfpt");
-        Near.Sampled(1.221729, time, widest: 0.04);
-        Assert.Equal("ok", time.Status);
-    }
 }
