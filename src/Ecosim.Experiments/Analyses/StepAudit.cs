@@ -61,14 +61,18 @@ internal static class StepAudit
     {
         double byChance = Intervals.Student(count, Confidence) * shift.StdError;
         bool isShown = Math.Abs(shift.Value) > byChance + (Rounding * Math.Abs(estimate.Value));
-        return isShown ? estimate with { StepError = StepCheck.ErrorOf(shift) } : estimate;
+
+        // Paths that part between the two runs, as they do over a long wait, cannot show a bias as small as the error.
+        bool isSharp = shift.StdError <= SamplingError(estimate) + (Rounding * Math.Abs(estimate.Value));
+        return isShown && isSharp ? estimate with { StepError = StepCheck.ErrorOf(shift) } : estimate;
     }
 
     /// <summary>The factor by which to cut the step, or 1 if it will do.</summary>
     /// <param name="cost">That of the run at the present step, in operations.</param>
     public static int Shortening(IEnumerable<Estimate> estimates, double cost)
     {
-        double worst = estimates.Select(Excess).Where(double.IsFinite).DefaultIfEmpty().Max();
+        var biased = estimates.Where(one => one.StepError > SamplingError(one));
+        double worst = biased.Select(Excess).Where(double.IsFinite).DefaultIfEmpty().Max();
         double affordable = Math.Clamp(Math.Floor(CheapRun / cost), UsualShortening, MostShortening);
 
         // The bias falls as the square of the step.

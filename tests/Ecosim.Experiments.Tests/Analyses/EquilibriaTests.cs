@@ -118,7 +118,7 @@ public class EquilibriaTests
     public void A_line_of_equilibria_is_warned_of() =>
         Assert.Contains(
             "not isolated",
-            Direct.Run(Typed.Many(("-x*y + 2*y", 1), ("x*y - 2*y", 1)) + "[equilibria]").Estimate("count").Note,
+            Direct.Run(Typed.Many(("-x*y + 2*y", 1), ("x*y - 3*y", 1)) + "[equilibria]").Estimate("count").Note,
             StringComparison.Ordinal
         );
 
@@ -185,11 +185,8 @@ public class EquilibriaTests
         );
         Near.Relative(0.125, results["equilibria"].Last(row => row.Text("variable") == "y").Value, 1e-12);
         Assert.Equal("ok", results.Estimate("cycle_period").Status);
-        Assert.Contains(
-            "chaotic",
-            Assert.Single(results["estimates"], row => row.Point == 1).Note,
-            StringComparison.Ordinal
-        );
+        Assert.DoesNotContain(results["estimates"], row => row.Point == 1 && row.Text("quantity") == "cycle_period");
+        Assert.Contains("chaotic", results.Estimate("count", point: 1).Note, StringComparison.Ordinal);
     }
 
     private static Row[][] Equilibria(string model, params string[] settings) =>

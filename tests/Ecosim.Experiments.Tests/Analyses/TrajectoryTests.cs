@@ -74,6 +74,15 @@ public class TrajectoryTests
         );
 
     [Fact]
+    public void Two_species_that_drive_each_other_up_blow_up_too()
+    {
+        var final = Direct
+            .Run(Typed.Many(("y^2", 1), ("x^2", 1)) + "[trajectories]\nduration = 2")
+            .Estimate("final", "x");
+        Assert.Contains("blew up at t = 1.", final.Note, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void The_bands_of_geometric_growth_are_lognormal()
     {
         const int Paths = 200_000;

@@ -56,10 +56,15 @@ internal sealed class FateWatch(Model model, StationarySetup setup, PathBatch ba
     /// <summary>Adds what became of each species on a finished path to the tally.</summary>
     public void Finish(int lane, StationaryTally tally)
     {
-        double[] changes = [.. Enumerable.Range(0, _species).Select(i => LogChange(i, lane))];
-        double[] folds = FoldsWhenRare(lane, changes);
+        var changes = Enumerable.Range(0, _species).Select(i => LogChanges(i, lane)).ToArray();
+        double[] lesser = Array.ConvertAll(changes, change => Math.Max(change.OfEnds, change.OfPeaks));
+        double[] folds = FoldsWhenRare(lane, lesser);
         for (int i = 0; i < _species; i++)
-            tally.Species[i].Add(IsExtinct(i, lane, changes[i], folds[i]), changes[i], folds[i]);
+        {
+            tally
+                .Species[i]
+                .Add(IsExtinct(i, lane, lesser[i], folds[i]), changes[i].OfEnds, changes[i].OfPeaks, folds[i]);
+        }
     }
 
     public void Save(BinaryWriter writer) => _rows.Save(writer);
@@ -93,19 +98,19 @@ internal sealed class FateWatch(Model model, StationarySetup setup, PathBatch ba
     }
 
     /// <summary>
-    /// The change in a population's logarithm while it was sampled, or 0 if it was absent at either end. A fall counts
-    /// only as far as its peaks show it too.
+    /// The change in a population's logarithm while it was sampled, as its ends show it and as its peaks do. Both
+    /// are 0 if it was absent at either end.
     /// </summary>
-    private double LogChange(int species, int lane)
+    private (double OfEnds, double OfPeaks) LogChanges(int species, int lane)
     {
         double first = Row(species, Kept.First)[lane];
         double last = batch.State[species, lane];
         if (model.Species[species].IsSigned || !(first > 0 && last > 0))
-            return 0;
+            return (0, 0);
 
         double earlyPeak = PortableMath.Log(Row(species, Kept.EarlyPeak)[lane]);
         double latePeak = PortableMath.Log(Row(species, Kept.LatePeak)[lane]);
-        return Math.Max(PortableMath.Log(last) - PortableMath.Log(first), 2 * (latePeak - earlyPeak));
+        return (PortableMath.Log(last) - PortableMath.Log(first), 2 * (latePeak - earlyPeak));
     }
 
     /// <summary>

@@ -47,25 +47,28 @@ public sealed record VariableTally(Moments Averages, QuantileSketch Sketch, long
 
 /// <summary>What became of one species.</summary>
 /// <param name="Fate">
-/// Over the paths: 1 if it had died out by the end, the change in its logarithm while it was sampled, and where that
-/// fell, the change that it would have if the species were rare.
+/// Over the paths: 1 if it had died out by the end; the change in its logarithm while it was sampled; the same as its
+/// peaks show it; and where it fell, the change that it would have if it were rare.
 /// </param>
 public sealed record SpeciesTally(Moments Fate)
 {
     private const int ExtinctComponent = 0;
     private const int LogChangeComponent = 1;
-    private const int RareChangeComponent = 2;
+    private const int PeakChangeComponent = 2;
+    private const int RareChangeComponent = 3;
 
     public long Extinct => (long)Math.Round(Fate.Mean(ExtinctComponent) * Fate.Count);
 
     public Mean LogChange => Fate.Combine((LogChangeComponent, 1));
 
+    internal double LogChangeOfPeaks => Fate.Mean(PeakChangeComponent);
+
     internal Mean LogChangeWhenRare => Fate.Combine((RareChangeComponent, 1));
 
-    internal static SpeciesTally Empty() => new(new Moments(size: 3));
+    internal static SpeciesTally Empty() => new(new Moments(size: 4));
 
-    internal void Add(bool isExtinct, double logChange, double whenRare) =>
-        Fate.Add([isExtinct ? 1 : 0, logChange, whenRare]);
+    internal void Add(bool isExtinct, double logChange, double ofPeaks, double whenRare) =>
+        Fate.Add([isExtinct ? 1 : 0, logChange, ofPeaks, whenRare]);
 }
 
 /// <summary>What a set of long runs adds up to.</summary>

@@ -42,6 +42,11 @@ internal sealed class StepControl(FlowField field)
     /// <summary>A population has jumped if it changes by more than this share of itself in an instant.</summary>
     private const double JumpShare = 1e-4;
 
+    /// <summary>
+    /// Growth feeds on itself if an eigenvalue is over this share of the per-capita rate. A root has half.
+    /// </summary>
+    private const double SelfDrivenShare = 0.6;
+
     private readonly double[] _peaks = new double[field.Size];
     private double _firstLength;
 
@@ -103,7 +108,7 @@ internal sealed class StepControl(FlowField field)
             double error = Math.Abs(step.Errors[i]);
             if (!double.IsFinite(error + step.After[i]))
                 return double.NaN;
-            if (error == 0 || (isInstant && LeavesOrMeetsZero(step, i)))
+            if (error == 0 || (isInstant && LeavesOrMeetsZero(step, i) && !IsBlowingUp(step, i)))
                 continue;
             double size = Math.Max(Math.Abs(step.After[i]), Math.Abs(step.Before[i]));
             worst = Math.Max(worst, error / ((Tolerance * ScaleOf(i, size)) + step.Rounding[i]));
@@ -121,6 +126,19 @@ internal sealed class StepControl(FlowField field)
         bool isOnLine = !field.IsSigned(i) && !field.IsLogarithmic(i);
         return isOnLine
             && Math.Abs(step.After[i] - step.Before[i]) + Math.Abs(step.Errors[i]) > JumpShare * step.Before[i];
+    }
+
+    /// <summary>
+    /// A population that blows up jumps in an instant too. But it is higher than ever, and its growth feeds on itself,
+    /// which shows as a large positive eigenvalue.
+    /// </summary>
+    private bool IsBlowingUp(FlowStep step, int i)
+    {
+        double rate = step.From.PerCapita(i);
+        if (!(rate > 0 && step.From.State[i].Value >= _peaks[i]))
+            return false;
+        var spectrum = Spectrum.Of(field.Jacobian(step.From.Time, step.Before), field.Size);
+        return spectrum?.Values[0].Real > SelfDrivenShare * rate;
     }
 
     private double ScaleOf(int i, double size)

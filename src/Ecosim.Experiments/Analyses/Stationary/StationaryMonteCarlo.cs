@@ -31,30 +31,57 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
         if (plan.Obstacle is not null)
             return plan.Obstacle;
 
-        var run = await SampleFirst(plan.Setup, plan, rounds);
-        if (run.Tally.Failure is null && Binning.MissesTooMuch(options, run))
-            run = await SampleFirst(plan.Setup with { Axes = Binning.Fit(options, run) }, plan, rounds);
-        var shortfall = await _accuracy.Reach(
-            run.Tally,
-            more => rounds.Run(Planner.Round(run.Setup, more, LaterShare)),
-            () => PrecisionOf(run)
-        );
+        var (run, shortfall) = await Sample(plan.Setup, plan, rounds);
+        var estimates = await Audit(run, rounds);
+        if (estimates.Any(one => one.Quantity == Quantity.Mean && one.StepError > one.StdError))
+        {
+            // These runs are long, so the step is only halved.
+            var finer = run.Setup.Halved() with { Paths = run.Setup.Paths with { Dt = run.Setup.Paths.Dt / 2 } };
+            (run, shortfall) = await Sample(finer, plan, rounds);
+            estimates = await Audit(run, rounds);
+        }
+
         if (run.Tally.Failure is { } failure)
             return Steps.Failed(failure);
 
-        var estimates = StationaryEstimates.Of(options, run);
+        estimates = IncludeStepErrors(estimates, run);
         var doubts = Verdict.Ok;
         if (_accuracy.ChecksStep)
             estimates = await CheckStep(estimates, run, rounds);
         else
             doubts = doubts.And(Planner.JudgeStep(run));
-        if (!_accuracy.ChecksStep && options.Sampling.Dt is null)
-            estimates = await AuditStep(estimates, run, rounds);
 
         var basins = new Basins(study, Planner, at, rounds.Cancellation);
         doubts = doubts.And(Steps.JudgePaths(run.Tally.Paths)).And(shortfall).And(basins.Judge(run));
         new StationaryRows(study.Model, options, plan, run).AddTo(rows, estimates, doubts, basins);
         return null;
+    }
+
+    private static Estimate[] IncludeStepErrors(Estimate[] estimates, Sampling run)
+    {
+        var byVariable = estimates.Chunk(StationaryAnalysis.Quantities.Length).Zip(run.Variables);
+        return [.. byVariable.SelectMany(pair => pair.First.Select(one => Include(one, pair.Second)))];
+
+        Estimate Include(Estimate estimate, Samples samples) =>
+            StepAudit.Include(estimate, size: Math.Abs(estimate.Value) + samples.Sd.Value, run.Setup.Paths.Dt);
+    }
+
+    /// <returns>The paths, and a warning if they did not reach the precision.</returns>
+    private async Task<(Sampling Run, Verdict? Shortfall)> Sample(
+        StationarySetup setup,
+        StationaryPlan plan,
+        Rounds rounds
+    )
+    {
+        var run = await SampleFirst(setup, plan, rounds);
+        if (run.Tally.Failure is null && Binning.MissesTooMuch(options, run))
+            run = await SampleFirst(setup with { Axes = Binning.Fit(options, run) }, plan, rounds);
+        var shortfall = await _accuracy.Reach(
+            run.Tally,
+            more => rounds.Run(Planner.Round(run.Setup, more, LaterShare)),
+            () => PrecisionOf(run)
+        );
+        return (run, shortfall);
     }
 
     private async Task<Sampling> SampleFirst(StationarySetup setup, StationaryPlan plan, Rounds rounds)
@@ -75,20 +102,17 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
     private Task<Estimate[]> CheckStep(Estimate[] estimates, Sampling run, Rounds rounds) =>
         StepCheck.Apply(estimates, (int)run.Tally.Paths, run.Setup.Paths.Dt, rounds, RoundsOf(run), EstimatorOf(run));
 
-    private async Task<Estimate[]> AuditStep(Estimate[] estimates, Sampling run, Rounds rounds)
+    /// <summary>The estimates, with their step errors if the noise is weak and the step automatic.</summary>
+    private async Task<Estimate[]> Audit(Sampling run, Rounds rounds)
     {
-        bool isWeak = run.Variables.Any(one =>
-            one.Sd.Value > one.Resolution && one.Mean.StdError < WeakNoise * one.Sd.Value
-        );
-        if (!isWeak)
-            return estimates;
+        if (run.Tally.Failure is not null)
+            return [];
+        var estimates = StationaryEstimates.Of(options, run);
+        bool isAudited = run.Variables.Any(IsWeak) && options.Sampling.Dt is null && !_accuracy.ChecksStep;
+        return isAudited ? await StepAudit.Measure(estimates, rounds, RoundsOf(run), EstimatorOf(run)) : estimates;
 
-        var measured = await StepAudit.Measure(estimates, rounds, RoundsOf(run), EstimatorOf(run));
-        var byVariable = measured.Chunk(StationaryAnalysis.Quantities.Length).Zip(run.Variables);
-        return [.. byVariable.SelectMany(pair => pair.First.Select(one => Include(one, pair.Second)))];
-
-        Estimate Include(Estimate estimate, Samples samples) =>
-            StepAudit.Include(estimate, size: Math.Abs(estimate.Value) + samples.Sd.Value, run.Setup.Paths.Dt);
+        static bool IsWeak(Samples one) =>
+            one.Sd.Value > one.Resolution && one.Mean.StdError < WeakNoise * one.Sd.Value;
     }
 
     private RoundMaker<StationaryTally> RoundsOf(Sampling run)

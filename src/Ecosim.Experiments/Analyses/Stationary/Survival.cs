@@ -41,16 +41,16 @@ internal static class Survival
                 + $"which are all counted here. {Advice}";
         }
 
+        // Paths that are in step may all start on the crest of a cycle and end in its trough, but their peaks stay.
         double fall = -fate.LogChange.Value;
-        if (!(fall > NotableFall) || fall < Intervals.Student(paths, Settling.Certain) * fate.LogChange.StdError)
+        double errors = Intervals.Student(paths, Settling.Certain);
+        bool isFalling = fall > NotableFall && -fate.LogChangeOfPeaks > NotableFall / 2;
+        if (!isFalling || fall < errors * fate.LogChange.StdError)
             return null;
-        if (
-            fate.LogChangeWhenRare.Value > Intervals.Student(paths, Settling.Certain) * fate.LogChangeWhenRare.StdError
-            && fall < EndlessFall
-        )
-        {
+
+        bool levelsOff = fate.LogChangeWhenRare.Value > errors * fate.LogChangeWhenRare.StdError && fall < EndlessFall;
+        if (levelsOff)
             return $"Not settled: {name} was still falling toward a far lower level. Raise burn_in, or start it lower.";
-        }
         return $"{name} is dying out (going extinct): its logarithm fell by {Numbers.Brief(fall, 2)} on average "
             + $"while it was sampled. {Advice}";
     }

@@ -34,6 +34,9 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
     private const int AuditedPaths = 32;
     private const double WeakNoise = 3e-3;
 
+    /// <summary>A variable has vanished if it ends below this share of its highest mean.</summary>
+    private const double VanishedShare = 1e-12;
+
     /// <summary>The step divides an interval, and is shown without the dust of that division.</summary>
     private const int StepDigits = 12;
 
@@ -55,7 +58,10 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
         var setup = SetupFor(at, Steps.In(Every, longest));
         var tally = await rounds.Run(Round(setup, options.Paths, share: 1));
         var finals = tally.Failure is null ? await Audit(setup, tally, rounds) : [];
-        int shortening = StepAudit.Shortening(finals, options.Paths * _simulator.PathCost(setup));
+        int shortening = StepAudit.Shortening(
+            finals.Where((_, v) => !HasVanished(v, tally)),
+            options.Paths * _simulator.PathCost(setup)
+        );
         if (shortening > 1)
         {
             setup = SetupFor(at, shortening * setup.Stride);
@@ -121,6 +127,14 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
             double[] shifts = [.. runs[0].Kept.Zip(runs[1].Kept, (atStep, atHalf) => atStep[end] - atHalf[end])];
             return new Mean(shifts.Average(), StepCheck.StdErrorOf(shifts));
         }
+    }
+
+    /// <summary>The relative error of what is left of a vanished variable is not worth a shorter step.</summary>
+    private bool HasVanished(int v, TrajectoryTally tally)
+    {
+        var snapshots = tally.Snapshots.Skip(v * options.Times.Length).Take(options.Times.Length);
+        double[] sizes = [.. snapshots.Select(snapshot => Math.Abs(MeanOf(snapshot).Value))];
+        return sizes[^1] < VanishedShare * sizes.Max();
     }
 
     private Estimate FinalOf(int v, TrajectoryTally tally)
