@@ -130,6 +130,34 @@ internal sealed class ResultSet
     public IEnumerable<TableRow> DetailedRows(string table) =>
         Rows(table).Where(row => Detailed.Contains(PointOf(row)));
 
+    /// <summary>
+    /// Groups the rows of each detailed point in turn. A caller that thins each group as it comes never holds more than
+    /// one point of a large table.
+    /// </summary>
+    public IEnumerable<IGrouping<TKey, T>> DetailedGroups<TKey, T>(
+        string table,
+        Func<TableRow, TKey> key,
+        Func<TableRow, T> read
+    )
+    {
+        using var rows = DetailedRows(table).GetEnumerator();
+        bool hasRow = rows.MoveNext();
+        while (hasRow)
+        {
+            foreach (var group in RowsAt(PointOf(rows.Current)).GroupBy(key, read))
+                yield return group;
+        }
+
+        IEnumerable<TableRow> RowsAt(int point)
+        {
+            while (hasRow && PointOf(rows.Current) == point)
+            {
+                yield return rows.Current;
+                hasRow = rows.MoveNext();
+            }
+        }
+    }
+
     private Choice ChoiceAt(int point, Dimension dimension) =>
         new(dimension.Name, dimension.Show(At(point, dimension)));
 

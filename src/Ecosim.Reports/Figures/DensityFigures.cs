@@ -65,17 +65,11 @@ internal sealed class DensityFigures
 
     private static List<Curve> ReadCurves(ResultSet results)
     {
-        var binsBySubject = results
-            .DetailedRows("densities")
-            .GroupBy(
-                row => new Subject(
-                    ResultSet.PointOf(row),
-                    row.Text("analysis"),
-                    row.Text("method"),
-                    row.Text("variable")
-                ),
-                row => new Bin(Middle: (row.Number("left") + row.Number("right")) / 2, row.Number("density"))
-            );
+        var binsBySubject = results.DetailedGroups(
+            "densities",
+            row => new Subject(ResultSet.PointOf(row), row.Text("analysis"), row.Text("method"), row.Text("variable")),
+            row => new Bin(Middle: (row.Number("left") + row.Number("right")) / 2, row.Number("density"))
+        );
         return [.. binsBySubject.Select(bins => Coarsen(bins.Key, [.. bins]))];
     }
 

@@ -11,28 +11,37 @@ internal static class JointDensityFigure
 
     public static Figure Of(ResultSet results)
     {
-        var grids = results
-            .DetailedRows("joint_densities")
-            .ToLookup(row => (Point: ResultSet.PointOf(row), Method: row.Text("method")), Cell.Read);
+        var groups = results.DetailedGroups(
+            "joint_densities",
+            row => (Point: ResultSet.PointOf(row), Method: row.Text("method")),
+            Cell.Read
+        );
+        List<Grid> grids = [.. groups.Select(cells => new Grid(cells.Key.Point, cells.Key.Method, Thin(cells)))];
         string[] variables = grids.Count > 0 ? Overview.JointPair(results.ExperimentText) : [];
         return Figure.Of(
             "Joint density",
             caption: "",
             grids,
-            choices: grid => [new("method", grid.Key.Method), .. results.ChoicesAt(grid.Key.Point)],
-            draw: shown => Draw(shown[0], variables)
+            choices: grid => [new("method", grid.Method), .. results.ChoicesAt(grid.Point)],
+            draw: shown => Draw(shown[0].Columns, variables)
         );
     }
 
-    private static Plot Draw(IEnumerable<Cell> cells, string[] variables)
+    private static Cell[][] Thin(IEnumerable<Cell> cells)
     {
         var keptColumns = cells.GroupBy(cell => cell.X).Thin(MostCellsOnSide);
-        Cell[][] columns = Array.ConvertAll(keptColumns, column => column.Thin(MostCellsOnSide));
+        return Array.ConvertAll(keptColumns, column => column.Thin(MostCellsOnSide));
+    }
+
+    private static Plot Draw(Cell[][] columns, string[] variables)
+    {
         double[] x = Array.ConvertAll(columns, column => column[0].X);
         double[] y = Array.ConvertAll(columns[0], cell => cell.Y);
         double[][] z = [.. y.Select((_, row) => Array.ConvertAll(columns, column => column[row].Density))];
         return new Plot(variables[0], variables[1]).Add(Marks.Heat(x, y, z, "probability density"));
     }
+
+    private sealed record Grid(int Point, string Method, Cell[][] Columns);
 
     /// <summary>The density at the middle of a cell.</summary>
     private readonly record struct Cell(double X, double Y, double Density)

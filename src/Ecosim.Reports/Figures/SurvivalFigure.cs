@@ -9,22 +9,24 @@ internal static class SurvivalFigure
     public static Figure Of(ResultSet results)
     {
         var overlay = new Overlay(results);
+        var groups = results.DetailedGroups("survival", ResultSet.PointOf, Survival.Read);
+        Curve[] all = [.. groups.Select(rows => new Curve(rows.Key, rows.Thin(Thinning.MostTimes)))];
         return Figure.Of(
             "Survival",
             caption: "The share of paths that have not yet met the condition, with its 95% band.",
-            results.DetailedRows("survival").GroupBy(ResultSet.PointOf, Survival.Read),
-            choices: curve => overlay.ChoicesAt(point: curve.Key),
+            all,
+            choices: curve => overlay.ChoicesAt(curve.Point),
             draw: curves => Draw(curves, overlay)
         );
     }
 
-    private static Plot Draw(IGrouping<int, Survival>[] curves, Overlay overlay)
+    private static Plot Draw(Curve[] curves, Overlay overlay)
     {
         var plot = new Plot("time", "survival");
         foreach (var curve in curves)
         {
-            var look = overlay.LookAt(point: curve.Key);
-            var rows = curve.Thin(Thinning.MostTimes);
+            var look = overlay.LookAt(curve.Point);
+            var rows = curve.Rows;
             double[] times = Array.ConvertAll(rows, row => row.Time);
             plot.Add(
                 Marks.Band(times, rows.Select(row => row.Low), rows.Select(row => row.High), look.WithoutLegend())
@@ -40,4 +42,6 @@ internal static class SurvivalFigure
         public static Survival Read(TableRow row) =>
             new(row.Number("time"), row.Number("survival"), row.Number("low"), row.Number("high"));
     }
+
+    private sealed record Curve(int Point, Survival[] Rows);
 }

@@ -22,12 +22,16 @@ internal sealed class TrajectoryFigures(ResultSet results)
 
     private static List<Curve> ReadCurves(ResultSet results)
     {
-        var rows = results.DetailedRows("trajectories").Where(row => !IsFurtherPath(row));
+        var groups = results.DetailedGroups("trajectories", Subject.Read, row =>
+            (Time: row.Number("time"), Value: row.Number("value"))
+        );
         var curves = new List<Curve>();
-        foreach (
-            var samples in rows.GroupBy(Subject.Read, row => (Time: row.Number("time"), Value: row.Number("value")))
-        )
+        foreach (var samples in groups)
         {
+            bool isFurtherPath = samples.Key.Path >= MostPaths;
+            if (isFurtherPath)
+                continue;
+
             var kept = samples.Thin(Thinning.MostTimes);
             double[] times = Array.ConvertAll(kept, sample => sample.Time);
             double[] values = Array.ConvertAll(kept, sample => sample.Value);
@@ -35,8 +39,6 @@ internal sealed class TrajectoryFigures(ResultSet results)
         }
 
         return curves;
-
-        static bool IsFurtherPath(TableRow row) => row.Number("path") >= MostPaths;
     }
 
     /// <summary>All the curves of one variable at one point, from the back to the front.</summary>
