@@ -6,6 +6,8 @@ internal enum ExitCode
     Done = 0,
     CouldNotRun = 1,
     BadInput = 2,
+
+    /// <summary>Or, after a merge, are missing.</summary>
     SomePointsFailed = 3,
 
     /// <summary>What a shell reports for a program that Ctrl-C has ended.</summary>

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using System.Text;
 using Ecosim.Client.Commands;
 using Ecosim.Client.Terminal;
 using Ecosim.Experiments.Input;
@@ -17,7 +16,7 @@ internal static class Program
 
     private static async Task<int> Main(string[] args)
     {
-        Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        using var encoding = Screen.UseUtf8();
 
         // An argument that starts with @ is not the name of a file of arguments.
         var parsing = new ParserConfiguration { ResponseFileTokenReplacer = null };
@@ -50,6 +49,7 @@ internal static class Program
             CheckCommand.Create(),
             ModelsCommand.Create(),
             NewCommand.Create(),
+            MergeCommand.Create(),
             ReportCommand.Create(),
             ExportCommand.Create(),
             SubmitCommand.Create(),

@@ -16,6 +16,7 @@ public static class GrainSetup
         silo.Services.AddMetrics();
         silo.Services.AddSingleton(worker);
         silo.Services.AddSingleton<WorkMetrics>();
+        silo.Services.AddSingleton<SiloCondition>();
         silo.Services.TryAddSingleton(TimeProvider.System);
         silo.Services.TryAddSingleton(new PlanCache());
         return silo.AddGrainService<WorkerGrain>();

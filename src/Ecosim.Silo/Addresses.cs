@@ -53,7 +53,7 @@ internal static class Addresses
         error.SocketErrorCode switch
         {
             SocketError.AddressAlreadyInUse =>
-                $"port {port} is already in use on {address}. Choose others with --port and --gateway-port.",
+                $"port {port} is already in use on {address}. Give --port and --gateway-port others, or auto.",
             SocketError.AddressNotAvailable => $"{address} is not an address of this machine. "
                 + "If it is forwarded here, give the local one to --listen.",
             _ => $"port {port} cannot be opened on {address}: {error.Message}",

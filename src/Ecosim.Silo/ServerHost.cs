@@ -17,7 +17,7 @@ internal static class ServerHost
     private const string TimeFormat = "yyyy-MM-ddTHH:mm:ss.fffZ";
 
     /// <summary>Within the 10 s that Docker gives a process by default before it kills it.</summary>
-    private static readonly TimeSpan ShutdownTime = TimeSpan.FromSeconds(8);
+    public static readonly TimeSpan ShutdownTime = TimeSpan.FromSeconds(8);
 
     /// <summary>How long a call to a silo that has frozen can hold up a worker, which then repeats it.</summary>
     private static readonly TimeSpan ResponseTime = TimeSpan.FromSeconds(12);
@@ -33,10 +33,23 @@ internal static class ServerHost
     public static HostApplicationBuilder CreateBuilder(SiloSettings settings)
     {
         var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
-        FilterLog(builder.Logging, settings.LogLevel);
-        WriteLog(builder.Logging, settings.LogStyle);
+        ConfigureLog(builder.Logging, settings);
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTime);
         return builder;
+    }
+
+    /// <summary>A log like the host's, for what happens before there is one.</summary>
+    public static ILoggerFactory CreateLog(SiloSettings settings) =>
+        LoggerFactory.Create(logging => ConfigureLog(logging, settings));
+
+    /// <summary>Call it after the silo is added, so that only clients that have passed TLS are counted.</summary>
+    public static void CountClients(HostApplicationBuilder builder, Idleness idleness)
+    {
+        builder.Services.Configure<SiloConnectionOptions>(connections =>
+            connections.ConfigureGatewayInboundConnection(gateway =>
+                gateway.Use(serve => connection => idleness.Attend(connection, serve))
+            )
+        );
     }
 
     /// <summary>Adds a silo that stands alone.</summary>
@@ -66,6 +79,7 @@ internal static class ServerHost
                 storage.GrainStorageSerializer = StateJson.Instance;
                 storage.DeleteStateOnClear = true;
             });
+            silo.AddIncomingGrainCallFilter<RedisFaults>();
             silo.Services.AddSingleton<IResultStore>(new RedisResults(redis.GetDatabase()));
         });
     }
@@ -98,6 +112,12 @@ internal static class ServerHost
         membership.MaxProbeTimeout = LongestProbeTime;
         membership.IAmAliveTablePublishTimeout = Heartbeat;
         membership.TableRefreshTimeout = Heartbeat;
+    }
+
+    private static void ConfigureLog(ILoggingBuilder logging, SiloSettings settings)
+    {
+        FilterLog(logging, settings.LogLevel);
+        WriteLog(logging, settings.LogStyle);
     }
 
     private static void FilterLog(ILoggingBuilder logging, LogLevel level)

@@ -35,6 +35,11 @@ public static class SiloCommand
             await silo.Run(cancellation);
             return Done;
         }
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        {
+            // It was told to stop while it waited for Redis.
+            return Done;
+        }
         catch (Exception error) when (IsForeseen(error))
         {
             await Console.Error.WriteLineAsync($"error: {RedisConnection.Redact(error.Message)}");

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using System.Net;
 using Ecosim.Experiments;
 using Ecosim.Grains.Workers;
 using Ecosim.Silo.Security;
@@ -26,12 +27,12 @@ internal sealed class SiloInput(ParseResult given)
     private static readonly Option<string> Port = Declare(
         "--port",
         "P",
-        $"The port for other silos. Default: {SiloSettings.UsualPort}."
+        $"The port for other silos, or auto for a free one. Default: {SiloSettings.UsualPort}."
     );
     private static readonly Option<string> GatewayPort = Declare(
         "--gateway-port",
         "G",
-        $"The port for clients. Default: {SiloSettings.UsualGatewayPort}."
+        $"The port for clients, or auto for a free one. Default: {SiloSettings.UsualGatewayPort}."
     );
     private static readonly Option<string> Advertise = Declare(
         "--advertise",
@@ -46,7 +47,12 @@ internal sealed class SiloInput(ParseResult given)
     private static readonly Option<string> Threads = Declare(
         "--threads",
         "N",
-        "The threads that compute. Default: one a core."
+        "The threads that compute. Default: one a core, within a Slurm allocation."
+    );
+    private static readonly Option<string> ExitWhenIdle = Declare(
+        "--exit-when-idle",
+        "SECONDS",
+        "Leaves after that long with no work and no client."
     );
     private static readonly Option<string> Certs = Declare(
         "--certs",
@@ -70,20 +76,25 @@ internal sealed class SiloInput(ParseResult given)
 
     /// <summary>In the order of the help.</summary>
     public static Option[] Options =>
-        [Redis, Data, Port, GatewayPort, Advertise, Listen, Threads, Certs, Insecure, LogFormat, Level];
+        [Redis, Data, Port, GatewayPort, Advertise, Listen, Threads, ExitWhenIdle, Certs, Insecure, LogFormat, Level];
 
     /// <exception cref="SettingException">A value cannot be used.</exception>
     public SiloSettings Read()
     {
         var advertised = Addresses.Resolve(Text(Advertise) ?? "127.0.0.1", Advertise.Name);
+        var bound = Text(Listen) is string listen ? Addresses.Resolve(listen, Listen.Name) : advertised;
+        int port = PortOf(Port, bound) ?? SiloSettings.UsualPort;
         return new SiloSettings
         {
             Redis = Text(Redis) is string redis ? RedisConnection.Parse(redis) : null,
             Data = Text(Data),
             Advertised = advertised,
-            Bound = Text(Listen) is string listen ? Addresses.Resolve(listen, Listen.Name) : advertised,
-            Port = WholeNumber(Port, most: ushort.MaxValue) ?? SiloSettings.UsualPort,
-            GatewayPort = WholeNumber(GatewayPort, most: ushort.MaxValue) ?? SiloSettings.UsualGatewayPort,
+            Bound = bound,
+            Port = port,
+            GatewayPort = PortOf(GatewayPort, bound, taken: port) ?? SiloSettings.UsualGatewayPort,
+            ExitWhenIdle = WholeNumber(ExitWhenIdle, most: int.MaxValue) is int idle
+                ? TimeSpan.FromSeconds(idle)
+                : null,
             Worker = Worker(),
             Credentials = Text(Certs) is string folder ? Credentials.Load(folder, Role.Silo) : null,
             IsInsecure = IsOn(Insecure),
@@ -110,7 +121,7 @@ internal sealed class SiloInput(ParseResult given)
 
     private WorkerOptions Worker()
     {
-        int threads = WholeNumber(Threads, most: WorkerOptions.MostThreads) ?? Environment.ProcessorCount;
+        int threads = WholeNumber(Threads, most: WorkerOptions.MostThreads) ?? Allocation.Cores();
         return new WorkerOptions(threads) { Yields = true };
     }
 
@@ -118,6 +129,18 @@ internal sealed class SiloInput(ParseResult given)
 
     private bool IsOn(Option<bool> option) =>
         given.GetValue(option) || Variable(option)?.ToLowerInvariant() is "1" or "true" or "yes";
+
+    /// <param name="taken">A port that this silo has chosen but not yet opened.</param>
+    private int? PortOf(Option<string> option, IPAddress address, int? taken = null)
+    {
+        if (Text(option) != "auto")
+            return WholeNumber(option, most: ushort.MaxValue);
+
+        int port = Addresses.FreePort(address);
+        while (port == taken)
+            port = Addresses.FreePort(address);
+        return port;
+    }
 
     private int? WholeNumber(Option<string> option, int most)
     {

@@ -57,6 +57,9 @@ public sealed record SiloSettings
 
     public LogLevel LogLevel { get; init; } = LogLevel.Information;
 
+    /// <summary>How long it may be without work and clients before it leaves; null if it stays.</summary>
+    internal TimeSpan? ExitWhenIdle { get; init; }
+
     /// <summary>A record would print Redis' password.</summary>
     public override string ToString() => $"{Advertised}:{Port}";
 

@@ -15,6 +15,9 @@ public sealed class CommandTests : IDisposable
     [InlineData("run a.toml --set K=-1", "min of 0")]
     [InlineData("run a.toml --thread 1", "Did you mean '--threads'")]
     [InlineData("run a.toml --threads 0", "from 1")]
+    [InlineData("run a.toml --part 0/4", "I from 1 to N")]
+    [InlineData("run a.toml --part 5/4", "I from 1 to N")]
+    [InlineData("run a.toml --part 1/2 --cluster 127.0.0.1:1", "without a cluster")]
     [InlineData("rum a.toml", "Did you mean 'run'")]
     [InlineData("new harvest-refuse", "Did you mean 'harvest-refuge'")]
     public void Bad_input_exits_with_2_before_any_work(string arguments, string cause)

@@ -45,7 +45,7 @@ public sealed partial class ManualTests : IDisposable
         string list = _here.Ecosim("--help").Expect(0).Out.Split("Commands:")[1];
         string[] commands = [.. ListedCommand().Matches(list).Select(match => match.Groups["name"].Value)];
 
-        Assert.Equal(13, commands.Length);
+        Assert.Equal(14, commands.Length);
         foreach (string command in commands)
             Assert.Contains($"Example: ecosim {command} ", _here.Ecosim($"{command} --help").Expect(0).Out);
     }
@@ -60,9 +60,10 @@ public sealed partial class ManualTests : IDisposable
     }
 
     /// <summary>
-    /// Installing has a test of its own, Docker needs an engine, and the tests and benchmarks cannot run inside a test.
+    /// Installing has a test of its own, Docker and Slurm need their daemons, and the tests and benchmarks cannot run
+    /// inside a test.
     /// </summary>
-    [GeneratedRegex("^(dotnet|docker|scripts/|bench/)", RegexOptions.Multiline)]
+    [GeneratedRegex("^(dotnet|docker|sbatch|scripts/|bench/)", RegexOptions.Multiline)]
     private static partial Regex Unrunnable();
 
     [GeneratedRegex(@"\b(6379|1111\d|3000\d)\b")]

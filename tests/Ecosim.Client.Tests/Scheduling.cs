@@ -22,6 +22,7 @@ internal sealed class Scheduling : ITestCollectionOrderer
         nameof(OutageTests),
         nameof(PackageTests),
         nameof(SlownessTests),
+        nameof(NetworkTests),
         nameof(ManualTests),
         nameof(SameBytesTests),
     ];

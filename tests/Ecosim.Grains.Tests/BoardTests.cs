@@ -70,6 +70,23 @@ public class BoardTests
         Assert.Null(board.Take());
     }
 
+    [Fact]
+    public void Progress_keeps_moving_and_stays_short_of_the_end_when_a_job_outruns_its_estimate()
+    {
+        var record = new PointRecord { Round = new RoundOutline(Journal: [], Units: 1, SharePerCall: 0.1) };
+        var board = new RoundBoard(record, _clock);
+        List<double> shown = [];
+        for (int call = 0; call < 30; call++)
+        {
+            board.Accept(new UnitResult(Depth: 0, Unit: 0, [], UnitState.Unfinished));
+            shown.Add(record.Progress);
+        }
+
+        Assert.Equal(0.5, shown[4], tolerance: 1e-12);
+        Assert.All(shown.Zip(shown.Skip(1)), pair => Assert.True(pair.First < pair.Second));
+        Assert.InRange(shown[^1], 0.9, 0.99);
+    }
+
     private RoundBoard BoardOf(byte[][] journal, int units) =>
         new(new PointRecord { Round = new RoundOutline(journal, units, SharePerCall: 0.1) }, _clock);
 }

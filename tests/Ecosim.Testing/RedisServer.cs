@@ -40,6 +40,15 @@ public sealed class RedisServer : IDisposable
         _process = Start();
     }
 
+    /// <summary>Kills it, and starts it again without its file.</summary>
+    public void RestartEmpty()
+    {
+        Kill();
+        foreach (string file in Directory.GetFiles(_data.Folder, "*", SearchOption.AllDirectories))
+            File.Delete(file);
+        Restart();
+    }
+
     public void Dispose()
     {
         _process.Dispose();

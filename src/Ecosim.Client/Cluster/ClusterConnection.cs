@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Net;
 using Ecosim.Client.Terminal;
 using Ecosim.Experiments;
+using Ecosim.Grains;
 using Ecosim.Silo.Security;
 
 namespace Ecosim.Client.Cluster;
@@ -12,7 +13,7 @@ namespace Ecosim.Client.Cluster;
 /// Until the cluster has been reached, only a gateway that is there but slow is tried again: any other failure most
 /// likely means a wrong address or certificate.
 /// </summary>
-/// <param name="patience">No new attempt at a call is begun after this long.</param>
+/// <param name="patience">No new attempt at a call is begun this long after the first one failed.</param>
 internal sealed class ClusterConnection(
     IReadOnlyList<DnsEndPoint> addresses,
     Credentials? credentials,
@@ -26,7 +27,7 @@ internal sealed class ClusterConnection(
     public static readonly TimeSpan FollowingPatience = TimeSpan.FromMinutes(30);
 
     /// <summary>
-    /// How long an attempt waits for an answer. It starts short, so that a frozen gateway is soon passed over, and
+    /// How long an attempt waits in silence. It starts short, so that a frozen gateway is soon passed over, and
     /// doubles whenever it runs out, so that a slow one is heard in the end.
     /// </summary>
     private static readonly TimeSpan FirstAllowance = TimeSpan.FromSeconds(15);
@@ -41,7 +42,8 @@ internal sealed class ClusterConnection(
 
     public async Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation)
     {
-        var clock = Stopwatch.StartNew();
+        // A call may have been long under way, over a slow link or while this process was suspended.
+        var sinceFirstFailure = new Stopwatch();
         var allowance = FirstAllowance;
         for (int attempt = 0; ; attempt++)
         {
@@ -49,11 +51,12 @@ internal sealed class ClusterConnection(
             {
                 _gateway ??= await GatewayRace.Run(addresses, credentials, allowance, cancellation);
                 _wasReached = true;
-                return await call(_gateway.Grains).WaitAsync(cancellation);
+                return await _gateway.Call(call, cancellation);
             }
             catch (Exception error) when (!cancellation.IsCancellationRequested)
             {
-                ThrowIfHopeless(error, clock.Elapsed);
+                sinceFirstFailure.Start();
+                ThrowIfHopeless(error, sinceFirstFailure.Elapsed);
                 if (attempt == 0)
                     Messages.Say($"Waiting for the cluster: {CauseOf(error)}.");
                 if (IsSlowness(error) && allowance < LongestAllowance)
@@ -82,13 +85,15 @@ internal sealed class ClusterConnection(
     {
         if (error.GetBaseException() is InvalidDataException laterFormat)
             throw laterFormat;
+        if (FullStore.Is(error))
+            throw new CommandException(ExitCode.CouldNotRun, error.Message);
 
         if (!_wasReached)
         {
-            if (!IsSlowness(error) || waited > patience || waited > UsualPatience)
+            if (!IsSlowness(error) || waited >= patience || waited > UsualPatience)
                 throw new CommandException(ExitCode.CouldNotRun, $"cannot reach the cluster: {CauseOf(error)}.");
         }
-        else if (waited > patience)
+        else if (waited >= patience)
         {
             throw new CommandException(
                 ExitCode.CouldNotRun,

@@ -1,6 +1,7 @@
 using Ecosim.Experiments;
 using Ecosim.Grains.Catalog;
 using Ecosim.Grains.Sweeps;
+using Ecosim.Grains.Workers;
 
 namespace Ecosim.Client.Cluster;
 
@@ -27,10 +28,32 @@ internal static class ClusterNotes
             if (Hindrance(silo, sweeps) is string hindrance)
                 yield return $"silo {silo.Name} {hindrance}";
         }
+
+        foreach (string trouble in Troubles(silos))
+            yield return trouble;
+    }
+
+    /// <summary>What holds up one sweep: the lack of a silo for it, or trouble with the storage.</summary>
+    public static IEnumerable<string> Hindering(SweepStatus sweep, SiloEntry[] silos)
+    {
+        if (Stall(sweep, silos) is string stall)
+            return [stall];
+        return Troubles(silos.Where(silo => silo.Trouble != SiloCondition.UnnamedTrouble));
+    }
+
+    /// <summary>Each once, since all silos meet a trouble of Redis.</summary>
+    private static IEnumerable<string> Troubles(IEnumerable<SiloEntry> silos)
+    {
+        foreach (var alike in silos.Where(silo => silo.Trouble is not null).GroupBy(silo => silo.Trouble))
+        {
+            int count = alike.Count();
+            string who = count == 1 ? $"silo {alike.First().Name} is" : $"{count} silos are";
+            yield return $"{who} retrying: {alike.Key}";
+        }
     }
 
     /// <summary>Null unless the sweep waits for a silo of its engine version, and there are only others.</summary>
-    public static string? Stall(SweepStatus sweep, SiloEntry[] silos)
+    private static string? Stall(SweepStatus sweep, SiloEntry[] silos)
     {
         int[] engines = [.. silos.Select(silo => silo.Engine).Distinct().Order()];
         if (!sweep.IsActive() || engines.Length == 0 || engines.Contains(sweep.Engine))
@@ -52,8 +75,6 @@ internal static class ClusterNotes
 
         if (silo.Engine != Engine.Version)
             return $"is given no work from this client: its engine version is {silo.Engine}, not {Engine.Version}";
-        if (silo.Trouble is not null)
-            return $"is retrying: {silo.Trouble}";
         return null;
     }
 }

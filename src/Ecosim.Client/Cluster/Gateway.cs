@@ -1,5 +1,7 @@
+using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
+using Ecosim.Grains;
 using Ecosim.Silo;
 using Ecosim.Silo.Security;
 using Microsoft.Extensions.DependencyInjection;
@@ -18,13 +20,33 @@ internal sealed class Gateway : IDisposable
     /// <summary>Bounds the first step, which waits only for the name server and the network.</summary>
     private static readonly TimeSpan DialTime = TimeSpan.FromSeconds(10);
 
+    /// <summary>
+    /// Orleans' own limit on a call is out of the way, since it would cut off an answer that is still arriving.
+    /// </summary>
+    private static readonly TimeSpan LongestCall = TimeSpan.FromDays(1);
+
+    /// <summary>
+    /// An answer is arriving if this much comes within an allowance. It is more than the notices that Orleans sends of
+    /// a call that is stuck.
+    /// </summary>
+    private const int LeastBytesPerAllowance = 8 << 10;
+
+    /// <summary>
+    /// What is sent cannot be seen to arrive, so it is given the time that a link of 64 kbit/s would need.
+    /// </summary>
+    private const double SlowestBytesPerSecond = 8000;
+
+    private readonly Traffic _traffic = new();
+    private readonly TimeSpan _allowance;
     private readonly IHost _host;
 
-    private Gateway(IHost host) => _host = host;
+    private Gateway(IPEndPoint endpoint, Credentials? credentials, TimeSpan allowance)
+    {
+        _allowance = allowance;
+        _host = BuildClient(endpoint, credentials);
+    }
 
-    public IGrainFactory Grains => _host.Services.GetRequiredService<IGrainFactory>();
-
-    /// <param name="allowance">How long the silo may take to answer, now and in each later call.</param>
+    /// <param name="allowance">How long the silo may be silent, now and in each later call.</param>
     /// <exception cref="GatewayException">The gateway is not there, is too slow, or refuses this client.</exception>
     public static async Task<Gateway> Connect(
         DnsEndPoint address,
@@ -35,7 +57,7 @@ internal sealed class Gateway : IDisposable
     {
         string name = $"{address.Host}:{address.Port}";
         var endpoint = await Dial(address, name, cancellation);
-        var gateway = new Gateway(BuildClient(endpoint, credentials, allowance));
+        var gateway = new Gateway(endpoint, credentials, allowance);
 
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         limit.CancelAfter(allowance);
@@ -52,6 +74,31 @@ internal sealed class Gateway : IDisposable
                 throw new GatewayException($"{name} does not answer", error) { IsSlow = true };
             throw new GatewayException($"{name} {Refusal(credentials)}", error);
         }
+    }
+
+    /// <summary>Waits for as long as data keeps moving.</summary>
+    /// <exception cref="TimeoutException">The gateway fell silent.</exception>
+    public async Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation)
+    {
+        long sentBefore = _traffic.Sent;
+        long receivedBefore = _traffic.Received;
+        var clock = Stopwatch.StartNew();
+        var calling = call(_host.Services.GetRequiredService<IGrainFactory>()).WaitAsync(cancellation);
+        while (!await calling.Within(_allowance))
+        {
+            bool isArriving = _traffic.Received - receivedBefore >= LeastBytesPerAllowance;
+            var sendingTime = TimeSpan.FromSeconds((_traffic.Sent - sentBefore) / SlowestBytesPerSecond);
+            bool mayBeSending = sendingTime > _allowance / 2 && clock.Elapsed < sendingTime + _allowance;
+            if (!isArriving && !mayBeSending)
+            {
+                calling.Ignore();
+                throw new TimeoutException();
+            }
+
+            receivedBefore = _traffic.Received;
+        }
+
+        return await calling;
     }
 
     /// <summary>Does not wait: a frozen gateway would never answer the goodbye.</summary>
@@ -92,7 +139,7 @@ internal sealed class Gateway : IDisposable
             + "or it is not a silo's gateway port";
     }
 
-    private static IHost BuildClient(IPEndPoint gateway, Credentials? credentials, TimeSpan allowance)
+    private IHost BuildClient(IPEndPoint gateway, Credentials? credentials)
     {
         var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
         builder.Services.AddSingleton<IHostLifetime, CallerLifetime>();
@@ -105,11 +152,14 @@ internal sealed class Gateway : IDisposable
                 cluster.ClusterId = SiloSettings.ClusterName;
                 cluster.ServiceId = SiloSettings.ClusterName;
             });
-            client.Configure<ClientMessagingOptions>(messaging => messaging.ResponseTimeout = allowance);
+            client.Configure<ClientMessagingOptions>(messaging => messaging.ResponseTimeout = LongestCall);
+            client.Configure<ClientConnectionOptions>(options =>
+                options.ConfigureConnection(connection => connection.Use(_traffic.Count))
+            );
 
             // Orleans must neither retry nor give up first, or a slow gateway could not be told from a refusal.
             client.UseConnectionRetryFilter((_, _) => Task.FromResult(false));
-            client.Configure<ConnectionOptions>(connection => connection.OpenConnectionTimeout = 2 * allowance);
+            client.Configure<ConnectionOptions>(connection => connection.OpenConnectionTimeout = 2 * _allowance);
             if (credentials is not null)
                 client.UseTls(credentials.Certificate, (TlsOptions tls) => credentials.Demand(tls));
         });

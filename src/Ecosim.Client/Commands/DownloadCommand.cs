@@ -28,6 +28,6 @@ internal static class DownloadCommand
         string path = given.GetValue(Out) ?? Path.Combine("results", sweep.Id);
         using var folder = new ResultFolder(path, await sweep.ReadExperiment());
         var status = waits ? await sweep.Follow() : await sweep.Status();
-        return await Delivery.Deliver(sweep, status, folder, cancellation);
+        return await new Delivery(folder, part: null, cancellation).Deliver(sweep, status);
     }
 }

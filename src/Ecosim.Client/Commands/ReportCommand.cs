@@ -19,18 +19,9 @@ internal static class ReportCommand
         if (Path.Exists(report) && !ResultFolder.IsOurs(folder, ResultFolder.ReportFile))
             throw new IOException($"'{report}' was not written by Ecosim. Move it first.");
 
-        // Written aside and then renamed, so that the report appears whole or not at all.
-        string aside = Path.Combine(folder, $".report-{Environment.ProcessId}.tmp");
-        try
-        {
-            Report.Write(folder, aside);
-            File.Move(aside, report, overwrite: true);
-        }
-        finally
-        {
-            File.Delete(aside);
-        }
-
+        using var draft = new Draft(report, aside: folder);
+        draft.Write(to => Report.Write(folder, to));
+        draft.MoveIntoPlace();
         Messages.Print(report);
     }
 }

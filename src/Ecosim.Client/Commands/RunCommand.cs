@@ -3,9 +3,8 @@ using Ecosim.Client.Cluster;
 using Ecosim.Client.Sweeps;
 using Ecosim.Client.Terminal;
 using Ecosim.Experiments;
+using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
-using Ecosim.Grains;
-using Ecosim.Grains.Sweeps;
 using Ecosim.Grains.Workers;
 using Ecosim.Reports;
 using Ecosim.Silo;
@@ -20,18 +19,36 @@ internal static class RunCommand
 
     private static readonly Option<string> Out = Usage.Folder(
         "--out",
-        "The result folder. Default: results/<file name>."
+        "The result folder. Default: results/<file name>, and for a part with -part-I-of-N after it."
     );
     private static readonly Option<int?> Threads = new("--threads")
     {
-        Description = "The threads that compute, on this machine. Default: one a core.",
+        Description = "The threads that compute, on this machine. Default: one a core, within a Slurm allocation.",
         HelpName = "N",
     };
+    private static readonly Option<string> Share = new("--part")
+    {
+        Description = "Computes the I-th of N shares of the points, from 1. `ecosim merge` joins them.",
+        HelpName = "I/N",
+    };
+    private static readonly Option<string> State = Usage.Folder(
+        "--state",
+        "Where to keep what lets the run resume. Default: in the result folder."
+    );
 
     public static Command Create() =>
         Usage
             .Describe("run", Purpose, example: "sweep.toml --set E1=4 --out results/effort-4")
-            .With(ExperimentInput.File, Out, ExperimentInput.Set, Threads, ClusterInput.Cluster, ClusterInput.Certs)
+            .With(
+                ExperimentInput.File,
+                Out,
+                ExperimentInput.Set,
+                Threads,
+                Share,
+                State,
+                ClusterInput.Cluster,
+                ClusterInput.Certs
+            )
             .Does(Run);
 
     private static Task<ExitCode> Run(ParseResult given, CancellationToken cancellation)
@@ -47,73 +64,62 @@ internal static class RunCommand
 
         if (ClusterInput.NamesCluster(given))
             return RunOnCluster(given, cancellation);
-        return RunHere(given, threads ?? Environment.ProcessorCount, cancellation);
+
+        var part = ReadPart(given);
+        var run = new LocalRun(threads ?? Allocation.Cores(), part, given.GetValue(State));
+        return run.Run(() => OpenFolder(given, part), cancellation);
     }
 
     private static async Task<ExitCode> RunOnCluster(ParseResult given, CancellationToken cancellation)
     {
+        if (given.GetValue(Share) is not null)
+        {
+            throw new CommandException(
+                ExitCode.BadInput,
+                "--part is for runs without a cluster, which shares out the points itself. "
+                    + "Leave out --part, or else --cluster and ECOSIM_CLUSTER."
+            );
+        }
+
         using var cluster = ClusterInput.Open(given, isFollowing: true);
         if (given.GetValue(Threads) is not null)
             Messages.Warn("--threads has no effect on a cluster: each silo has its own.");
+        if (given.GetValue(State) is not null)
+            Messages.Warn("--state has no effect on a cluster: the silos keep the state.");
 
-        using var folder = OpenFolder(given);
+        using var folder = OpenFolder(given, part: null);
         var sweep = await SweepHandle.Submit(cluster, folder.Experiment, cancellation);
         Messages.Say(
             $"Sweep {sweep.Id} is on the cluster. It goes on if this command is stopped; "
                 + $"`ecosim cancel {sweep.Id}` ends it."
         );
-        return await FollowAndDeliver(sweep, folder, cancellation);
+        return await new Delivery(folder, part: null, cancellation).FollowAndDeliver(sweep);
     }
 
-    private static async Task<ExitCode> RunHere(ParseResult given, int threads, CancellationToken cancellation)
+    private static Part? ReadPart(ParseResult given)
     {
-        // The experiment is read and its folder opened while the silo starts, since each takes a while.
-        var folder = new Lazy<ResultFolder>(() => OpenFolder(given));
-        var plans = new PlanCache(_ => folder.Value.Experiment.Plan);
-        try
-        {
-            await using var silo = await EmbeddedSilo.Start(() => (folder.Value.StatePath, plans), threads);
-            var running = RunOn(silo, folder.Value, cancellation);
-            if (await Task.WhenAny(running, silo.Broken) != running)
-                throw await silo.Broken;
-            return await running;
-        }
-        finally
-        {
-            if (folder.IsValueCreated)
-                folder.Value.Dispose();
-        }
+        if (given.GetValue(Share) is not string text)
+            return null;
+        return Part.Parse(text)
+            ?? throw new CommandException(
+                ExitCode.BadInput,
+                $"--part must be I/N with I from 1 to N, as in 2/8, not '{text}'."
+            );
     }
 
-    private static async Task<ExitCode> RunOn(EmbeddedSilo silo, ResultFolder folder, CancellationToken cancellation)
-    {
-        var sweep = await SweepHandle.Submit(new LocalCaller(silo.Grains), folder.Experiment, cancellation);
-        return await FollowAndDeliver(sweep, folder, cancellation);
-    }
-
-    private static async Task<ExitCode> FollowAndDeliver(
-        SweepHandle sweep,
-        ResultFolder folder,
-        CancellationToken cancellation
-    )
-    {
-        var status = await sweep.Follow();
-        var code = await Delivery.Deliver(sweep, status, folder, cancellation);
-        return status.State == SweepState.Cancelled ? ExitCode.CouldNotRun : code;
-    }
-
-    private static ResultFolder OpenFolder(ParseResult given)
+    private static ResultFolder OpenFolder(ParseResult given, Part? part)
     {
         var experiment = ExperimentInput.Load(given);
-        var folder = new ResultFolder(given.GetValue(Out) ?? UsualFolder(given), experiment);
+        var folder = new ResultFolder(given.GetValue(Out) ?? UsualFolder(given, part), experiment);
         _ = Task.Factory.StartNew(() => WarmUp(experiment), TaskCreationOptions.LongRunning);
         return folder;
     }
 
-    private static string UsualFolder(ParseResult given)
+    private static string UsualFolder(ParseResult given, Part? part)
     {
         string name = Path.GetFileNameWithoutExtension(given.GetRequiredValue(ExperimentInput.File));
-        return Path.Combine("results", name.Length > 0 ? name : "experiment");
+        string whole = Path.Combine("results", name.Length > 0 ? name : "experiment");
+        return part is null ? whole : $"{whole}-part-{part.Number}-of-{part.Count}";
     }
 
     /// <summary>Compiles, on a thread of its own, what the run would otherwise wait for later.</summary>

@@ -24,7 +24,8 @@ internal static class SubmitCommand
 
         var status = await sweep.Status();
         Messages.Say($"The sweep is {status.State.Spelt()}. Fetch it with `ecosim download {sweep.Id} --wait`.");
-        await sweep.WarnIfStalled(status);
+        foreach (string hindrance in await sweep.FindHindrances(status))
+            Messages.Warn(hindrance);
         return ExitCode.Done;
     }
 }

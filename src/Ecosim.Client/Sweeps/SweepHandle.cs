@@ -9,9 +9,6 @@ namespace Ecosim.Client.Sweeps;
 /// <summary>A sweep as a command sees it, on an embedded silo or a cluster alike.</summary>
 internal sealed class SweepHandle(ICaller caller, string id, CancellationToken cancellation)
 {
-    /// <summary>A sweep that is still queued after this many refreshes, about 5 s, may have no silo for it.</summary>
-    private const int RefreshesBeforeStallCheck = 20;
-
     /// <summary>How often the progress is shown anew. The sweep's end is heard of at once.</summary>
     private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(0.25);
 
@@ -43,6 +40,9 @@ internal sealed class SweepHandle(ICaller caller, string id, CancellationToken c
     /// </summary>
     public async IAsyncEnumerable<byte[]?> ReadJobs(int jobs)
     {
+        if (jobs == 0)
+            yield break;
+
         var nextPage = ReadPage(firstJob: 0);
         int read = 0;
         while (read < jobs)
@@ -61,14 +61,14 @@ internal sealed class SweepHandle(ICaller caller, string id, CancellationToken c
 
     public Task Delete() => Tell(sweep => sweep.Delete());
 
-    public async Task WarnIfStalled(SweepStatus status)
+    /// <summary>Why the sweep may not be getting on.</summary>
+    public async Task<IEnumerable<string>> FindHindrances(SweepStatus status)
     {
         if (!status.IsActive())
-            return;
+            return [];
 
         var cluster = await caller.Call(grains => grains.Catalog().List(), cancellation);
-        if (ClusterNotes.Stall(status, cluster.Silos) is string stall)
-            Messages.Warn(stall);
+        return ClusterNotes.Hindering(status, cluster.Silos);
     }
 
     /// <summary>Shows the sweep's progress until it ends.</summary>
@@ -78,10 +78,10 @@ internal sealed class SweepHandle(ICaller caller, string id, CancellationToken c
     {
         var status = await Status();
         show(status);
-        for (int refreshes = 0; status.IsActive(); refreshes++)
+        var hindrances = new Hindrances(FindHindrances);
+        while (status.IsActive())
         {
-            if (refreshes == RefreshesBeforeStallCheck && status.State == SweepState.Queued)
-                await WarnIfStalled(status);
+            await hindrances.Note(status);
             status = await Status(wait: Refresh);
             show(status);
         }

@@ -26,9 +26,12 @@ internal sealed class ProgressDisplay
     public static Task<T> Show<T>(Func<Action<SweepStatus>, Task<T>> follow)
     {
         var display = new ProgressDisplay();
-        bool canDraw = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+        bool canDraw = !Console.IsErrorRedirected && !Screen.IsDumb;
         return canDraw ? display.DrawBar(follow) : follow(display.WriteLineIfDue);
     }
+
+    /// <summary>Rounded down, so that only a finished sweep shows 100.</summary>
+    public static int Percent(SweepStatus status) => (int)(100 * status.Progress / status.Points);
 
     private Task<T> DrawBar<T>(Func<Action<SweepStatus>, Task<T>> follow)
     {
@@ -72,7 +75,7 @@ internal sealed class ProgressDisplay
 
     private string Describe(SweepStatus status)
     {
-        int percent = (int)(100 * status.Progress / status.Points);
+        int percent = Percent(status);
         string done =
             $"{Numbers.Count(status.PointsDone)} of {Phrases.Count(status.Points, "point")} done ({percent}%)";
         if (status.IsActive() && _pace.SecondsFor(status.Points - status.Progress) is double left)

@@ -33,7 +33,9 @@ internal sealed class PathRound<T> : IRound
     private readonly int _pathsPerUnit;
 
     /// <param name="pathCost">The operations that a path is expected to take.</param>
-    /// <param name="share">The share of its job that the round is, for showing progress.</param>
+    /// <param name="share">
+    /// The share of its job that the round is, for showing progress. Zero leaves it to <see cref="Pacing"/>.
+    /// </param>
     /// <param name="leastPaths">The fewest paths that keep a unit's vectors full.</param>
     public PathRound(PathRange paths, double pathCost, double share, PathRunner run, int leastPaths = LaneRows.Lanes)
     {
@@ -42,13 +44,18 @@ internal sealed class PathRound<T> : IRound
         Cost = paths.Count * pathCost;
         _pathsPerUnit = PathsPerUnit(paths.Count, Cost, leastPaths);
         Units = ((paths.Count - 1) / _pathsPerUnit) + 1;
-        double callsPerUnit = Math.Ceiling(Cost / Units / SliceCost);
-        SharePerCall = share / (Units * callsPerUnit);
+        Calls = Units * Math.Max(Math.Ceiling(Cost / Units / SliceCost), 1);
+        Share = share;
     }
 
     public int Units { get; }
 
-    public double SharePerCall { get; }
+    /// <summary>How many calls of <see cref="Run"/> it is expected to take.</summary>
+    public double Calls { get; }
+
+    public double Share { get; }
+
+    public double SharePerCall => Share / Calls;
 
     /// <summary>In operations.</summary>
     public double Cost { get; }

@@ -11,6 +11,7 @@ namespace Ecosim.Experiments.Planning;
 internal sealed class Rounds(IReadOnlyList<byte[]> journal, CancellationToken cancellation)
 {
     private readonly List<byte[]> _journal = [.. journal];
+    private readonly Pacing _pacing = new();
     private int _position;
 
     public CancellationToken Cancellation => cancellation;
@@ -21,7 +22,8 @@ internal sealed class Rounds(IReadOnlyList<byte[]> journal, CancellationToken ca
     public async Task<T> Run<T>(PathRound<T> round)
         where T : ITally<T>
     {
-        byte[] result = round.IsSmall ? Once(() => round.RunWhole(cancellation)) : await ShareOut(round);
+        var paced = _pacing.Next(round, [round]);
+        byte[] result = round.IsSmall ? Once(() => round.RunWhole(cancellation)) : await ShareOut(paced);
         return Wire.Decode(result, T.Read);
     }
 
@@ -30,7 +32,8 @@ internal sealed class Rounds(IReadOnlyList<byte[]> journal, CancellationToken ca
         where T : ITally<T>
     {
         bool isSmall = parts.Sum(part => part.Cost) <= PathRound<T>.LeastUnitCost;
-        byte[] results = isSmall ? Once(RunEachWhole) : await ShareOut(new RoundSet(parts));
+        var paced = _pacing.Next(new RoundSet(parts), parts);
+        byte[] results = isSmall ? Once(RunEachWhole) : await ShareOut(paced);
         return Array.ConvertAll(RoundSet.Unpack(results), result => Wire.Decode(result, T.Read));
 
         byte[] RunEachWhole() => RoundSet.Pack(parts.Select(part => part.RunWhole(cancellation)));

@@ -13,7 +13,7 @@ namespace Ecosim.Experiments.Tables;
 public static class CsvExport
 {
     /// <returns>The files written.</returns>
-    /// <exception cref="IOException">A file of the user's is in the way.</exception>
+    /// <exception cref="IOException">The folder cannot be written, or a file of the user's is in the way.</exception>
     public static List<string> Write(string folder)
     {
         string[] replaceable = Unchanged(folder);
@@ -27,11 +27,9 @@ public static class CsvExport
 
             // The estimates come first, and their text has all the labels.
             isAscii &= Ascii.IsValid(reader.ExperimentText);
-            var state = Directory.CreateDirectory(Path.Combine(folder, ResultFolder.StateName));
-            string draft = Path.Combine(state.FullName, "export.tmp");
-            WriteCsv(reader, table, draft, isAscii);
-
             string path = CsvPath(folder, table);
+            using var draft = new Draft(path, Path.Combine(folder, ResultFolder.StateName));
+            draft.Write(to => WriteCsv(reader, table, to, isAscii));
             MoveIntoPlace(draft, path, folder, isReplaceable: replaceable.Contains(path));
             written.Add(path);
         }
@@ -55,17 +53,14 @@ public static class CsvExport
 
     private static string LedgerPath(string folder) => Path.Combine(folder, ResultFolder.StateName, "exports");
 
-    private static void MoveIntoPlace(string draft, string path, string folder, bool isReplaceable)
+    private static void MoveIntoPlace(Draft draft, string path, string folder, bool isReplaceable)
     {
-        string checksum = Checksum(draft);
+        string checksum = Checksum(draft.Path);
         if (Path.Exists(path) && !isReplaceable && Checksum(path) != checksum)
-        {
-            File.Delete(draft);
             throw new IOException($"'{path}' was changed, or was not written by Ecosim. Move it, and export again.");
-        }
 
         File.AppendAllLines(LedgerPath(folder), [checksum]);
-        File.Move(draft, path, overwrite: true);
+        draft.MoveIntoPlace();
     }
 
     private static string Checksum(string path)
@@ -78,7 +73,8 @@ public static class CsvExport
     {
         // Excel needs a byte-order mark to read UTF-8, but other readers trip on it, so only files that need it get it.
         var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: !isAscii);
-        using var csv = new CsvWriter(new StreamWriter(path, append: false, encoding), CultureInfo.InvariantCulture);
+        using var file = new StreamWriter(path, append: false, encoding);
+        using var csv = new CsvWriter(file, CultureInfo.InvariantCulture);
         foreach (string name in reader.Columns)
             csv.WriteField(name);
         csv.NextRecord();

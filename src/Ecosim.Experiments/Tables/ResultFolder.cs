@@ -30,7 +30,6 @@ public sealed class ResultFolder : IDisposable
         Path = path;
         Experiment = experiment;
         RequireNothingInTheWay();
-        Directory.CreateDirectory(StatePath);
         _lock = Lock();
         DiscardStaged();
         Directory.CreateDirectory(StagingPath);
@@ -46,8 +45,7 @@ public sealed class ResultFolder : IDisposable
     public Experiment Experiment { get; }
 
     /// <summary>The tables that this experiment writes.</summary>
-    internal IEnumerable<Table> Tables =>
-        Table.All.Intersect(Experiment.Analyses.SelectMany(analysis => analysis.Tables));
+    internal IEnumerable<Table> Tables => TablesOf(Experiment);
 
     /// <summary>Whether Ecosim wrote the file.</summary>
     public static bool IsOurs(string folder, string name)
@@ -61,7 +59,12 @@ public sealed class ResultFolder : IDisposable
     public string PathOf(string name) => FilePath.Combine(Path, name);
 
     /// <summary>Where to write a file that <see cref="Publish"/> will move into place.</summary>
-    public string Stage(string name) => FilePath.Combine(StagingPath, name);
+    public string Stage(string name)
+    {
+        // On a file system without locks, a second run may have removed the folder before it was turned away.
+        Directory.CreateDirectory(StagingPath);
+        return FilePath.Combine(StagingPath, name);
+    }
 
     public void StageText(string name, string text)
     {
@@ -93,6 +96,9 @@ public sealed class ResultFolder : IDisposable
         _lock.Dispose();
     }
 
+    internal static IEnumerable<Table> TablesOf(Experiment experiment) =>
+        Table.All.Intersect(experiment.Analyses.SelectMany(analysis => analysis.Tables));
+
     private bool IsUsers(string name) => FilePath.Exists(PathOf(name)) && !IsOurs(Path, name);
 
     private void RequireNothingInTheWay()
@@ -115,12 +121,20 @@ public sealed class ResultFolder : IDisposable
         string lockPath = FilePath.Combine(StatePath, "lock");
         try
         {
+            Directory.CreateDirectory(StatePath);
             return new FileStream(lockPath, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
-        catch (IOException error) when (File.Exists(lockPath))
+        catch (IOException error) when (FileFaults.IsLockedByAnother(error))
         {
             string cause = $"'{Path}' is in use: another run is already writing to it.";
             throw new IOException($"{cause} Wait for that one, or choose another --out.", error);
+        }
+        catch (Exception error) when (FileFaults.Is(error))
+        {
+            throw new IOException(
+                $"'{Path}' cannot be written: {FileFaults.CauseOf(error)}. Choose another --out.",
+                error
+            );
         }
     }
 

@@ -17,12 +17,7 @@ public sealed class ResultWriter : IDisposable
     }
 
     /// <param name="rows">A job's result, as it is stored.</param>
-    public void Add(int point, byte[] rows)
-    {
-        var pointCells = PointColumns.CellsAt(_experiment.Study.Grid, point);
-        foreach (var block in RowBlock.Decode(rows))
-            _tables[block.Table].Append(pointCells, block);
-    }
+    public void Add(int point, byte[] rows) => Add(point, RowBlock.Decode(rows));
 
     public void Finish()
     {
@@ -34,5 +29,12 @@ public sealed class ResultWriter : IDisposable
     {
         foreach (var table in _tables.Values)
             table.Dispose();
+    }
+
+    internal void Add(int point, IEnumerable<RowBlock> blocks)
+    {
+        var pointCells = PointColumns.CellsAt(_experiment.Study.Grid, point);
+        foreach (var block in blocks)
+            _tables[block.Table].Append(pointCells, block);
     }
 }

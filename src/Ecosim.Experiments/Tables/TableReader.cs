@@ -1,3 +1,4 @@
+using System.Globalization;
 using Apache.Arrow;
 using Apache.Arrow.Ipc;
 
@@ -13,6 +14,8 @@ public sealed class TableReader : IDisposable
         _reader = reader;
         Columns = [.. schema.FieldsList.Select(field => field.Name)];
         ExperimentText = schema.Metadata[TableWriter.ExperimentKey];
+        Format = NumberIn(schema, TableWriter.FormatKey);
+        EngineVersion = NumberIn(schema, TableWriter.EngineKey);
         PointColumns = [.. Tables.PointColumns.Among(Columns)];
     }
 
@@ -25,6 +28,10 @@ public sealed class TableReader : IDisposable
 
     /// <summary>If its points make it longer than 1 MB, only the table of estimates has them.</summary>
     public string ExperimentText { get; }
+
+    internal int Format { get; }
+
+    internal int EngineVersion { get; }
 
     /// <summary>Null if the file is missing, or is not a table that Ecosim wrote.</summary>
     public static TableReader? Open(string path)
@@ -61,6 +68,9 @@ public sealed class TableReader : IDisposable
     }
 
     public void Dispose() => _reader.Dispose();
+
+    private static int NumberIn(Schema schema, string key) =>
+        int.TryParse(schema.Metadata.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int number) ? number : 0;
 
     private static bool IsEcosims(Schema schema) =>
         schema.HasMetadata

@@ -31,19 +31,21 @@ internal sealed class TableWriter : IDisposable
         var columns = PointColumns.Of(experiment.Study.Grid).Concat(table.Columns);
         _columns = [.. columns.Select(column => new ColumnBuffer(column, BatchRows))];
 
-        // Every reader loads the metadata whole, so only one table carries a long list of points.
-        string text = table == Table.Estimates ? experiment.Text : experiment.BriefText;
         KeyValuePair<string, string>[] metadata =
         [
             new(FormatKey, Engine.Format.ToString(CultureInfo.InvariantCulture)),
             new(EngineKey, engine.ToString(CultureInfo.InvariantCulture)),
-            new(ExperimentKey, text),
+            new(ExperimentKey, TextFor(table, experiment)),
         ];
         _schema = new Schema(_columns.Select(column => column.Field), metadata);
         _file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, FileBufferBytes);
         _writer = new ArrowFileWriter(_file, _schema, leaveOpen: true);
         _writer.WriteStart();
     }
+
+    /// <summary>Every reader loads the metadata whole, so only one table carries a long list of points.</summary>
+    public static string TextFor(Table table, Experiment experiment) =>
+        table == Table.Estimates ? experiment.Text : experiment.BriefText;
 
     /// <param name="point">The cells that every row of the point starts with.</param>
     public void Append(Cells[] point, RowBlock block)
@@ -72,7 +74,14 @@ internal sealed class TableWriter : IDisposable
     public void Dispose()
     {
         _writer.Dispose();
-        _file.Dispose();
+        try
+        {
+            _file.Dispose();
+        }
+        catch (IOException)
+        {
+            // A finished table has been flushed. One that a full disk cut short must not keep the others open.
+        }
     }
 
     private static Cells CellsOf(int column, Cells[] point, RowBlock block)

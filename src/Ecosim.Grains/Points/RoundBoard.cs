@@ -15,8 +15,11 @@ internal sealed class RoundBoard(PointRecord state, TimeProvider time)
     /// <summary>Results wait in memory for an earlier unit. Past this much, no later unit is started.</summary>
     private const int MostBytesHeld = 32 << 20;
 
-    /// <summary>Progress is an estimate, and must not show an unfinished job as done.</summary>
-    private const double MostProgress = 0.99;
+    /// <summary>
+    /// A job's shares are guesses, and may come to well over one. Past this progress they count for ever less, so that
+    /// it keeps moving and never shows an unfinished job as done.
+    /// </summary>
+    private const double EaseFrom = 0.8;
 
     private readonly Dictionary<int, DateTimeOffset> _leaseEnds = [];
 
@@ -56,7 +59,7 @@ internal sealed class RoundBoard(PointRecord state, TimeProvider time)
             state.Unfinished[result.Unit] = result.Bytes;
         else
             state.Finished[result.Unit] = result.Bytes;
-        state.Progress = Math.Min(state.Progress + state.Round.SharePerCall, MostProgress);
+        state.Progress = Advanced(state.Progress, state.Round.SharePerCall);
 
         // The later units cannot change the result, so the round ends with this one.
         if (result.State == UnitState.Decisive)
@@ -73,6 +76,18 @@ internal sealed class RoundBoard(PointRecord state, TimeProvider time)
             state.Finished.Remove(unit);
         state.MergedEnd = result.End;
         state.Merged = result.Merged;
+    }
+
+    /// <summary>
+    /// Past <see cref="EaseFrom"/>, what is left falls like one over the work done: a half, a third, and so on.
+    /// </summary>
+    private static double Advanced(double progress, double share)
+    {
+        const double Room = 1 - EaseFrom;
+        double plainShare = Math.Clamp(EaseFrom - progress, 0, share);
+        double left = 1 - progress - plainShare;
+        double easedShare = share - plainShare;
+        return 1 - (1 / ((1 / left) + (easedShare / (Room * Room))));
     }
 
     private bool IsAwaited(int unit) => unit >= state.MergedEnd && unit < Units && !state.Finished.ContainsKey(unit);

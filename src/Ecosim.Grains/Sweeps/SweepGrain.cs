@@ -27,7 +27,7 @@ internal sealed class SweepGrain(
 {
     /// <summary>A page of results is one message, and ends at this many jobs or this many bytes.</summary>
     private const int PageJobs = 2048;
-    private const int PageBytes = 4 << 20;
+    private const int PageBytes = 1 << 20;
 
     private const string Reminder = "announce";
 
@@ -90,7 +90,7 @@ internal sealed class SweepGrain(
             return refusal.Message;
         }
 
-        await Exclusively(() => Admit(submission, plan));
+        await Exclusively(() => AdmitOrForget(submission, plan));
         if (_active is null)
             plans.Forget(Id);
         return null;
@@ -145,7 +145,7 @@ internal sealed class SweepGrain(
     {
         if (_active is null)
         {
-            if (!Exists && report.Finished.Length > 0)
+            if (report.Finished.Length > 0)
                 await Exclusively(EraseLateResults);
             return;
         }
@@ -183,6 +183,25 @@ internal sealed class SweepGrain(
         finally
         {
             _turn.Release();
+        }
+    }
+
+    /// <summary>
+    /// A new sweep that could not be stored must not run, since its client is told that it was refused.
+    /// </summary>
+    private async Task AdmitOrForget(Submission submission, IPlan plan)
+    {
+        try
+        {
+            await Admit(submission, plan);
+        }
+        catch when (!record.RecordExists)
+        {
+            // A write that seemed to fail may have been made.
+            await record.ReadStateAsync();
+            if (!record.RecordExists)
+                await Erase();
+            throw;
         }
     }
 
@@ -247,20 +266,25 @@ internal sealed class SweepGrain(
 
     private async Task End(SweepState state, string? cause = null)
     {
-        if (_active is not null)
-        {
-            var status = _active.Status();
-            record.State.Status = status with { State = state, EndedAt = time.GetUtcNow(), Cause = cause };
-            record.State.OpenPoints = state == SweepState.Completed ? [] : [.. _active.Board.SharedKeys];
-            _active = null;
-            _isAnnounced = false;
-            logger.SweepChanged(Id, state, status.PointsDone, status.Points);
-            plans.Forget(Id);
-            _ended.Raise();
-        }
-
+        Stop(state, cause);
         if (!_isAnnounced)
             await Save();
+    }
+
+    /// <summary>Hands out no more work. This stores nothing.</summary>
+    private void Stop(SweepState state, string? cause = null)
+    {
+        if (_active is null)
+            return;
+
+        var status = _active.Status();
+        record.State.Status = status with { State = state, EndedAt = time.GetUtcNow(), Cause = cause };
+        record.State.OpenPoints = state == SweepState.Completed ? [] : [.. _active.Board.SharedKeys];
+        _active = null;
+        _isAnnounced = false;
+        logger.SweepChanged(Id, state, status.PointsDone, status.Points);
+        plans.Forget(Id);
+        _ended.Raise();
     }
 
     private void UpdateRecord()
@@ -275,13 +299,18 @@ internal sealed class SweepGrain(
     private async Task Save()
     {
         UpdateRecord();
-        if (record.State.Status is not { } status)
-            return;
+        if (record.State.Status is { } status)
+        {
+            metrics.SetProgress(Id, status.Progress / status.Points);
+            await record.WriteStateAsync();
+            if (!_isAnnounced)
+                await GrainFactory.Catalog().Put(new SweepEntry(Id, status.Engine, status.IsActive()));
+        }
+        else if (!_isAnnounced)
+        {
+            await GrainFactory.Catalog().Remove(Id);
+        }
 
-        metrics.SetProgress(Id, status.Progress / status.Points);
-        await record.WriteStateAsync();
-        if (!_isAnnounced)
-            await GrainFactory.Catalog().Put(new SweepEntry(Id, status.Engine, status.IsActive()));
         _isAnnounced = true;
     }
 
@@ -297,25 +326,31 @@ internal sealed class SweepGrain(
             await this.UnregisterReminder(reminder);
     }
 
-    /// <summary>The sweep's own record goes last, so that an interrupted delete can be repeated.</summary>
+    /// <summary>
+    /// Frees all before it stores anything, so that it works on a full store. The sweep's own record is freed last, so
+    /// that an interrupted delete can be repeated.
+    /// </summary>
     private async Task Erase()
     {
-        await End(SweepState.Cancelled);
+        Stop(SweepState.Cancelled);
         await Task.WhenAll(record.State.OpenPoints.Select(key => GrainFactory.GetGrain<IPointGrain>(key).Close()));
         await results.Delete(Id);
-        await GrainFactory.Catalog().Remove(Id);
         await StopReminding();
         if (longSubmission.RecordExists)
             await longSubmission.ClearStateAsync();
         longSubmission.State = new SubmissionRecord();
         await record.ClearStateAsync();
         record.State = new SweepRecord();
+
+        // If there is still no room to store the catalog, the timer goes on trying.
+        _isAnnounced = false;
+        await Save().Quietly();
     }
 
     /// <summary>Work that was in flight when the sweep was deleted must not leave results behind.</summary>
     private async Task EraseLateResults()
     {
-        // The sweep may have been submitted again while this waited for its turn.
+        // This is asked only now, since a delete or a new submission may have been under way.
         if (!Exists)
             await results.Delete(Id);
     }

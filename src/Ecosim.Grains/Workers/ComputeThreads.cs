@@ -67,6 +67,8 @@ internal sealed class ComputeThreads : IDisposable
     {
         if (yields && OperatingSystem.IsLinux())
             _ = LowerPriority(Niceness);
+        else if (yields)
+            Thread.CurrentThread.Priority = ThreadPriority.BelowNormal;
 
         foreach (var work in _queue.GetConsumingEnumerable())
         {

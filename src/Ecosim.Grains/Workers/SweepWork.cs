@@ -24,19 +24,22 @@ internal sealed class SweepWork(string id, Workshop workshop) : IDisposable
     private Task _waiting = Task.CompletedTask;
     private int _jobsWanted = 1;
 
+    public string Id => id;
+
     /// <summary>Whether the sweep was found to be gone, or its experiment unreadable.</summary>
     private bool HasNoPlan => _loadingPlan is { IsCompletedSuccessfully: true, Result: null };
 
-    /// <summary>Does one assignment; false if there is none.</summary>
-    public async Task<bool> TryWork()
+    /// <summary>Does one assignment.</summary>
+    /// <returns>What it took; null if there is none.</returns>
+    public async Task<Effort?> TryWork()
     {
         var plan = await Plan();
         if (plan is null || _ending.IsCancellationRequested)
-            return false;
+            return null;
 
         var assignment = await _sweep.Draw(_jobsWanted);
         if (assignment is null)
-            return false;
+            return null;
 
         var shift = new Shift(id, plan, workshop, _ending.Token);
         await Work(shift, assignment);
@@ -44,7 +47,7 @@ internal sealed class SweepWork(string id, Workshop workshop) : IDisposable
         workshop.Metrics.Add(id, shift.Effort);
         var lease = (assignment as Batch)?.Lease;
         await _sweep.Report(new WorkReport(workshop.Silo, shift.Effort, lease, [.. shift.Finished], shift.Shared));
-        return true;
+        return shift.Effort;
     }
 
     /// <summary>Returns when there may be work. All who wait on this silo share one call.</summary>

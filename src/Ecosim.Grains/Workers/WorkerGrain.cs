@@ -11,7 +11,7 @@ public interface IWorkerGrain : IGrainService;
 
 /// <summary>
 /// One on each silo. It learns the active sweeps from the catalog, and whenever a thread is about to be free it draws
-/// work, from each sweep in turn. All its loops run in the grain's own context, so they need no locks.
+/// work, from the sweep that has had least. All its loops run in the grain's own context, so they need no locks.
 /// </summary>
 internal sealed class WorkerGrain(
     GrainId id,
@@ -21,11 +21,17 @@ internal sealed class WorkerGrain(
     IResultStore results,
     PlanCache plans,
     WorkerOptions options,
-    WorkMetrics metrics
+    WorkMetrics metrics,
+    SiloCondition condition
 ) : GrainService(id, silo, loggers), IWorkerGrain
 {
     /// <summary>A few more work loops than threads keep the threads busy while results travel.</summary>
     private const int ThreadsPerSpareLoop = 8;
+
+    /// <summary>
+    /// What an assignment is charged for its calls, so that a sweep of stored results takes its turn too.
+    /// </summary>
+    private const double SecondsPerAssignment = 0.01;
 
     /// <summary>How long a silo that is leaving waits for its loops to hand back their work.</summary>
     private static readonly TimeSpan HandBackTime = 2 * Timing.Poll;
@@ -38,13 +44,11 @@ internal sealed class WorkerGrain(
 
     private readonly ILogger _logger = loggers.CreateLogger<WorkerGrain>();
     private readonly string _name = silo.SiloAddress.Endpoint.ToString();
-    private readonly OrderedDictionary<string, SweepWork> _sweeps = [];
+    private readonly Dictionary<string, SweepWork> _sweeps = [];
+    private readonly FairShare _shares = new();
     private readonly Signal _sweepsChanged = new();
     private Task _running = Task.CompletedTask;
     private bool _isStopping;
-
-    /// <summary>The place of the sweep that was last asked first.</summary>
-    private int _turn;
     private Trouble? _trouble;
 
     public override Task Start()
@@ -77,13 +81,19 @@ internal sealed class WorkerGrain(
     {
         int busy = workshop.Threads.Busy;
         metrics.SetBusy(busy);
-        var entry = new SiloEntry(_name, options.Engine, options.Threads, busy, TroubleWithin(TroubleShownFor));
+        string? trouble = condition.StoreTrouble ?? TroubleWithin(TroubleShownFor);
+        var entry = new SiloEntry(_name, options.Engine, options.Threads, busy, trouble);
         string[] active = await grains.Catalog().CheckIn(entry, known: [.. _sweeps.Keys]);
+        condition.HasSweeps = active.Length > 0;
         if (_isStopping || _sweeps.Keys.ToHashSet().SetEquals(active))
             return;
 
         foreach (string sweep in active.Except(_sweeps.Keys))
+        {
             _sweeps[sweep] = new SweepWork(sweep, workshop);
+            _shares.Add(sweep);
+        }
+
         DropAllBut(active);
     }
 
@@ -93,6 +103,7 @@ internal sealed class WorkerGrain(
         {
             _sweeps[ended].Dispose();
             _sweeps.Remove(ended);
+            _shares.Remove(ended);
         }
 
         _sweepsChanged.Raise();
@@ -103,22 +114,32 @@ internal sealed class WorkerGrain(
     {
         // Taken before the sweeps are asked, so that a change in the meantime is not missed.
         var changed = _sweepsChanged.Next;
-        var sweeps = SweepsInTurn();
+        SweepWork[] sweeps = [.. _shares.InOrder().Select(sweep => _sweeps[sweep])];
         foreach (var sweep in sweeps)
         {
-            if (await sweep.TryWork())
+            if (await TryWork(sweep))
                 return;
         }
 
         await Task.WhenAny([changed, .. sweeps.Select(sweep => sweep.WhenWork())]);
     }
 
-    /// <summary>Starts one sweep further on each time, so that a large sweep does not hold up a small one.</summary>
-    private SweepWork[] SweepsInTurn()
+    /// <summary>Does one of the sweep's assignments and charges it for that; false if it has none.</summary>
+    private async Task<bool> TryWork(SweepWork sweep)
     {
-        SweepWork[] sweeps = [.. _sweeps.Values];
-        _turn = (_turn + 1) % Math.Max(sweeps.Length, 1);
-        return [.. sweeps[_turn..], .. sweeps[.._turn]];
+        try
+        {
+            if (await sweep.TryWork() is not { } effort)
+                return false;
+
+            _shares.Charge(sweep.Id, effort.Seconds + SecondsPerAssignment);
+            return true;
+        }
+        catch
+        {
+            _shares.SendToBack(sweep.Id);
+            throw;
+        }
     }
 
     /// <summary>Goes on after any failure: what the step was holding is leased, and so is handed out again.</summary>
@@ -145,7 +166,7 @@ internal sealed class WorkerGrain(
         if (TroubleWithin(TroubleLoggedEvery) is not null)
             return;
 
-        string cause = error is IOException ? error.Message : "a silo or the storage is not available";
+        string cause = error is IOException ? error.Message : SiloCondition.UnnamedTrouble;
         _trouble = new Trouble(cause, DateTimeOffset.UtcNow);
         _logger.WillRetry(activity, error.Message);
     }

@@ -19,19 +19,30 @@ internal sealed class LocalDatabase : IDisposable
         CREATE TABLE IF NOT EXISTS grains (kind TEXT, id TEXT, state BLOB NOT NULL, PRIMARY KEY (kind, id));
         """;
 
+    /// <summary>Finds a table only in another program's file, since Ecosim marks its own with a version.</summary>
+    private const string ForeignTables = """
+        SELECT name FROM sqlite_schema, pragma_user_version
+        WHERE user_version = 0 AND type = 'table' AND name NOT IN ('results', 'jobs', 'grains')
+        """;
+
     /// <summary>Another process holds the file for as long as it runs, so it is not waited for long.</summary>
     private const int SecondsToWaitForLock = 2;
 
+    private readonly string _folder;
+    private readonly string _option;
     private readonly string _path;
     private readonly SqliteConnection _connection;
     private readonly Dictionary<string, SqliteCommand> _commands = [];
     private readonly SemaphoreSlim _turn = new(1);
     private readonly TaskCompletionSource<Exception> _broken = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
+    /// <param name="option">The option that chooses another folder, for messages.</param>
     /// <exception cref="IOException">The file cannot be opened, or is not Ecosim's.</exception>
     /// <exception cref="InvalidDataException">A later release wrote it.</exception>
-    public LocalDatabase(string folder)
+    public LocalDatabase(string folder, string option = "--state")
     {
+        _folder = folder;
+        _option = option;
         _path = Path.Combine(folder, "state.db");
         var settings = new SqliteConnectionStringBuilder
         {
@@ -74,12 +85,13 @@ internal sealed class LocalDatabase : IDisposable
         }
         catch (SqliteException error)
         {
-            _broken.TrySetResult(Explain(error));
+            var explained = Explain(error);
+            _broken.TrySetResult(explained);
 
             // After some errors SQLite has rolled back by itself.
             if (IsInTransaction)
                 Execute("ROLLBACK");
-            throw Explain(error);
+            throw explained;
         }
         finally
         {
@@ -112,6 +124,8 @@ internal sealed class LocalDatabase : IDisposable
         // This keeps other processes out, and lets the log work without shared memory, as on a network disk.
         Execute("PRAGMA locking_mode = EXCLUSIVE");
         StoredFormat.Check(Scalar("PRAGMA user_version") as long? ?? 0);
+        if (Scalar(ForeignTables) is not null)
+            throw new IOException($"'{_path}' was not written by Ecosim. Choose another folder with {_option}.");
         Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
         Execute(Schema);
         Execute($"PRAGMA user_version = {Engine.Format}");
@@ -135,9 +149,14 @@ internal sealed class LocalDatabase : IDisposable
 
     private IOException Explain(SqliteException error)
     {
+        bool couldNotLock = error.SqliteExtendedErrorCode is raw.SQLITE_IOERR_LOCK or raw.SQLITE_IOERR_RDLOCK;
+        string? fault = couldNotLock ? FolderProbe.NoLocks : FolderProbe.FindFault(_folder);
+        if (fault is not null)
+            return new IOException($"'{_folder}' {fault}. Keep the state on a local disk, with {_option} DIR.", error);
+
         string trouble = error.SqliteErrorCode switch
         {
-            raw.SQLITE_BUSY => "is in use by another process.",
+            raw.SQLITE_BUSY => $"is in use by another process. Give each a folder of its own, with {_option}.",
             raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB => "is damaged. Delete it to compute everything afresh.",
             _ => $"cannot be written: {error.Message}",
         };

@@ -67,20 +67,15 @@ internal sealed class RedisResults(IDatabase redis) : IResultStore
 
     private static RedisKey ResultOf(string key) => $"ecosim:result:{key}";
 
-    /// <summary>Turns the library's exceptions, which cannot travel between silos, into plain ones.</summary>
     private static async Task<T> Plainly<T>(Task<T> command)
     {
         try
         {
             return await command;
         }
-        catch (RedisServerException refusal)
+        catch (Exception error) when (RedisFaults.IsFromRedis(error))
         {
-            throw new IOException($"Redis refused a command: {refusal.Message}");
-        }
-        catch (Exception error) when (error is RedisException or RedisTimeoutException)
-        {
-            throw new IOException("Redis does not answer.");
+            throw RedisFaults.Explain(error);
         }
     }
 

@@ -13,21 +13,30 @@ internal static partial class RedisServerChecks
 {
     private const string FormatKey = "ecosim:format";
 
-    /// <summary>Redis may be starting beside this silo, so even one that is not there gets a few tries.</summary>
-    private const int LeastAttempts = 4;
-
     /// <summary>Twice the library's default, since a command may wait behind pages of results.</summary>
     private const int CommandMilliseconds = 10_000;
 
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
 
+    /// <summary>
+    /// Redis may be starting beside this silo, as in a batch job, so one that is not there is waited for.
+    /// </summary>
+    private static readonly TimeSpan PatienceIfAbsent = TimeSpan.FromSeconds(45);
+
     /// <summary>How long a server that is there, but busy or loading its file, is waited for.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan PatienceIfBusy = TimeSpan.FromMinutes(5);
 
     /// <summary>Connects, and marks an empty server with this release's format.</summary>
+    /// <param name="tell">Is told once that Redis is being waited for.</param>
+    /// <param name="patienceIfAbsent">In place of the usual one.</param>
     /// <exception cref="IOException">Redis does not answer, or refuses the password.</exception>
     /// <exception cref="InvalidDataException">A later release has written to it.</exception>
-    public static async Task<ConnectionMultiplexer> Open(ConfigurationOptions options, CancellationToken cancellation)
+    public static async Task<ConnectionMultiplexer> Open(
+        ConfigurationOptions options,
+        Action<string> tell,
+        CancellationToken cancellation,
+        TimeSpan? patienceIfAbsent = null
+    )
     {
         var clock = Stopwatch.StartNew();
         for (int attempt = 1; ; attempt++)
@@ -41,9 +50,18 @@ internal static partial class RedisServerChecks
                 if (RefusedPassword().IsMatch(error.ToString()))
                     throw Failure(options, "refused the password, or needs one.");
 
-                bool triesAgain = attempt < LeastAttempts || (clock.Elapsed < Patience && await IsBusy(options, error));
-                if (!triesAgain)
+                if (RedisFaults.SaysFull(error))
+                    throw Failure(options, "is full, so no silo can join. Raise its maxmemory, at least for a while.");
+
+                var patience = await IsBusy(options, error) ? PatienceIfBusy : patienceIfAbsent ?? PatienceIfAbsent;
+                if (clock.Elapsed > patience)
                     throw Failure(options, TroubleOf(error));
+                if (attempt == 1)
+                {
+                    tell(
+                        $"Waiting for Redis at {NamesOf(options)}, for up to {Phrases.Duration(patience.TotalSeconds)}"
+                    );
+                }
             }
 
             await Task.Delay(Pause, cancellation);
@@ -119,9 +137,11 @@ internal static partial class RedisServerChecks
     private static string TroubleOf(Exception error) =>
         error is RedisServerException ? $"cannot be used: {error.Message}" : "cannot be reached.";
 
-    /// <summary>Names only the addresses, since the options hold the password.</summary>
     private static IOException Failure(ConfigurationOptions options, string trouble) =>
-        new($"Redis at {string.Join(", ", options.EndPoints.Select(NameOf))} {trouble}");
+        new($"Redis at {NamesOf(options)} {trouble}");
+
+    /// <summary>Only the addresses, since the options hold the password.</summary>
+    private static string NamesOf(ConfigurationOptions options) => string.Join(", ", options.EndPoints.Select(NameOf));
 
     private static string? NameOf(EndPoint address) =>
         address is DnsEndPoint named ? $"{named.Host}:{named.Port}" : address.ToString();

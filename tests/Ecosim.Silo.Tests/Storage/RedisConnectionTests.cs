@@ -25,7 +25,9 @@ public class RedisConnectionTests
         server.Ask("set", "ecosim:format", "99");
         var options = RedisConnection.Parse(server.Connection);
 
-        await Assert.ThrowsAsync<InvalidDataException>(() => RedisServerChecks.Open(options, Cancellation));
+        await Assert.ThrowsAsync<InvalidDataException>(() =>
+            RedisServerChecks.Open(options, tell: _ => { }, Cancellation)
+        );
     }
 
     [Fact, Trait("Speed", "Slow")]
@@ -37,14 +39,19 @@ public class RedisConnectionTests
         var missing = RedisConnection.Parse($"127.0.0.1:{Sockets.FreePort()},connectTimeout=1000");
 
         Child.Run("sh", ["-c", $"kill -s STOP {process}"], ".").Expect(0);
-        var opening = RedisServerChecks.Open(frozen, Cancellation);
+        var waiting = new TaskCompletionSource();
+        var opening = RedisServerChecks.Open(
+            frozen,
+            tell: _ => waiting.SetResult(),
+            Cancellation,
+            patienceIfAbsent: TimeSpan.Zero
+        );
 
-        // Two in a row outlast the tries that any server gets.
-        for (int turn = 0; turn < 2; turn++)
-        {
-            var failure = await Assert.ThrowsAsync<IOException>(() => RedisServerChecks.Open(missing, Cancellation));
-            Assert.EndsWith("cannot be reached.", failure.Message);
-        }
+        var failure = await Assert.ThrowsAsync<IOException>(() =>
+            RedisServerChecks.Open(missing, tell: _ => { }, Cancellation, patienceIfAbsent: TimeSpan.Zero)
+        );
+        Assert.EndsWith("cannot be reached.", failure.Message);
+        await Task.WhenAny(waiting.Task, opening);
 
         Child.Run("sh", ["-c", $"kill -s CONT {process}"], ".").Expect(0);
         await using var redis = await opening;
