@@ -17,7 +17,7 @@ on_files() {
   git ls-files -z --cached --others --exclude-standard -- "${patterns[@]}" | xargs -0 --no-run-if-empty "$@"
 }
 
-on_shell() { on_files 'scripts/* .ci/run bench/run' "$@"; }
+on_shell() { on_files 'scripts/* .ci/run bench/run examples/slurm/*.sh' "$@"; }
 on_javascript() { on_files '*.js *.mjs' "$@"; }
 on_css() { on_files '*.css' "$@"; }
 on_cpp() { on_files '*.cpp' "$@"; }

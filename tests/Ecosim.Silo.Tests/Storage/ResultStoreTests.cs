@@ -27,6 +27,7 @@ public class ResultStoreTests
         var options = RedisConnection.Parse(server.Connection);
         using ConnectionMultiplexer redis = await RedisServerChecks.Open(
             options,
+            tell: _ => { },
             TestContext.Current.CancellationToken
         );
         await Exercise(new RedisResults(redis.GetDatabase()));
