@@ -11,7 +11,10 @@ internal sealed class RemovableZeros(Model model)
 {
     private const double Agreement = 1e-9;
 
-    private readonly Expr[] _rates = [.. model.Species.Select(species => species.Rate)];
+    private readonly Expr[] _rates = Cancellations.Remove(
+        [.. model.Species.Select(species => species.Rate)],
+        model.SpeciesNames
+    );
     private readonly string[] _populations = [.. model.SpeciesNames.Where(name => !model.IsSigned(name))];
 
     /// <summary>The model with its rates so changed, or the model itself if they need not or must not be.</summary>

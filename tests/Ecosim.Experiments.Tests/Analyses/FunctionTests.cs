@@ -50,7 +50,9 @@ public class FunctionTests
     [Fact]
     public void An_instant_in_a_rate_is_warned_of()
     {
-        var experiment = Experiment.Parse(Typed.One("if(t == 5, 100, 0) - 0.2*x", 1) + "[trajectories]\nduration = 10");
+        var experiment = Experiment.Parse(
+            Typed.One("if(t == 5, 100, 0) - 0.2*x + w + v", 1) + "[trajectories]\nduration = 10"
+        );
         Assert.Contains(
             "t == 5 holds only for an instant",
             Assert.Single(experiment.Warnings),

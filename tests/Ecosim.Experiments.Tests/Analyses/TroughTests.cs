@@ -155,7 +155,7 @@ public class TroughTests
     {
         string model = Typed.One("0.1*x*(1 - x) + 0.01*x*w", 100);
         var mean = Direct.Run(model + "[stationary]\nburn_in = 0\nduration = 20\npaths = 64").Estimate("mean");
-        Assert.StartsWith("Not settled", mean.Note, StringComparison.Ordinal);
+        Assert.Contains("Not settled: x was still falling", mean.Note, StringComparison.Ordinal);
         Assert.DoesNotContain("dying", mean.Note, StringComparison.Ordinal);
     }
 }

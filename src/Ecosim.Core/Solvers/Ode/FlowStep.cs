@@ -136,8 +136,10 @@ internal sealed class FlowStep(FlowEquations equations, FlowField field)
     {
         if (!From.State[i].IsPositive || !To.State[i].IsPositive)
             return false;
-        double rate = To.PerCapita(i);
-        double folds = Math.Abs(rate) * Length;
-        return Math.Abs(rate - From.PerCapita(i)) < MostChangePerFold * Math.Abs(rate) * folds;
+
+        // The slower end is the measure, since a population that a quota has all but drained has a huge rate.
+        double rate = Math.Min(Math.Abs(From.PerCapita(i)), Math.Abs(To.PerCapita(i)));
+        double folds = rate * Length;
+        return Math.Abs(To.PerCapita(i) - From.PerCapita(i)) < MostChangePerFold * rate * folds;
     }
 }

@@ -60,18 +60,29 @@ internal sealed class CoefficientProbe(StepKernels kernels, double[] inputs)
     /// <summary>
     /// Where a rate is 0/0 or 0·∞ because a species is zero, as x ln x is, takes its limit if it has one.
     /// </summary>
-    public void Evaluate(double[] state, double[] draws, Coefficients[] values)
+    private void Evaluate(double[] state, double[] draws, Coefficients[] values)
     {
         state.CopyTo(_arguments, 0);
         draws.CopyTo(_arguments, state.Length);
         _coefficients.Evaluate(_arguments, MemoryMarshal.Cast<Coefficients, double>(values.AsSpan()));
     }
 
+    /// <summary>
+    /// The coefficients for a substep, at its starting state and its middle time. So a switch in time that is at either
+    /// end falls on its proper side.
+    /// </summary>
+    public void Evaluate(Substep step, Coefficients[] values)
+    {
+        step.From.CopyTo(_state, 0);
+        _state[_layout.Time] += step.H / 2;
+        Evaluate(_state, step.Draws, values);
+    }
+
     /// <summary>The failure of a path at whose state a coefficient of species i is not finite.</summary>
     public PathFailedException Undefined(int i, Substep step)
     {
         var values = new Coefficients[_values.Length];
-        Evaluate(step.From, step.Draws, values);
+        Evaluate(step, values);
         int output = (i * Coefficients.Count) + (double.IsFinite(values[i].Drift) ? 1 : 0);
         string explanation = _coefficients.ExplainUndefined(output, _arguments);
         return PathFailedException.Undefined($"The rate of {_layout.Names[i]}", _layout.Names, step.From, explanation);

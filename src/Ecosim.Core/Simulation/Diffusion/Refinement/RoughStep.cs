@@ -71,7 +71,7 @@ internal sealed class RoughStep
     /// <summary>The step of a model's only species, if it is beside an edge and needs no shorter one.</summary>
     public RootStep? PlanWhole(Substep step)
     {
-        _probe.Evaluate(step.From, step.Draws, _start);
+        _probe.Evaluate(step, _start);
         double x = step.From[0];
         double range = _start[0].Reach(step.H);
         var nearest = EdgeWithin(0, x, range);
@@ -90,7 +90,7 @@ internal sealed class RoughStep
     /// </param>
     public bool Take(Substep step, double exponential, ref Xoshiro random)
     {
-        _probe.Evaluate(step.From, step.Draws, _start);
+        _probe.Evaluate(step, _start);
         for (int i = 0; i < _start.Length; i++)
         {
             if (!_start[i].IsFinite)
@@ -193,7 +193,7 @@ internal sealed class RoughStep
 
         if (x <= range)
         {
-            var atZero = _probe.With(i, CoefficientProbe.NearZero, step.From, step.Draws);
+            var atZero = _probe.With(i, CoefficientProbe.NearZero, step.From, step.Draws, later: h / 2);
             bool hasNoiseAtZero = atZero.Sd > CoefficientProbe.AboveRoot;
             if (hasNoiseAtZero)
                 return Reflected(x, euler, start, h, exponential);
@@ -216,7 +216,7 @@ internal sealed class RoughStep
         step.From.CopyTo(to, 0);
         for (int i = 0; i < _landings.Length; i++)
             to[i] = _landings[i].Value;
-        _probe.Evaluate(to, step.Draws, _end);
+        _probe.Evaluate(step with { From = to }, _end);
         _guards.Apply(step with { From = to }, _end, _stops);
 
         bool anyCollapses = false;

@@ -72,6 +72,6 @@ internal sealed class ZeroGuards
     {
         step.From.CopyTo(_state, 0);
         _state[i] = value;
-        _probe.Evaluate(_state, step.Draws, coefficients);
+        _probe.Evaluate(step with { From = _state }, coefficients);
     }
 }
