@@ -17,10 +17,11 @@ ecosim certs --out "$job/certs"
 silos=
 redis=
 stop() {
-  for process in $silos $redis; do
-    kill "$process" 2>/dev/null || true
-    wait "$process" || true
-  done
+  # Given the signal itself, srun would kill the silos outright.
+  scancel --signal=TERM "$SLURM_JOB_ID" 2>/dev/null || true
+  [ -z "$silos" ] || wait "$silos" || true
+  [ -z "$redis" ] || kill "$redis" 2>/dev/null || true
+  wait
 }
 trap stop EXIT
 
@@ -38,17 +39,18 @@ password=$(od -An -N24 -tx1 /dev/urandom | tr -d ' \n')
 for _ in 1 2 3 4 5; do
   port=$((20000 + RANDOM % 10000))
   : >"$job/redis.log"
-  redis-server - --bind "$host" --port $port --dir "$job" --appendonly yes <<<"requirepass $password" >>"$job/redis.log" &
+  redis-server - --bind "$host" --port $port --dir "$job" --appendonly yes --save "" \
+    <<<"requirepass $password" >>"$job/redis.log" &
   redis=$!
   await "Ready to accept" "$job/redis.log" $redis && break
 done
 kill -0 $redis 2>/dev/null || { cat "$job/redis.log" >&2 && exit 1; }
 
 # Each silo takes the cores that Slurm gave it. Should this script be killed, they leave by themselves.
-export ECOSIM_REDIS=$host:$port,password=$password ECOSIM_CERTS=$job/certs
+export ECOSIM_REDIS=$host:$port,password=$password ECOSIM_CERTS=$job/certs ECOSIM_ADVERTISE=${ECOSIM_ADVERTISE:-auto}
 : >"$job/silos.log"
 srun --export=ALL --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" --wait=0 --kill-on-bad-exit=0 \
-  ecosim silo --advertise auto --port auto --gateway-port auto --exit-when-idle 120 --log-format text \
+  ecosim silo --port auto --gateway-port auto --exit-when-idle 120 --log-format text \
   2>>"$job/silos.log" &
 silos=$!
 await "is ready" "$job/silos.log" $silos || { cat "$job/silos.log" >&2 && exit 1; }

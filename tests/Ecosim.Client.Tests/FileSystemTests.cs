@@ -34,7 +34,15 @@ public sealed class FileSystemTests : IDisposable
         string[] tables = _here.Hashes("home");
 
         _here.Strike(fault, "home");
-        foreach (string command in new[] { "export home", "report home", "run a.toml --set r=2 --out home" })
+        string[] commands =
+        [
+            "export home",
+            "report home",
+            "certs --out home",
+            "run a.toml --set r=2 --out home",
+            "run a.toml --set r=2 --state home/.ecosim",
+        ];
+        foreach (string command in commands)
             Assert.Contains($"cannot be written: {cause}.", _here.Ecosim(command).Expect(1).Error);
 
         // SQLite's log may be left, and is used or removed by the next run.

@@ -60,10 +60,9 @@ public sealed partial class ManualTests : IDisposable
     }
 
     /// <summary>
-    /// Installing has a test of its own, Docker and Slurm need their daemons, and the tests and benchmarks cannot run
-    /// inside a test.
+    /// Installing has a test of its own, Docker needs an engine, and the tests and benchmarks cannot run inside a test.
     /// </summary>
-    [GeneratedRegex("^(dotnet|docker|sbatch|scripts/|bench/)", RegexOptions.Multiline)]
+    [GeneratedRegex("^(dotnet|docker|scripts/|bench/)", RegexOptions.Multiline)]
     private static partial Regex Unrunnable();
 
     [GeneratedRegex(@"\b(6379|1111\d|3000\d)\b")]

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Ecosim.Experiments;
+using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Silo.Security;
 
@@ -50,15 +51,18 @@ public static class Authority
             );
         }
 
-        using var key = NewKey();
-        using var authority = SelfSign(key);
-        Directory.CreateDirectory(folder);
-
-        // A silo also calls other silos, as their client.
-        Issue(authority, Role.Silo, [new Oid(ServerUse), new Oid(ClientUse)], folder);
-        Issue(authority, Role.Client, [new Oid(ClientUse)], folder);
-        Write(Path.Combine(folder, FileName), authority.ExportCertificatePem(), isSecret: false);
-        return true;
+        List<string> made = [];
+        try
+        {
+            WriteSet(folder, made);
+            return true;
+        }
+        catch (Exception error) when (FileFaults.Is(error))
+        {
+            // Part of a set is of no use, and would be in the way of the next try.
+            made.ForEach(File.Delete);
+            throw new IOException($"'{folder}' cannot be written: {FileFaults.CauseOf(error)}.", error);
+        }
     }
 
     internal static string CertificateFile(Role role) => $"{role.Spelt()}.crt";
@@ -67,6 +71,19 @@ public static class Authority
 
     /// <summary>The name that a role's certificate is issued to.</summary>
     internal static string NameOf(Role role) => $"ecosim-{role.Spelt()}";
+
+    /// <param name="made">Gets each file as it is created.</param>
+    private static void WriteSet(string folder, List<string> made)
+    {
+        using var key = NewKey();
+        using var authority = SelfSign(key);
+        Directory.CreateDirectory(folder);
+
+        // A silo also calls other silos, as their client.
+        Issue(authority, Role.Silo, [new Oid(ServerUse), new Oid(ClientUse)], folder, made);
+        Issue(authority, Role.Client, [new Oid(ClientUse)], folder, made);
+        Write(Path.Combine(folder, FileName), authority.ExportCertificatePem(), isSecret: false, made);
+    }
 
     private static ECDsa NewKey() => ECDsa.Create(ECCurve.NamedCurves.nistP256);
 
@@ -84,7 +101,13 @@ public static class Authority
     }
 
     /// <summary>Writes a key and a certificate that is valid for as long as the authority's own.</summary>
-    private static void Issue(X509Certificate2 authority, Role role, OidCollection uses, string folder)
+    private static void Issue(
+        X509Certificate2 authority,
+        Role role,
+        OidCollection uses,
+        string folder,
+        List<string> made
+    )
     {
         using var key = NewKey();
         var request = new CertificateRequest($"CN={NameOf(role)}", key, HashAlgorithmName.SHA256);
@@ -102,17 +125,18 @@ public static class Authority
 
         byte[] serialNumber = RandomNumberGenerator.GetBytes(SerialNumberBytes);
         using var issued = request.Create(authority, authority.NotBefore, authority.NotAfter, serialNumber);
-        Write(Path.Combine(folder, KeyFile(role)), key.ExportPkcs8PrivateKeyPem(), isSecret: true);
-        Write(Path.Combine(folder, CertificateFile(role)), issued.ExportCertificatePem(), isSecret: false);
+        Write(Path.Combine(folder, KeyFile(role)), key.ExportPkcs8PrivateKeyPem(), isSecret: true, made);
+        Write(Path.Combine(folder, CertificateFile(role)), issued.ExportCertificatePem(), isSecret: false, made);
     }
 
-    private static void Write(string path, string pem, bool isSecret)
+    private static void Write(string path, string pem, bool isSecret, List<string> made)
     {
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
         if (isSecret && !OperatingSystem.IsWindows())
             options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
 
         using var writer = new StreamWriter(path, options);
+        made.Add(path);
         writer.Write(pem + "\n");
     }
 }

@@ -149,8 +149,11 @@ internal sealed class LocalDatabase : IDisposable
 
     private IOException Explain(SqliteException error)
     {
+        // The probe comes first, since a read-only file cannot be locked either. But on macOS it cannot try a lock.
         bool couldNotLock = error.SqliteExtendedErrorCode is raw.SQLITE_IOERR_LOCK or raw.SQLITE_IOERR_RDLOCK;
-        string? fault = couldNotLock ? FolderProbe.NoLocks : FolderProbe.FindFault(_folder);
+        string? fault = FolderProbe.FindFault(_folder);
+        if (fault is null && couldNotLock)
+            fault = FolderProbe.NoLocks;
         if (fault is not null)
             return new IOException($"'{_folder}' {fault}. Keep the state on a local disk, with {_option} DIR.", error);
 
