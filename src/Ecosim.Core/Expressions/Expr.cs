@@ -101,9 +101,10 @@ public sealed class Expr : IEquatable<Expr>, IArithmetic<Expr>
 
     internal static Expr If(Expr condition, Expr then, Expr otherwise) => Make(Op.If, condition, then, otherwise);
 
-    /// <summary>Whether this is the constant with that value.</summary>
+    /// <summary>The same expression, to be printed as a call.</summary>
     internal Expr ShownAs(Call call) => Operands.Length == 0 ? this : new(Op, Value, Name, Operands) { Call = call };
 
+    /// <summary>Whether this is the constant with that value.</summary>
     internal bool Is(double value) => Op == Op.Constant && Value == value;
 
     internal Expr Sqrt() => Make(Op.Sqrt, this);

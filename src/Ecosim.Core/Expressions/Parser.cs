@@ -6,7 +6,11 @@ namespace Ecosim.Core.Expressions;
 public sealed record NameUse(string Name, int Position, bool IsEquilibrium);
 
 /// <summary>An expression with every name its text mentions, even those that simplifying removed.</summary>
-public sealed record ParsedExpression(Expr Tree, IReadOnlyList<NameUse> Names);
+public sealed record ParsedExpression(Expr Tree, IReadOnlyList<NameUse> Names)
+{
+    /// <summary>The random draws in the text, inner ones first. The tree has a symbol in the place of each.</summary>
+    internal IReadOnlyList<(Draw Draw, int Position)> Draws { get; init; } = [];
+}
 
 /// <summary>
 /// Reads the model language by recursive descent, with a method for each level of binding. From loosest to tightest
@@ -24,6 +28,7 @@ public sealed class Parser
     private readonly Lexer _lexer;
     private readonly bool _isPiAName;
     private readonly List<NameUse> _names = [];
+    private readonly List<(Draw Draw, int Position)> _draws = [];
     private Token _previous;
     private Token _token;
     private int _nesting;
@@ -36,7 +41,13 @@ public sealed class Parser
     }
 
     /// <exception cref="ExpressionException">The text is not an expression.</exception>
-    public static ParsedExpression Parse(string text) => Parse(text, isPiAName: false);
+    public static ParsedExpression Parse(string text)
+    {
+        var parsed = Parse(text, isPiAName: false);
+        return parsed.Draws.Count == 0
+            ? parsed
+            : throw new ExpressionException(SyntaxAdvice.Draws, parsed.Draws[0].Position);
+    }
 
     /// <param name="isPiAName">Whether pi is left as a symbol, since a model may give it a meaning of its own.</param>
     internal static ParsedExpression Parse(string text, bool isPiAName)
@@ -45,7 +56,7 @@ public sealed class Parser
         var tree = parser.Disjunction();
         if (parser._token.Kind != TokenKind.End)
             throw parser.Unexpected("an operator");
-        return new ParsedExpression(tree, parser._names);
+        return new ParsedExpression(tree, parser._names) { Draws = parser._draws };
     }
 
     /// <summary>Whether a parameter, species, noise or definition may be called this.</summary>
@@ -206,7 +217,7 @@ public sealed class Parser
     /// <summary>What follows a function's name and its opening bracket.</summary>
     private Expr Call(Token name)
     {
-        var function = Function.Find(name.Text);
+        var function = Function.Find(name.Text) ?? DrawFunction(name);
         if (function is null)
             throw new ExpressionException(SyntaxAdvice.ForUnknownFunction(name.Text, inside: _token), name.Position);
 
@@ -222,6 +233,21 @@ public sealed class Parser
         }
 
         return function.Build([.. arguments]);
+    }
+
+    /// <summary>
+    /// A function that notes a draw, and gives a symbol for it. Null if the name is no distribution's.
+    /// </summary>
+    private Function? DrawFunction(Token name)
+    {
+        if (Draw.Find(name.Text) is not { } law)
+            return null;
+        return new Function(name.Text, Draw.ArgumentCount(law), arguments =>
+        {
+            var draw = new Draw($"@draw {_draws.Count}", law, arguments);
+            _draws.Add((draw, name.Position));
+            return Expr.Symbol(draw.Symbol);
+        });
     }
 
     /// <summary>Every recursive call goes through here, to be counted.</summary>

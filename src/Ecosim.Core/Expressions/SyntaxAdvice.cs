@@ -9,6 +9,8 @@ internal static class SyntaxAdvice
 
     public const string Percentages = "'%' is the remainder of a division, as in t % 1: write 0.1 for 10%";
 
+    public const string Draws = "a random draw can stand only in an event's 'draw', 'change', 'set' or 'tally'";
+
     /// <summary>How far the full-width forms lie from their ASCII characters in Unicode.</summary>
     private const int FullWidthOffset = 0xFEE0;
 
@@ -79,7 +81,11 @@ internal static class SyntaxAdvice
     public static string ForArgumentCount(string function, int wanted, int given)
     {
         string arguments = wanted == 1 ? "argument" : "arguments";
-        return $"{function} takes {wanted} {arguments}, not {given}";
+        string fault = $"{function} takes {wanted} {arguments}, not {given}";
+
+        // Many models have a parameter called beta or gamma.
+        bool mayBeFactor = Draw.Find(function) is not null && given == 1;
+        return mayBeFactor ? $"{fault} (to multiply, write {function}*(...))" : fault;
     }
 
     private static bool IsUnprintable(char c) =>

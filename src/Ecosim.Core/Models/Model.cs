@@ -1,4 +1,5 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Models.Events;
 
 namespace Ecosim.Core.Models;
 
@@ -25,15 +26,18 @@ public sealed class Model
         Species = PartsOf<Species>();
         White = PartsOf<WhiteNoise>();
         Coloured = PartsOf<ColouredNoise>();
+        Events = PartsOf<Event>();
 
         SpeciesNames = [.. Species.Select(species => species.Name)];
         ColouredNames = [.. Coloured.Select(noise => noise.Name)];
+        TallyNames = [.. Events.SelectMany(one => one.Tallies).Select(tally => tally.Target).Distinct()];
         Inputs = [.. parameters, .. SpeciesNames.Select(Parser.EquilibriumOf)];
-        Layout = new StateLayout(SpeciesNames, ColouredNames);
+        Layout = new StateLayout(SpeciesNames, ColouredNames, TallyNames);
         Symbols = [.. Inputs, .. Layout.Names];
 
         var noises = White.Select(noise => noise.Name).Concat(ColouredNames);
-        TypedNoiseFreeRates = Graph.Substitute([.. Species.Select(species => species.Rate)], Zeros(noises));
+        Expr[] meanRates = [.. Species.Select(species => species.Rate + MeanField.RateOf(species.Name, Events))];
+        TypedNoiseFreeRates = Graph.Substitute(meanRates, Zeros(noises));
         NoiseFreeRates = Cancellations.Remove(TypedNoiseFreeRates, SpeciesNames);
         SteadyRates = Graph.Substitute(NoiseFreeRates, Zeros([Expr.Time.Name]));
         _totals = new(() => new TotalFinder(Inputs, SpeciesNames, RatesWithScaledNoise()));
@@ -52,10 +56,10 @@ public sealed class Model
     /// <summary>What is constant at a point: the parameters, then each species' <c>equilibrium( )</c>.</summary>
     public IReadOnlyList<string> Inputs { get; }
 
-    /// <summary>What changes along a path: the species, the coloured noises, and time last.</summary>
+    /// <summary>What changes along a path: the species, the coloured noises, any tallies, and time last.</summary>
     public IReadOnlyList<string> StateNames => Layout.Names;
 
-    /// <summary>The rates with every noise symbol at zero.</summary>
+    /// <summary>The rates with every noise symbol at zero, and with the mean effect of any random events.</summary>
     public IReadOnlyList<Expr> NoiseFreeRates { get; }
 
     /// <summary>The noise-free rates at t = 0, whose zeros are the equilibria.</summary>
@@ -69,7 +73,7 @@ public sealed class Model
 
     /// <summary>Where all of these are zero, there is no noise.</summary>
     public IEnumerable<Expr> NoiseTerms =>
-        White.SelectMany(noise => TermsOf(noise.Name, noise.Intensity)).Concat(ColouredTerms);
+        White.SelectMany(noise => TermsOf(noise.Name, noise.Intensity)).Concat(ColouredTerms).Concat(EventTerms);
 
     /// <summary>Where all of these are zero, there is no coloured noise.</summary>
     public IEnumerable<Expr> ColouredTerms => Coloured.SelectMany(noise => TermsOf(noise.Name, noise.Variance));
@@ -81,6 +85,17 @@ public sealed class Model
 
     internal IReadOnlyList<string> ColouredNames { get; }
 
+    /// <summary>In the order of the file, which is the order in which those at one moment happen.</summary>
+    internal IReadOnlyList<Event> Events { get; }
+
+    internal IReadOnlyList<string> TallyNames { get; }
+
+    /// <summary>Whether the state changes only by events.</summary>
+    internal bool HasEventsAlone => Events.Count > 0 && Coloured.Count == 0 && Species.All(one => one.Rate.IsZero);
+
+    /// <summary>Whether its random events are to be simulated many at a time.</summary>
+    internal bool IsLeaping { get; private init; }
+
     internal StateLayout Layout { get; }
 
     /// <summary>The inputs, then the state: all that a function along a path can depend on.</summary>
@@ -88,6 +103,10 @@ public sealed class Model
 
     /// <summary>Zero for time and for each coloured noise.</summary>
     internal Dictionary<string, Expr> Stillness => Zeros([.. ColouredNames, Expr.Time.Name]);
+
+    /// <summary>Where all of these are zero, no event is left to chance.</summary>
+    private IEnumerable<Expr> EventTerms =>
+        Events.Select(one => one.Occasion == Occasion.Random ? one.Rate : one.Draws.Length);
 
     /// <summary>The first noise that enters <paramref name="rate"/> other than linearly, if any does.</summary>
     public static string? FindNonlinearNoise(Expr rate, IReadOnlySet<string> noises)
@@ -116,6 +135,9 @@ public sealed class Model
         return new Model(Parameters, [.. changed, .. _parts.Except(Species)], Calculus);
     }
 
+    /// <summary>The same model, for tau-leaping.</summary>
+    internal Model Leaping() => new(Parameters, _parts, Calculus) { IsLeaping = true };
+
     /// <summary>The totals that every path conserves, whatever its noise.</summary>
     internal Totals TotalsAt(double[] inputs, double[] start) => _totals.Value.At(inputs, start);
 
@@ -135,6 +157,8 @@ public sealed class Model
             features |= ModelFeatures.ManySpecies;
         if (Graph.Symbols(watched).Overlaps(ColouredNames))
             features |= ModelFeatures.ObservedNoise;
+        if (Graph.Symbols(watched).Overlaps(TallyNames))
+            features |= ModelFeatures.ObservedTally;
 
         // A white noise counts through its terms in the rates, so one that no rate uses does not count.
         var others = _parts.Where(part => part is not WhiteNoise).SelectMany(part => part.Dynamics);
@@ -172,7 +196,11 @@ public sealed class Model
         var scaled = White.ToDictionary(noise => noise.Name, noise => noise.Intensity * Expr.Symbol(noise.Name));
         foreach (var noise in Coloured)
             scaled[noise.Name] = noise.Variance * Expr.Symbol(noise.Name);
-        return Graph.Substitute([.. Species.Select(species => species.Rate)], scaled);
+        return Graph.Substitute([.. Species.Select(species => species.Rate + JumpsOf(species.Name))], scaled);
+
+        // Each event is one more noise, which moves the species by its changes.
+        Expr JumpsOf(string species) =>
+            Expr.Sum(Events.Select(one => Expr.Symbol($"@{one.Name}") * one.ChangeOf(species)));
     }
 
     private IEnumerable<Expr> TermsOf(string noise, Expr strength) =>

@@ -20,6 +20,19 @@ internal enum ModelFeatures
     /// <summary>There are more than two species.</summary>
     ManySpecies = 16,
 
+    RandomEvents = 32,
+    PeriodicEvents = 64,
+
+    /// <summary>Events at listed times, which also count as <see cref="TimeDependence"/>.</summary>
+    ListedEvents = 128,
+    Triggers = 256,
+
+    /// <summary>A tally is part of what is observed.</summary>
+    ObservedTally = 512,
+
+    /// <summary>All that events can bring.</summary>
+    Events = RandomEvents | PeriodicEvents | ListedEvents | Triggers | ObservedTally,
+
     /// <summary>All that a system of stochastic differential equations can have.</summary>
     Diffusion = WhiteNoise | ColouredNoise | ObservedNoise | TimeDependence | ManySpecies,
 }

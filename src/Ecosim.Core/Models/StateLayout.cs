@@ -3,12 +3,16 @@ using Ecosim.Core.Expressions;
 namespace Ecosim.Core.Models;
 
 /// <summary>
-/// Where each quantity stands in a path's state: the species, then the coloured noises, then time. The same positions
-/// number the rows of a batch of paths. Other code asks here, and does not count for itself.
+/// Where each quantity stands in a path's state: the species, the coloured noises, the tallies, and then time. The same
+/// positions number the rows of a batch of paths. Other code asks here, and does not count for itself.
 /// </summary>
-internal sealed class StateLayout(IReadOnlyList<string> species, IReadOnlyList<string> coloured)
+internal sealed class StateLayout(
+    IReadOnlyList<string> species,
+    IReadOnlyList<string> coloured,
+    IReadOnlyList<string> tallies
+)
 {
-    public IReadOnlyList<string> Names { get; } = [.. species, .. coloured, Expr.Time.Name];
+    public IReadOnlyList<string> Names { get; } = [.. species, .. coloured, .. tallies, Expr.Time.Name];
 
     public int Size => Names.Count;
 
@@ -17,16 +21,25 @@ internal sealed class StateLayout(IReadOnlyList<string> species, IReadOnlyList<s
 
     public int ColouredCount { get; } = coloured.Count;
 
-    /// <summary>The number of quantities that are random: all but time.</summary>
+    public int TallyCount { get; } = tallies.Count;
+
+    /// <summary>
+    /// The number of quantities that a path's future depends on: the species and the coloured noises.
+    /// </summary>
     public int RandomCount { get; } = species.Count + coloured.Count;
 
     /// <summary>The position of time.</summary>
-    public int Time => RandomCount;
+    public int Time { get; } = species.Count + coloured.Count + tallies.Count;
 
     /// <summary>The position of a coloured noise.</summary>
     public int Coloured(int noise) => SpeciesCount + noise;
 
-    /// <summary>The state with these species, and with every noise at its mean.</summary>
+    /// <summary>The position of a tally.</summary>
+    public int Tally(int tally) => RandomCount + tally;
+
+    public int PositionOf(string name) => Names.Index().First(entry => entry.Item == name).Index;
+
+    /// <summary>The state with these species, with every noise at its mean and every tally at zero.</summary>
     public double[] StateOf(ReadOnlySpan<double> speciesValues, double time = 0)
     {
         var state = new double[Size];

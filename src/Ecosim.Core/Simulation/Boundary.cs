@@ -1,4 +1,5 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Simulation;
 
@@ -11,11 +12,15 @@ public sealed class Boundary
     /// <summary>The absolute values that are opened in one comparison. Each doubles its margins.</summary>
     private const int MostOpened = 2;
 
+    /// <summary>Makes a margin of zero positive, and is lost in the rounding of any other.</summary>
+    private const double Strictness = 1e-100;
+
     private readonly Expr _formula;
     private readonly List<Expr> _comparisons = [];
 
-    private Boundary(Expr formula)
+    private Boundary(Expr condition, Expr formula)
     {
+        Condition = condition;
         _formula = formula;
         var seen = new HashSet<Expr>();
         var pending = new Stack<Expr>([formula]);
@@ -38,15 +43,21 @@ public sealed class Boundary
 
     internal Expr[] Margins { get; }
 
+    /// <summary>As it was given.</summary>
+    internal Expr Condition { get; }
+
     /// <summary>Whether some margins must hold at the same moment.</summary>
     internal bool NeedsSeveral { get; }
 
     /// <summary>The boundary of a condition, which counts as part of it. Null if the expression has none.</summary>
     /// <param name="state">The names that change along a path.</param>
-    public static Boundary? Of(Expr condition, IReadOnlyList<string> state)
+    public static Boundary? Of(Expr condition, IReadOnlyList<string> state) => Of(condition, state, moving: state);
+
+    /// <summary>The same, but for what only events move, n &gt; 5 does not hold at 5.</summary>
+    internal static Boundary? Of(Expr condition, Model model)
     {
-        var sides = Graph.Fold<Sides>([condition], (node, operands) => SidesOf(node, operands, state));
-        return sides[condition].Holds is { } formula ? new Boundary(formula) : null;
+        var still = model.Species.Where(one => one.Rate.IsZero && model.Events.Count > 0).Select(one => one.Name);
+        return Of(condition, model.StateNames, [.. model.StateNames.Except(still).Except(model.TallyNames)]);
     }
 
     /// <summary>The condition, with a truth value in place of each margin's.</summary>
@@ -54,6 +65,25 @@ public sealed class Boundary
 
     /// <summary>A number that is zero or less where the condition holds, from values with the margins' signs.</summary>
     internal Expr Nearness(IEnumerable<Expr> margins) => Join(margins, Op.Max, Op.Min);
+
+    private static Boundary? Of(Expr condition, IReadOnlyList<string> state, IReadOnlyList<string> moving)
+    {
+        var sides = Graph.Fold<Sides>([condition], SidesOfNode);
+        return sides[condition].Holds is { } formula ? new Boundary(condition, formula) : null;
+
+        Sides SidesOfNode(Expr node, Sides[] operands) =>
+            node.IsInequality() && node.Mentions(state) && !node.Mentions(moving)
+                ? StrictSides(node)
+                : SidesOf(node, operands, state);
+    }
+
+    private static Sides StrictSides(Expr comparison)
+    {
+        var margin = comparison.Margin();
+        if (comparison.Op == Op.Less)
+            return new Sides((margin + Strictness).AtMost(0), (-margin).AtMost(0));
+        return new Sides(margin.AtMost(0), (Strictness - margin).AtMost(0));
+    }
 
     /// <summary>Pushes each "not" down to the comparisons, by De Morgan's laws.</summary>
     private static Sides SidesOf(Expr node, Sides[] operands, IReadOnlyList<string> state)

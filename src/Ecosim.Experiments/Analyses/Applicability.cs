@@ -22,6 +22,16 @@ internal sealed class Applicability(IReadOnlyList<Offer> offers, ModelFeatures f
     private string? ReasonAgainst(Offer offer)
     {
         var unsupported = features & ~offer.Supports;
+        if (offer.Method is Method.TauLeaping or Method.MasterEquation && !study.Model.HasEventsAlone)
+            return "needs a model in which only events change the species";
+        if (unsupported.HasFlag(ModelFeatures.RandomEvents))
+            return "cannot take events that come at random";
+        if ((unsupported & (ModelFeatures.PeriodicEvents | ModelFeatures.ListedEvents)) != ModelFeatures.None)
+            return "cannot take events that come at set times";
+        if (unsupported.HasFlag(ModelFeatures.Triggers))
+            return "cannot take events with 'when'";
+        if (unsupported.HasFlag(ModelFeatures.ObservedTally))
+            return "cannot observe a tally";
         if (unsupported.HasFlag(ModelFeatures.TimeDependence))
             return "needs equations that do not depend on time";
         if (unsupported.HasFlag(ModelFeatures.ObservedNoise))

@@ -9,9 +9,11 @@ namespace Ecosim.Experiments.Analyses;
 internal enum Method
 {
     MonteCarlo,
+    TauLeaping,
     Splitting,
     FokkerPlanck,
     Pontryagin,
+    MasterEquation,
     Averaging,
     Deterministic,
 }

@@ -33,7 +33,7 @@ internal static class FormulaDoubts
         study.Warnings.Add(
             formula.At,
             $"in {formula.Owner}, {equality} holds only for an instant, so in a rate it never has any effect. "
-                + "To add an amount A at time 5, spread it over a short time: if(5 <= t < 5.01, A/0.01, 0)."
+                + "To add 100 to x at time 5, give an entry of [events] the keys at = [5] and change = { x = 100 }."
         );
 
         // A floor stays at one value for a while, and a species may stay at zero.
@@ -41,7 +41,8 @@ internal static class FormulaDoubts
         {
             var margin = node.Margin();
             bool isWithZero = node[0].IsZero || node[1].IsZero;
-            var moving = isWithZero ? [Expr.Time.Name] : study.Model.SpeciesNames.Append(Expr.Time.Name);
+            var flowing = study.Model.Species.Where(one => !one.Rate.IsZero).Select(one => one.Name);
+            var moving = isWithZero ? [Expr.Time.Name] : flowing.Append(Expr.Time.Name);
             return moving.Any(name => !margin.Derivative(name).IsZero);
         }
     }

@@ -17,6 +17,10 @@ internal static class Limits
     public const int PointValues = 5_000_000;
     public const int Species = 64;
     public const int Noises = 128;
+    public const int Events = 1024;
+
+    /// <summary>Events with a condition. A path remembers a bit for each.</summary>
+    public const int Triggers = 32;
 
     /// <summary>Variables that one analysis observes.</summary>
     public const int Observed = 256;

@@ -11,8 +11,10 @@ internal enum Meaning
     Definition = 16,
     Time = 32,
     Equilibrium = 64,
+    Tally = 128,
 
-    /// <summary>All that has a value at each moment of a path.</summary>
-    Observable = Parameter | Species | ColouredNoise | Time | Equilibrium,
-    Anything = Observable | WhiteNoise,
+    /// <summary>All that has a value at each moment of a path, and that a model may depend on.</summary>
+    State = Parameter | Species | ColouredNoise | Time | Equilibrium,
+    Observable = State | Tally,
+    InRate = State | WhiteNoise,
 }

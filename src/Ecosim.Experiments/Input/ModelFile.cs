@@ -24,6 +24,7 @@ internal sealed class ModelFile
         "definitions",
         "noise",
         "species",
+        "events",
         "averaging",
     ];
 
@@ -38,8 +39,9 @@ internal sealed class ModelFile
         var noises = new NoiseTable(model, calculus);
         Calculus = noises.Calculus;
         Species = new SpeciesTable(model);
+        var events = new EventTable(model, Species.Names);
         Averaging = model["averaging"] is null ? null : new AveragingTable(model, Species.Names);
-        PartTables = [Species, noises];
+        PartTables = [Species, noises, events];
     }
 
     public string? Name { get; }

@@ -13,6 +13,8 @@ internal sealed class Scope
     /// <summary>A longer unknown name is not tried as the product of two known ones.</summary>
     private const int LongestProduct = 16;
 
+    private static readonly Dictionary<string, Expr> NoLocals = [];
+
     private readonly Dictionary<string, Declaration> _names = [];
     private readonly HashSet<string> _used = [];
     private readonly List<Formula> _seen = [];
@@ -30,11 +32,17 @@ internal sealed class Scope
 
     public void Declare(string name, Meaning meaning, Location at)
     {
+        RequireFree(name, at);
+        _names.Add(name, new Declaration(meaning, at));
+    }
+
+    /// <summary>Refuses what cannot be a name, or is one already.</summary>
+    public void RequireFree(string name, Location at)
+    {
         if (!Parser.IsFreeName(name))
             throw new InputException(at, WhyNotFree(name));
         if (_names.TryGetValue(name, out var other))
             throw new InputException(at, $"'{name}' is already the name of {Describe(other.Meaning)} ({other.At}).");
-        _names.Add(name, new Declaration(meaning, at));
     }
 
     public Meaning? Find(string name) => _names.GetValueOrDefault(name)?.Meaning;
@@ -49,7 +57,11 @@ internal sealed class Scope
     public void Define(IReadOnlyDictionary<string, Formula> definitions)
     {
         foreach (var formula in definitions.Values)
-            LookUpNames(formula);
+        {
+            RefuseDraws(formula);
+            LookUpNames(formula, NoLocals);
+        }
+
         _definitions = Expand(definitions, formula => formula.Parsed);
         Formulas = definitions;
     }
@@ -57,12 +69,20 @@ internal sealed class Scope
     /// <summary>A formula with its definitions written out, which may use only what is allowed.</summary>
     public Expr Resolve(Formula formula, Meaning allowed)
     {
-        LookUpNames(formula);
-        var expression = formula.Parsed.Tree.Substitute(_definitions);
-        if (Find(Parser.Pi) is null)
+        RefuseDraws(formula);
+        return ResolvePart(formula, formula.Parsed.Tree, allowed, NoLocals);
+    }
+
+    /// <summary>The same for a part of a formula.</summary>
+    /// <param name="locals">Further names that it may use, and what they stand for.</param>
+    public Expr ResolvePart(Formula formula, Expr part, Meaning allowed, IReadOnlyDictionary<string, Expr> locals)
+    {
+        LookUpNames(formula, locals);
+        var expression = part.Substitute(_definitions);
+        if (Find(Parser.Pi) is null && !locals.ContainsKey(Parser.Pi))
             expression = expression.With(Parser.Pi, Math.PI);
-        if (allowed != Meaning.Anything)
-            RequireAllowed(formula, expression, allowed);
+        RequireAllowed(formula, SortedSymbols(expression).Except(locals.Keys), allowed);
+        expression = expression.Substitute(locals);
         if (Graph.Size(expression) > Limits.Operations)
         {
             throw formula.Error(
@@ -108,6 +128,12 @@ internal sealed class Scope
         }
     }
 
+    private static void RefuseDraws(Formula formula)
+    {
+        if (formula.Parsed.Draws.Count > 0)
+            throw formula.Error(SyntaxAdvice.Draws, formula.Parsed.Draws[0].Position);
+    }
+
     private static string WhyNotFree(string name) =>
         name switch
         {
@@ -125,19 +151,22 @@ internal sealed class Scope
             Meaning.ColouredNoise => "a coloured noise",
             Meaning.Definition => "a definition",
             Meaning.Time => "time",
+            Meaning.Tally => "a tally",
             _ => "an equilibrium",
         };
 
     private static string WhyRefused(Meaning refused, Meaning allowed)
     {
-        if (refused == Meaning.WhiteNoise && allowed == Meaning.Observable)
-            return "which has no value at a single moment. It can appear only in a rate";
+        if (refused == Meaning.WhiteNoise && allowed.HasFlag(Meaning.Species | Meaning.Time))
+            return "which has no value at a single moment. It can appear only in a rate of a species";
+        if (refused == Meaning.Tally && allowed.HasFlag(Meaning.Species | Meaning.Time))
+            return "which can only be observed. Make it a species if the model depends on it";
         return allowed == Meaning.Parameter ? "but only parameters can be used here" : "which cannot be used here";
     }
 
-    private void RequireAllowed(Formula formula, Expr expression, Meaning allowed)
+    private void RequireAllowed(Formula formula, IEnumerable<string> symbols, Meaning allowed)
     {
-        foreach (string symbol in SortedSymbols(expression))
+        foreach (string symbol in symbols)
         {
             var meaning = MeaningOf(symbol);
             if (!allowed.HasFlag(meaning))
@@ -153,7 +182,7 @@ internal sealed class Scope
     }
 
     /// <summary>Refuses the names that are unknown, and notes the others as used.</summary>
-    private void LookUpNames(Formula formula)
+    private void LookUpNames(Formula formula, IReadOnlyDictionary<string, Expr> locals)
     {
         foreach (var (name, position, isEquilibrium) in formula.Parsed.Names)
         {
@@ -163,6 +192,8 @@ internal sealed class Scope
                 throw formula.Error($"equilibrium( ) takes a species, and '{name}' is not one.{suggestion}", position);
             }
 
+            if (locals.ContainsKey(name))
+                continue;
             if (!IsKnown(name))
                 throw formula.Error($"unknown name '{name}'.{SuggestRate(formula) ?? SuggestFor(name)}", position);
             _used.Add(name);

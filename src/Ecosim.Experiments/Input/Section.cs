@@ -193,6 +193,17 @@ internal sealed class Section
         return otherwise is double number ? KeepFormula(key, new TomlNumber(At, number)) : null;
     }
 
+    /// <summary>A list of numbers or expressions. One alone stands for a list of one. The key must be there.</summary>
+    public Formula[] FormulaList(string key)
+    {
+        var items = Items(key);
+        if (items.Count == 0)
+            throw Error(key, "is an empty list.");
+        Formula[] formulas = [.. items.Select(item => KeepFormula(key, item))];
+        KeepList(key, items);
+        return formulas;
+    }
+
     /// <summary>Every entry of a table of named expressions.</summary>
     public OrderedDictionary<string, Formula> Formulas()
     {

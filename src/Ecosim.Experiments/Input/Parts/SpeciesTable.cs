@@ -15,7 +15,8 @@ internal sealed class SpeciesTable : IPartTable
     public SpeciesTable(Section model)
     {
         var table = model.Table("species", keys: null);
-        _entries = [.. Entries.NamesIn(table, Limits.Species, "species").Select(name => Read(table, name))];
+        bool hasEvents = model["events"] is not null;
+        _entries = [.. Entries.NamesIn(table, Limits.Species, "species").Select(name => Read(table, name, hasEvents))];
         if (_entries.Length == 0)
         {
             string advice = $"Add a table such as [{model.PathOf("species")}.x], with 'initial' and 'rate'.";
@@ -73,22 +74,35 @@ internal sealed class SpeciesTable : IPartTable
     public void Warn(Study study)
     {
         foreach (var (entry, species) in _entries.Zip(study.Model.Species))
+        {
             FormulaDoubts.WarnOfInstants(entry.Rate, species.Rate, study);
+            if (entry.IsLeftToEvents && study.Model.Events.All(one => one.ChangeOf(entry.Name).IsZero))
+            {
+                study.Warnings.Add(
+                    entry.At,
+                    $"{entry.Name} has no rate, and no event changes it. Write rate = 0 if that is meant."
+                );
+            }
+        }
     }
 
-    public IEnumerable<string> Describe() => _entries.Select(entry => $"d{entry.Name}/dt = {entry.Rate.Parsed.Tree}");
+    public IEnumerable<string> Describe() =>
+        _entries.Where(entry => !entry.IsLeftToEvents).Select(entry => $"d{entry.Name}/dt = {entry.Rate.Parsed.Tree}");
 
-    private static Entry Read(Section species, string name)
+    private static Entry Read(Section species, string name, bool hasEvents)
     {
         var table = species.Table(name, ["initial", "rate", "signed"]);
         var initial = table.RequiredFormula("initial", "10");
-        var rate = table.RequiredFormula("rate", $"\"r*{name}\"");
-        return new Entry(name, table.At, initial, rate, IsSigned: table.Flag("signed", false));
+        bool isLeftToEvents = hasEvents && table["rate"] is null;
+        var rate = isLeftToEvents
+            ? new Formula("0", table.PathOf("rate"), table.At)
+            : table.RequiredFormula("rate", $"\"r*{name}\"");
+        return new Entry(name, table.At, initial, rate, IsSigned: table.Flag("signed", false), isLeftToEvents);
     }
 
     private static Expr ResolveRate(Formula formula, Scope scope)
     {
-        var rate = scope.Resolve(formula, Meaning.Anything);
+        var rate = scope.Resolve(formula, Meaning.InRate);
         HashSet<string> noises = [.. scope.Named(Meaning.WhiteNoise | Meaning.ColouredNoise)];
         if (Model.FindNonlinearNoise(rate, noises) is not string noise)
             return rate;
@@ -99,5 +113,12 @@ internal sealed class SpeciesTable : IPartTable
         );
     }
 
-    private sealed record Entry(string Name, Location At, Formula Initial, Formula Rate, bool IsSigned);
+    private sealed record Entry(
+        string Name,
+        Location At,
+        Formula Initial,
+        Formula Rate,
+        bool IsSigned,
+        bool IsLeftToEvents
+    );
 }

@@ -87,7 +87,10 @@ internal sealed class Scheme
         guards.AddRange(_system.RootArguments.Zip(_system.Variance(_system.RootArguments), IsClear));
         if (!NoiseHolds.Is(1))
             guards.Add(NoiseHolds);
-        return new StepFormula([.. next, .. colouredEnd, Expr.Time + Dt], Expr.All(guards.Distinct()));
+        return new StepFormula(
+            [.. next, .. colouredEnd, .. _model.TallyNames.Select(Expr.Symbol), Expr.Time + Dt],
+            Expr.All(guards.Distinct())
+        );
     }
 
     /// <summary>ξ' = ρ ξ + √(variance (1 − ρ²)) z with ρ = exp(−h/τ). The tanh gives 1 − ρ² all its digits.</summary>
