@@ -57,17 +57,7 @@ internal static class Binning
     /// <summary>Round ends that hold nearly all of a distribution, but let no long tail squeeze the bulk.</summary>
     public static BinRange Cover(Func<double, double> quantile, double magnitude, bool isPositive, int bins)
     {
-        double lower = quantile(0.05);
-        double upper = quantile(0.95);
-        double bulk = upper - lower;
-        double low = Math.Min(
-            quantile(0.002),
-            Math.Max(quantile(0.0005) - (RoomBelow * bulk), lower - (MostReach * bulk))
-        );
-        double high = Math.Max(
-            quantile(0.998),
-            Math.Min(quantile(0.9995) + (RoomAbove * bulk), upper + (MostReach * bulk))
-        );
+        var (low, high) = Reach(quantile);
         if (high - low < ConstantShare * magnitude)
         {
             low -= RoomForConstant * magnitude;
@@ -83,9 +73,44 @@ internal static class Binning
         return new BinRange(first, Numbers.Round(first + (bins * binWidth), CleanDigits));
     }
 
+    /// <summary>
+    /// The same for a whole-number variable. The edges lie at half-integers and the width is a whole number, so that
+    /// every bin holds equally many values.
+    /// </summary>
+    public static BinRange CoverWhole(Func<double, double> quantile, bool isPositive, int bins)
+    {
+        var (low, high) = Reach(quantile);
+        double first = Math.Floor(isPositive ? Math.Max(low, 0) : low);
+        double values = Math.Ceiling(high) - first + 1;
+        double binWidth = Math.Max(Math.Ceiling(values / bins), 1);
+
+        // The values that are to spare are shared between the two sides.
+        first -= Math.Floor(((bins * binWidth) - values) / 2);
+        if (isPositive)
+            first = Math.Max(first, 0);
+        return new BinRange(first - 0.5, first - 0.5 + (bins * binWidth));
+    }
+
     /// <summary>The rows that give the shares of a variable below and above its bins.</summary>
     public static Estimate[] Outside(string name, double below, double above) =>
         [OutsideOn("below", name, Quantity.BelowRange, below), OutsideOn("above", name, Quantity.AboveRange, above)];
+
+    /// <summary>The values that the bins should hold.</summary>
+    private static BinRange Reach(Func<double, double> quantile)
+    {
+        double lower = quantile(0.05);
+        double upper = quantile(0.95);
+        double bulk = upper - lower;
+        double low = Math.Min(
+            quantile(0.002),
+            Math.Max(quantile(0.0005) - (RoomBelow * bulk), lower - (MostReach * bulk))
+        );
+        double high = Math.Max(
+            quantile(0.998),
+            Math.Min(quantile(0.9995) + (RoomAbove * bulk), upper + (MostReach * bulk))
+        );
+        return new BinRange(low, high);
+    }
 
     private static Estimate OutsideOn(string side, string name, Quantity quantity, double share)
     {
