@@ -23,6 +23,9 @@ internal static class Shorthand
     /// <summary>Whether the node's value jumps as its operands change smoothly.</summary>
     public static bool IsJump(this Expr node) => node.IsInequality() || node.Op == Op.Floor;
 
+    /// <summary>Whether the node's slope jumps as its operands change smoothly.</summary>
+    public static bool IsKink(this Expr node) => node.Op is Op.Min or Op.Max or Op.Abs;
+
     /// <summary>For a node with two operands, the first less the second.</summary>
     public static Expr Margin(this Expr node) => node[0] - node[1];
 

@@ -1,5 +1,4 @@
 using Ecosim.Core.Expressions;
-using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Simulation;
 
@@ -12,8 +11,8 @@ public sealed class Boundary
     /// <summary>The absolute values that are opened in one comparison. Each doubles its margins.</summary>
     private const int MostOpened = 2;
 
-    /// <summary>Makes a margin of zero positive, and is lost in the rounding of any other.</summary>
-    private const double Strictness = 1e-100;
+    /// <summary>Stands for a margin of zero at which a strict comparison does not hold.</summary>
+    private const double JustOutside = 1e-100;
 
     private readonly Expr _formula;
     private readonly List<Expr> _comparisons = [];
@@ -30,7 +29,7 @@ public sealed class Boundary
                 continue;
             if (node.Op == Op.And)
                 NeedsSeveral = true;
-            if (node.Op == Op.LessOrEqual)
+            if (node.IsInequality())
                 _comparisons.Add(node);
             else
                 Array.ForEach(node.Operands, pending.Push);
@@ -51,14 +50,28 @@ public sealed class Boundary
 
     /// <summary>The boundary of a condition, which counts as part of it. Null if the expression has none.</summary>
     /// <param name="state">The names that change along a path.</param>
-    public static Boundary? Of(Expr condition, IReadOnlyList<string> state) => Of(condition, state, moving: state);
-
-    /// <summary>The same, but for what only events move, n &gt; 5 does not hold at 5.</summary>
-    internal static Boundary? Of(Expr condition, Model model)
+    public static Boundary? Of(Expr condition, IReadOnlyList<string> state)
     {
-        var still = model.Species.Where(one => one.Rate.IsZero && model.Events.Count > 0).Select(one => one.Name);
-        return Of(condition, model.StateNames, [.. model.StateNames.Except(still).Except(model.TallyNames)]);
+        var sides = Graph.Fold<Sides>([condition], (node, operands) => SidesOf(node, operands, state));
+        return sides[condition].Holds is { } formula ? new Boundary(condition, formula) : null;
     }
+
+    /// <summary>
+    /// The margins, with that of a strict comparison made positive where it rests at zero. Where it only passes zero,
+    /// &lt; and ≤ come to the same.
+    /// </summary>
+    /// <param name="mayPass">For a margin, a value that is not zero where the margin does not rest.</param>
+    internal Expr[] StrictMargins(Func<Expr, Expr> mayPass)
+    {
+        return [.. _comparisons.Select(comparison => comparison.Op == Op.Less ? Strict(comparison[0]) : comparison[0])];
+
+        Expr Strict(Expr margin) =>
+            Expr.If(mayPass(margin), margin, Expr.If(margin.Below(0), margin, margin.NoLessThan(JustOutside)));
+    }
+
+    /// <summary>Whether a comparison may hold, given the least that its margin can be.</summary>
+    internal bool MayHold(int comparison, double least) =>
+        _comparisons[comparison].Op == Op.Less ? least < 0 : least <= 0;
 
     /// <summary>The condition, with a truth value in place of each margin's.</summary>
     internal Expr Combine(IEnumerable<Expr> truths) => Join(truths, Op.And, Op.Or);
@@ -66,32 +79,18 @@ public sealed class Boundary
     /// <summary>A number that is zero or less where the condition holds, from values with the margins' signs.</summary>
     internal Expr Nearness(IEnumerable<Expr> margins) => Join(margins, Op.Max, Op.Min);
 
-    private static Boundary? Of(Expr condition, IReadOnlyList<string> state, IReadOnlyList<string> moving)
-    {
-        var sides = Graph.Fold<Sides>([condition], SidesOfNode);
-        return sides[condition].Holds is { } formula ? new Boundary(condition, formula) : null;
-
-        Sides SidesOfNode(Expr node, Sides[] operands) =>
-            node.IsInequality() && node.Mentions(state) && !node.Mentions(moving)
-                ? StrictSides(node)
-                : SidesOf(node, operands, state);
-    }
-
-    private static Sides StrictSides(Expr comparison)
-    {
-        var margin = comparison.Margin();
-        if (comparison.Op == Op.Less)
-            return new Sides((margin + Strictness).AtMost(0), (-margin).AtMost(0));
-        return new Sides(margin.AtMost(0), (Strictness - margin).AtMost(0));
-    }
-
     /// <summary>Pushes each "not" down to the comparisons, by De Morgan's laws.</summary>
     private static Sides SidesOf(Expr node, Sides[] operands, IReadOnlyList<string> state)
     {
         switch (node.Op)
         {
             case Op.Less or Op.LessOrEqual:
-                return new Sides(Open(node[0], node[1], state, MostOpened), Open(node[1], node[0], state, MostOpened));
+                var opposite = node.Op == Op.Less ? Op.LessOrEqual : Op.Less;
+                return new Sides(
+                    Open(node.Op, node[0], node[1], state, MostOpened),
+                    Open(opposite, node[1], node[0], state, MostOpened)
+                );
+
             case Op.Equal:
                 return new Sides(AtMost(node[0], node[1]).And(AtMost(node[1], node[0])), Fails: null);
             case Op.And or Op.Or:
@@ -112,10 +111,10 @@ public sealed class Boundary
     private static Expr AtMost(Expr low, Expr high) => (low - high).AtMost(0);
 
     /// <summary>
-    /// low ≤ high, with a band such as |u| ≤ c or u² ≤ c given as its two sides. The band's own margin would have one
-    /// sign at both ends of a step right across it.
+    /// low ≤ high or low &lt; high, with a band such as |u| ≤ c or u² ≤ c given as its two sides. The band's own margin
+    /// would have one sign at both ends of a step right across it.
     /// </summary>
-    private static Expr Open(Expr low, Expr high, IReadOnlyList<string> state, int mostOpened)
+    private static Expr Open(Op comparison, Expr low, Expr high, IReadOnlyList<string> state, int mostOpened)
     {
         if (IsSquare(low) && !high.Mentions(state))
         {
@@ -125,12 +124,12 @@ public sealed class Boundary
         else if (high.Op == Op.Abs && !low.Mentions(state))
         {
             // This is the outside of a band, which no step can pass through.
-            return AtMost(low, high);
+            return Expr.Make(comparison, low - high, 0);
         }
 
         var absolute = Graph.Nodes(low, high).FindLast(node => node.Op == Op.Abs && node.Mentions(state));
         if (absolute is null || mostOpened == 0)
-            return AtMost(low, high);
+            return Expr.Make(comparison, low - high, 0);
 
         var inner = absolute[0];
         var ifPositive = OpenAs(inner);
@@ -142,7 +141,7 @@ public sealed class Boundary
         Expr OpenAs(Expr value)
         {
             Expr[] sides = Graph.Rewrite([low, high], node => node.Equals(absolute) ? value : node);
-            return Open(sides[0], sides[1], state, mostOpened - 1);
+            return Open(comparison, sides[0], sides[1], state, mostOpened - 1);
         }
     }
 

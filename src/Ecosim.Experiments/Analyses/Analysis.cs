@@ -97,15 +97,17 @@ internal abstract class Analysis
     protected abstract IEnumerable<Estimate> Blanks(Method method);
 
     /// <summary>Runs those of the methods that can take the model, and compares them.</summary>
-    /// <param name="obstacle">Why no method can be run at this point, if so.</param>
+    /// <param name="at">Null if the analysis needs no start.</param>
     /// <param name="run">Adds a method's rows, or says why it has none.</param>
-    protected async Task RunEach(Rows rows, Verdict? obstacle, Func<Method, Task<Verdict?>> run)
+    protected async Task RunEach(Rows rows, Situation? at, Func<Method, Task<Verdict?>> run)
     {
         foreach (var method in Methods.Order())
         {
-            var refusal = obstacle ?? _applicability.Value.ObstacleTo(method) ?? await Attempt(method, run);
+            var refusal = at?.Obstacle ?? _applicability.Value.ObstacleTo(method) ?? await Attempt(method, run);
             if (refusal is not null)
                 Refuse(method, refusal, rows);
+            else if (at is not null && method != Method.Deterministic)
+                rows.Judge(method, Study.Preparer.JudgeNoise(at));
         }
 
         if (Methods.Length > 1)
@@ -113,7 +115,7 @@ internal abstract class Analysis
     }
 
     /// <summary>Runs the one method of an analysis that needs neither a start nor any round.</summary>
-    protected Task RunAtOnce(Rows rows, Action run) => RunEach(rows, obstacle: null, _ =>
+    protected Task RunAtOnce(Rows rows, Action run) => RunEach(rows, at: null, _ =>
         {
             run();
             return Task.FromResult<Verdict?>(null);

@@ -36,6 +36,11 @@ internal static class Tails
     private const double RoughOverPaths = 0.05;
     private const double MostShareOfVariance = 0.15;
 
+    // A mean time is doubted if the longest time is over so many times what exponential times would give, which has a
+    // chance of 1 in paths³, and if it is over the given share of their sum.
+    private const double BeyondExponential = 4;
+    private const double MostShareOfSum = 0.05;
+
     /// <param name="moment">The mean or the sd.</param>
     public static Verdict? Judge(string name, Samples samples, Quantity moment)
     {
@@ -71,6 +76,19 @@ internal static class Tails
         double shareOfThousandth = farthest * farthest * Math.Max(paths / 1000, 1);
         bool isRough = paths >= FewestPaths && mean.StdError > RoughOverPaths * Math.Abs(mean.Value);
         return isRough && shareOfThousandth > MostShareOfVariance ? Warning(name, Quantity.Mean) : null;
+    }
+
+    /// <summary>For a mean passage time. The longest of n exponential times is about ln n times their mean.</summary>
+    public static Verdict? JudgeTime(double mean, double longest, double paths)
+    {
+        double ratio = longest / mean;
+        if (!(ratio > BeyondExponential * Math.Max(PortableMath.Log(paths), 1) && ratio > MostShareOfSum * paths))
+            return null;
+
+        return Verdict.Warning(
+            "The mean rests on a few very long times (a heavy tail), so it may be far too short, or infinite. "
+                + "Use the median, more paths, or pontryagin."
+        );
     }
 
     private static Verdict Warning(string name, Quantity moment) =>

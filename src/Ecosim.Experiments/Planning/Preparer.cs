@@ -3,6 +3,7 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
+using Ecosim.Core.Simulation.Diffusion.Scales;
 using Ecosim.Core.Simulation.Paths;
 using Ecosim.Core.Solvers.Equilibria;
 using Ecosim.Experiments.Tables;
@@ -23,6 +24,7 @@ internal sealed class Preparer(Model model)
 {
     private readonly Evaluator _start = new(model.Inputs, [.. model.Species.Select(species => species.Initial)]);
     private readonly Lazy<EquilibriumSearch> _search = new(() => new EquilibriumSearch(model));
+    private readonly Lazy<NoiseJumps> _noiseJumps = new(() => new NoiseJumps(model));
 
     public EquilibriumSearch Search => _search.Value;
 
@@ -57,6 +59,18 @@ internal sealed class Preparer(Model model)
         }
 
         return new Situation(inputs, start);
+    }
+
+    /// <summary>The doubt that hangs over every method that takes the noise, if there is one.</summary>
+    public Verdict? JudgeNoise(Situation at)
+    {
+        if (at.Obstacle is not null || !_noiseJumps.Value.AnyAt(at.Inputs, at.Start))
+            return null;
+
+        return Verdict.Warning(
+            "The noise jumps at a switch that it carries paths across. Stratonovich's calculus then adds a push on the "
+                + "switch itself, which is left out here. Smooth the switch, as with tanh, or use calculus = \"ito\"."
+        );
     }
 
     private Coexistence FindCoexistence(double[] parameters, Rounds? rounds)

@@ -24,6 +24,16 @@ internal sealed class Rows(string analysis)
     public void AddEstimates(Method method, IEnumerable<Estimate> estimates) =>
         Estimates.AddRange(estimates.Select(estimate => (method, estimate)));
 
+    /// <summary>Joins a verdict to each of a method's estimates.</summary>
+    public void Judge(Method method, Verdict? verdict)
+    {
+        for (int k = 0; k < Estimates.Count; k++)
+        {
+            if (Estimates[k].Method == method)
+                Estimates[k] = (method, Estimates[k].Estimate.With(verdict));
+        }
+    }
+
     /// <param name="counts">Below the bins, in each, and above them.</param>
     public void AddHistogram(Method method, string variable, double[] edges, long[] counts)
     {

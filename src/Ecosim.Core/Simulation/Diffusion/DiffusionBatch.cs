@@ -295,7 +295,8 @@ internal sealed class DiffusionBatch : PathBatch
             throw PathFailedException.UndefinedBoundary(Layout, _after.State);
 
         var bridge = new Bridge(_before, _after, Settings.Dt);
-        if (detector.IsAtCorner(bridge) || detector.IsAtBend(bridge) || detector.MayHaveDipped(bridge))
+        bool isAwkward = detector.IsAtCorner(bridge) || detector.IsAtBend(bridge) || detector.IsAtSeam(bridge);
+        if (isAwkward || detector.MayHaveDipped(bridge))
             return Refine(lane);
 
         var path = PathIn(lane);

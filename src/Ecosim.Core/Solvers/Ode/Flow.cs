@@ -6,7 +6,7 @@ namespace Ecosim.Core.Solvers.Ode;
 
 /// <summary>
 /// One solution, advanced with error control. It turns to an implicit method where the equations are stiff, ends a step
-/// at each switch in time, and holds a species at zero from the moment that it gets there until its rate is positive.
+/// at each switch, and holds a species at zero from the moment that it gets there until its rate is positive.
 /// A population keeps its relative accuracy however low it goes.
 /// </summary>
 public sealed class Flow
@@ -15,6 +15,9 @@ public sealed class Flow
     private const int StepsBetweenChecks = 64;
 
     private const int MostRetriesOfStep = 200;
+
+    /// <summary>From this retry on, a step that passes a switch is at least halved, since secants may creep.</summary>
+    private const int RetriesBeforeHalving = 4;
 
     /// <summary>In the test for stiffness, the next step counts as at most this multiple of the last.</summary>
     private const double MostStepGrowth = 4;
@@ -30,6 +33,7 @@ public sealed class Flow
     private readonly FlowField _field;
     private readonly FlowStep _step;
     private readonly StepControl _control;
+    private readonly SwitchWatch? _watch;
     private readonly DormandPrince _explicit;
     private readonly ImplicitExtrapolation _implicit;
     private readonly CancellationToken _cancellation;
@@ -42,6 +46,7 @@ public sealed class Flow
         _field = new FlowField(equations, inputs);
         _step = new FlowStep(equations, _field);
         _control = new StepControl(_field);
+        _watch = equations.Margins is null ? null : new SwitchWatch(equations.Margins, inputs);
         _explicit = new DormandPrince(_field);
         _implicit = new ImplicitExtrapolation(_field);
         _cancellation = cancellation;
@@ -181,12 +186,39 @@ public sealed class Flow
     private void TakeAccurateStep(double until)
     {
         double from = _step.From.Time;
-        for (int retries = 0; !TryStep(from, until); retries++)
+
+        for (int retries = 0; retries <= MostRetriesOfStep; retries++)
         {
-            bool isLostInRounding = from + _control.Length <= from;
-            if (retries > MostRetriesOfStep || isLostInRounding)
-                throw Breakdown();
+            if (!TryStep(from, until))
+            {
+                bool isLostInRounding = from + _control.Length <= from;
+                if (isLostInRounding)
+                    break;
+
+                continue;
+            }
+
+            double share = ShareBeforeSwitch();
+            if (share == 1)
+                return;
+
+            if (retries >= RetriesBeforeHalving)
+                share = Math.Min(share, 0.5);
+
+            _control.Shorten(Math.Max(share * _step.Length, _control.Instant(from) / 2));
+            until = from + _control.Length;
         }
+
+        throw Breakdown();
+    }
+
+    /// <summary>A margin with a pole changes sign without being met, so an instant may cross any switch.</summary>
+    private double ShareBeforeSwitch()
+    {
+        if (_watch is null || _control.IsInstant(_step.From.Time, _step.Length))
+            return 1;
+
+        return _watch.AllowedShare(_step, IsHeld);
     }
 
     private bool TryStep(double from, double until)

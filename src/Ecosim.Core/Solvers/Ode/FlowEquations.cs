@@ -23,6 +23,7 @@ public sealed class FlowEquations
         IsAutonomous = !Graph.Symbols(rates).Contains(Expr.Time.Name);
         Landmarks = new Landmarks(model, rates);
         _switches = new SoftSwitches(model, rates);
+        Margins = SwitchMargins.Of(model, rates);
 
         Expr[] softened = _switches.Soften([.. rates], SwitchTime);
         var ownSlopes = softened.Zip(model.SpeciesNames, (rate, name) => rate.Derivative(name));
@@ -52,6 +53,9 @@ public sealed class FlowEquations
     internal WideFunction TypedRates => _typedRates.Value;
 
     internal Landmarks Landmarks { get; }
+
+    /// <summary>Null if the rates are smooth in the species.</summary>
+    internal SwitchMargins? Margins { get; }
 
     /// <summary>
     /// The functions as a solution that slides along a switch sees them: shared between its two sides as the rates are.

@@ -19,6 +19,9 @@ internal sealed class SoftSwitches
     /// </summary>
     private const double SignedWidth = 1e-12;
 
+    /// <summary>Where the gap hardly responds to the species, its layer keeps this share of the full width.</summary>
+    private const double LeastShareOfWidth = 1e-4;
+
     private readonly Model _model;
 
     /// <summary>The comparisons and floors in the rates that involve a species.</summary>
@@ -32,6 +35,22 @@ internal sealed class SoftSwitches
     }
 
     public bool Any => _jumps.Length > 0;
+
+    /// <summary>The width of the layer round left = right, in their units.</summary>
+    public static Expr WidthOfLayer(Expr left, Expr right, Model model)
+    {
+        var gap = right - left;
+        var magnitude = Expr.Sum(Structure.Magnitudes([left, right]));
+
+        // Near x = 77, the magnitude of (x − 77)² is far more than any error in x could change it by.
+        var response = Expr.Sum(model.SpeciesNames.Select(name => (Expr.Symbol(name) * gap.Derivative(name)).Abs()));
+        var width = LayerWidth * magnitude.NoMoreThan((2 * response) + (LeastShareOfWidth * magnitude));
+
+        foreach (var species in model.Species.Where(species => species.IsSigned))
+            width += SignedWidth * gap.Derivative(species.Name).Abs();
+
+        return width;
+    }
 
     /// <summary>Turns the rates' switches into weights, wherever they appear in these functions.</summary>
     /// <param name="switchTime">What stands for time in switches that involve no species. Those stay sharp.</param>
@@ -68,9 +87,7 @@ internal sealed class SoftSwitches
     private Expr WeightOf(Op comparison, Expr left, Expr right)
     {
         var gap = right - left;
-        var width = LayerWidth * Expr.Sum(Structure.Magnitudes([left, right]));
-        foreach (var species in _model.Species.Where(species => species.IsSigned))
-            width += SignedWidth * gap.Derivative(species.Name).Abs();
+        var width = WidthOfLayer(left, right, _model);
 
         var isInLayer = gap.Abs().Below(0.5 * width);
         return Expr.If(isInLayer, 0.5 + (gap / width), Expr.Make(comparison, left, right));

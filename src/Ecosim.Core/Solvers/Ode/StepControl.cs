@@ -64,7 +64,10 @@ internal sealed class StepControl(FlowField field)
         Length = _firstLength;
     }
 
-    public bool IsInstant(double time, double h) => h <= InstantShare * Math.Max(time, _firstLength);
+    /// <summary>The longest step that is an instant, at a time.</summary>
+    public double Instant(double time) => InstantShare * Math.Max(time, _firstLength);
+
+    public bool IsInstant(double time, double h) => h <= Instant(time);
 
     /// <summary>Where the next step should end, on the way to <paramref name="until"/>.</summary>
     public double EndOfStep(double from, double until)
@@ -84,6 +87,9 @@ internal sealed class StepControl(FlowField field)
         Length = isAccepted && factor >= 1 ? Math.Max(Length, h * factor) : h * factor;
         return isAccepted;
     }
+
+    /// <summary>Overrules the proposed length, for a reason other than the error.</summary>
+    public void Shorten(double length) => Length = length;
 
     public void NotePeaks(Wide[] state)
     {

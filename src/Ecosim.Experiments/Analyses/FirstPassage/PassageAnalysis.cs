@@ -68,7 +68,7 @@ internal sealed class PassageAnalysis : Analysis
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var at = Prepare(parameters, rounds);
-        return RunEach(rows, at.Obstacle, method => Run(method, at, rounds, rows));
+        return RunEach(rows, at, method => Run(method, at, rounds, rows));
     }
 
     protected override IEnumerable<Estimate> Blanks(Method method)

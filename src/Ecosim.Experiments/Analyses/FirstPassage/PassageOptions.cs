@@ -53,7 +53,7 @@ internal sealed class PassageOptions
 
     private static Boundary BoundaryOf(Expr condition, Formula typed, Study study)
     {
-        if (Boundary.Of(condition, study.Model) is not { } boundary)
+        if (Boundary.Of(condition, study.Model.StateNames) is not { } boundary)
             throw typed.Error("this must be a condition on the state, such as \"x <= 20\" or \"x <= 5 or y <= 5\"");
         if (!condition.Mentions(study.Model.StateNames))
             throw typed.Error("the condition mentions no species, so it can never change");

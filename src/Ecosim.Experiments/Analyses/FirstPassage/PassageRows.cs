@@ -78,7 +78,10 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
     private Estimate MeanOf(Estimate restricted)
     {
         if (Waiting == 0)
-            return restricted with { Quantity = Quantity.Mfpt };
+        {
+            var doubt = Tails.JudgeTime(restricted.Value, longest: tally.Arrivals.Quantile(1), tally.Paths);
+            return restricted.With(doubt) with { Quantity = Quantity.Mfpt };
+        }
         return HasSteadyLateRate() ? Extrapolate(restricted) : LowerBound(restricted);
     }
 

@@ -51,15 +51,20 @@ internal sealed class OptimumAnalysis : Analysis
     }
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows) =>
-        RunEach(rows, obstacle: null, method => Run(method, parameters, rounds, rows));
+        RunEach(rows, at: null, method => Run(method, parameters, rounds, rows));
 
     protected override IEnumerable<Estimate> Blanks(Method method) => _objective.Blanks.All;
 
     private async Task<Verdict?> Run(Method method, double[] parameters, Rounds rounds, Rows rows)
     {
-        if (method == Method.MonteCarlo)
-            return await _monteCarlo.Value.Run(parameters, rounds, rows);
-        await _solvers[method].Value.Run(parameters, rounds, rows);
+        if (method != Method.MonteCarlo)
+            await _solvers[method].Value.Run(parameters, rounds, rows);
+        else if (await _monteCarlo.Value.Run(parameters, rounds, rows) is { } refusal)
+            return refusal;
+
+        if (method != Method.Deterministic)
+            rows.Judge(method, Study.Preparer.JudgeNoise(Prepare(parameters)));
+
         return null;
     }
 }

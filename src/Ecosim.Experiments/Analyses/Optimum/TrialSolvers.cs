@@ -112,7 +112,8 @@ internal sealed class DensityTrials : TrialSolver
         var sd = law.Summaries[0][SummaryIndex.Sd];
         if (!double.IsFinite(mean.Value))
             return Trial.WithoutMean(value, "Its mean is not finite.", hasLoss);
-        return new Trial(value, mean.Value, sd.Value * sd.Value, mean.Error, hasLoss, Remedies.DoubtOf(law, 0) ?? "");
+        var doubt = EquationSolvers.Judge(law, variable: 0, SummaryIndex.Mean, methods: []);
+        return new Trial(value, mean.Value, sd.Value * sd.Value, mean.Error, hasLoss, doubt.Note);
     }
 
     /// <summary>

@@ -49,7 +49,7 @@ internal sealed class TrajectoryAnalysis : Analysis
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var at = Prepare(parameters, rounds);
-        return RunEach(rows, at.Obstacle, method => Run(method, at, rounds, rows));
+        return RunEach(rows, at, method => Run(method, at, rounds, rows));
     }
 
     public override double EstimateSteps(double[] parameters)

@@ -47,7 +47,8 @@ internal sealed class EventTable : IPartTable
         )
         {
             var typed = entry.Timing[0];
-            if (Boundary.Of(built.Condition, model) is not { } boundary || !built.Condition.Mentions(model.StateNames))
+            var boundary = Boundary.Of(built.Condition, model.StateNames);
+            if (boundary is null || !built.Condition.Mentions(model.StateNames))
                 throw typed.Error("this must be a condition on the state, such as \"x >= 80\"");
             if (boundary.Comparisons > Limits.Comparisons)
                 throw typed.Error($"the condition has too many comparisons: the limit is {Limits.Comparisons}");

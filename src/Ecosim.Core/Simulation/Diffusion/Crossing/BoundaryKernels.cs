@@ -15,13 +15,17 @@ internal sealed class BoundaryKernels
     private readonly ItoSystem _system;
     private readonly Expr[] _variances;
 
+    /// <summary>The margins as the gauge holds them.</summary>
+    private readonly Expr[] _gauged;
+
     public BoundaryKernels(ItoSystem system, Boundary boundary)
     {
         _system = system;
         Boundary = boundary;
         _variances = system.Variance(boundary.Margins);
+        _gauged = boundary.StrictMargins(MayPassZero);
         GaugeNames = [.. Enumerable.Range(0, 2 * Count).Select(row => $"@gauge {row}")];
-        Gauge = Scalar([.. boundary.Margins, .. _variances]);
+        Gauge = Scalar([.. _gauged, .. _variances]);
         VarianceOnBoundary = Scalar([.. boundary.Margins.Zip(_variances, VarianceWhereZero)]);
 
         Expr[] bends = [.. boundary.Margins.Select(BendOf)];
@@ -29,6 +33,7 @@ internal sealed class BoundaryKernels
 
         var bounds = new MarginBounds(boundary.Margins, Model.Inputs, Model.StateNames);
         CurvedMargins = bounds.AreLinear ? null : bounds;
+        SeamCheck = CompileSeamCheck();
 
         string[] truths = [.. Enumerable.Range(0, Count).Select(k => $"@holds {k}")];
         Formula = new Evaluator(truths, [boundary.Combine(truths.Select(Expr.Symbol))]);
@@ -53,19 +58,28 @@ internal sealed class BoundaryKernels
     /// <summary>Bounds on the margins, unless they are all linear and so cannot dip between a step's ends.</summary>
     public MarginBounds? CurvedMargins { get; }
 
+    /// <summary>
+    /// Takes the state at a step's start, and then that at its end and its length. It checks that the step stayed clear
+    /// of the <see cref="Seams"/>, and gives the sd of each species' noise over it. Null if there are no seams.
+    /// </summary>
+    public Kernel? SeamCheck { get; }
+
     /// <summary>The condition, from a 1 or 0 for each margin.</summary>
     public Evaluator Formula { get; }
 
-    private Model Model => _system.Model;
+    public Model Model => _system.Model;
 
     /// <summary>The gauge, in terms of the given state.</summary>
     public Expr[] GaugeAt(IReadOnlyList<Expr> state) =>
-        Graph.Substitute([.. Boundary.Margins, .. _variances], Model.StateNames.Zip(state).ToDictionary());
+        Graph.Substitute([.. _gauged, .. _variances], Model.StateNames.Zip(state).ToDictionary());
 
     /// <summary>The condition that a step which ends with this gauge surely stayed clear of the boundary.</summary>
     public Expr StayedClear(IReadOnlyList<Expr> stateAtEnd, Expr[] gaugeAtEnd)
     {
-        return Boundary.Combine(Boundary.Margins.Select(MayHaveHeld)).Not();
+        var isClear = Boundary.Combine(Boundary.Margins.Select(MayHaveHeld)).Not();
+        var isClearOfSeams = Seams.StayedClear(_system, Boundary.Margins, stateAtEnd, StepSymbols.Dt);
+
+        return isClearOfSeams is null ? isClear : isClear.And(isClearOfSeams);
 
         Expr MayHaveHeld(Expr margin, int k)
         {
@@ -129,6 +143,37 @@ internal sealed class BoundaryKernels
         }
 
         return bend;
+    }
+
+    /// <summary>
+    /// Noise takes a margin across zero at once. A population that has run out would have taken it across, had it been
+    /// able to go on, so x &lt; 0 holds at zero.
+    /// </summary>
+    private Expr MayPassZero(Expr margin)
+    {
+        var mayPass = _system.Variance([margin])[0];
+
+        foreach (string name in Model.SpeciesNames.Where(name => !Model.IsSigned(name) && margin.Mentions([name])))
+            mayPass += Expr.Symbol(name).AtMost(0) * Expr.Zero.Below(margin.Derivative(name));
+
+        return mayPass;
+    }
+
+    private Kernel? CompileSeamCheck()
+    {
+        string[] ends = [.. Model.StateNames.Select(name => $"@end {name}")];
+        var h = Expr.Symbol("@length");
+        if (Seams.StayedClear(_system, Boundary.Margins, [.. ends.Select(Expr.Symbol)], h) is not { } isClear)
+            return null;
+
+        Expr[] sds = [.. Enumerable.Range(0, _system.Size).Select(i => (h * _system.SpeciesVariance(i)).Sqrt())];
+        var source = new KernelSource(Model.Inputs, Model.StateNames, sds)
+        {
+            Second = [.. ends, h.Name],
+            Check = isClear,
+        };
+
+        return new Kernel(source, VectorWidth.Scalar);
     }
 
     private Kernel Scalar(Expr[] outputs) =>

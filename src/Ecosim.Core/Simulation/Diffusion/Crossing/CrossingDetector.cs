@@ -26,10 +26,14 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
     /// <summary>The variance on the way to the boundary is taken to be less than this many times the step's.</summary>
     private const double MostVarianceRatio = 3;
 
+    /// <summary>A bridge goes this many of its step's sd's beyond its ends with a chance of e⁻¹².</summary>
+    private const double Excursion = 2.5;
+
     private readonly int _count = kernels.Count;
     private readonly BoundKernel _gauge = kernels.Gauge.Bind(inputs);
     private readonly BoundKernel _varianceOnBoundary = kernels.VarianceOnBoundary.Bind(inputs);
     private readonly BoundKernel? _bends = kernels.Bends?.Bind(inputs);
+    private readonly BoundKernel? _seams = kernels.SeamCheck?.Bind(inputs);
     private readonly Spell?[] _spells = new Spell?[kernels.Count];
 
     /// <summary>Room for one value a margin.</summary>
@@ -107,20 +111,38 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
         if (kernels.CurvedMargins is not { } margins)
             return false;
 
-        Bounds[] box = [.. bridge.From.State.Zip(bridge.To.State, Bounds.Between)];
-        var atMiddle = new double[2 * _count];
-        _gauge.Run(Array.ConvertAll(box, side => side.Middle), [], atMiddle);
-        var bounds = margins.Over(inputs, box, atMiddle[.._count]);
+        var bounds = BoundsOver(margins, BoxOf(bridge));
 
         bool anyDipped = false;
         for (int k = 0; k < _count; k++)
         {
-            bool mayHaveHeld = bounds[k].Low <= 0;
+            bool mayHaveHeld = kernels.Boundary.MayHold(k, bounds[k].Low);
             anyDipped |= mayHaveHeld && bridge.From.Margin(k) > 0 && bridge.To.Margin(k) > 0;
             _scratch[k] = mayHaveHeld ? 1 : 0;
         }
 
         return anyDipped && HoldsWith(_scratch);
+    }
+
+    /// <summary>Whether a margin breaks within the step's reach, and the condition may hold there.</summary>
+    public bool IsAtSeam(in Bridge bridge)
+    {
+        if (_seams is null || kernels.CurvedMargins is not { } margins)
+            return false;
+
+        var sds = new double[kernels.Model.Species.Count];
+        if (_seams.Run(bridge.From.State, [.. bridge.To.State, bridge.H], sds))
+            return false;
+
+        var box = BoxOf(bridge);
+        for (int i = 0; i < sds.Length; i++)
+            box[i] = new Bounds(box[i].Low - (Excursion * sds[i]), box[i].High + (Excursion * sds[i]));
+
+        var bounds = BoundsOver(margins, box);
+        for (int k = 0; k < _count; k++)
+            _scratch[k] = kernels.Boundary.MayHold(k, bounds[k].Low) ? 1 : 0;
+
+        return HoldsWith(_scratch);
     }
 
     /// <summary>The fraction of the step that had passed when the condition first held, if it did.</summary>
@@ -154,6 +176,16 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
         if (random.Uniform() * (inverse + inverseMean) > inverse)
             inverse = inverseMean * inverseMean / inverse;
         return 1 / (1 + inverse);
+    }
+
+    private static Bounds[] BoxOf(in Bridge bridge) => [.. bridge.From.State.Zip(bridge.To.State, Bounds.Between)];
+
+    private Bounds[] BoundsOver(MarginBounds margins, Bounds[] box)
+    {
+        var atMiddle = new double[2 * _count];
+        _gauge.Run(Array.ConvertAll(box, side => side.Middle), [], atMiddle);
+
+        return margins.Over(inputs, box, atMiddle[.._count]);
     }
 
     private bool HoldsWith(double[] truths) => kernels.Formula.Evaluate(truths)[0] != 0;

@@ -27,6 +27,11 @@ internal sealed class StepRefiner
     /// <summary>The depth that places a switch of the noise within a step.</summary>
     private const int SwitchDepth = 9;
 
+    /// <summary>
+    /// The depth at a seam of the boundary. It leaves a 500th of the bias of looking at a step's ends alone.
+    /// </summary>
+    private const int SeamDepth = 18;
+
     /// <summary>The depth at which a region that the step may have gone across is given up as too narrow.</summary>
     private const int DipDepth = 24;
 
@@ -251,7 +256,9 @@ internal sealed class StepRefiner
         return depth >= SwitchDepth || !_kernels.NoiseSwitchesWithin(_settings.Inputs, h, Now);
     }
 
-    /// <summary>Whether the boundary has a corner, a bend or a narrow part within the substep's reach.</summary>
+    /// <summary>
+    /// Whether the boundary has a corner, a bend, a seam or a narrow part within the substep's reach.
+    /// </summary>
     private bool NeedsCloserLook(int depth, double h)
     {
         if (_detector is not { HasCornersOrBends: true } || depth >= BendDepth || !_detector.Measure(_seen))
@@ -259,6 +266,9 @@ internal sealed class StepRefiner
         var bridge = new Bridge(Current, _seen, h);
         if (depth < DipDepth && _detector.MayHaveDipped(bridge))
             return true;
+        if (depth < SeamDepth && _detector.IsAtSeam(bridge))
+            return true;
+
         return (depth < CornerDepth && _detector.IsAtCorner(bridge)) || _detector.IsAtBend(bridge);
     }
 

@@ -29,6 +29,9 @@ internal sealed class StateSwitch
     /// <summary>A margin is nearly always linear, and then one iteration is exact.</summary>
     private const int NewtonIterations = 3;
 
+    /// <summary>A variance that changes by less than this share of itself on the switch is continuous there.</summary>
+    private const double LeastJump = 1e-6;
+
     /// <summary>The position of the first species in a point.</summary>
     private readonly int _firstSpecies;
     private readonly Evaluator _margin;
@@ -103,6 +106,27 @@ internal sealed class StateSwitch
         double push = gradient.Zip(driftJumps, (slope, jump) => slope * jump).Sum();
         double forLayer = _marginVariance.Evaluate(onSwitch)[0] / (push * push) / StepsPerLayer;
         return new SwitchSteps(forJump, forLayer > 0 ? forLayer : double.PositiveInfinity);
+    }
+
+    /// <summary>Whether noise moves the state across the switch, and some variance jumps there.</summary>
+    /// <param name="sizes">The species' typical sizes.</param>
+    public bool CutsItsOwnNoise(double[] point, double[] sizes)
+    {
+        double[] onSwitch = [.. point];
+        double[] gradient = MoveOntoSwitch(onSwitch, sizes);
+
+        // Beside a variance that vanishes on the switch, that at the given point is the measure.
+        double variance = _marginVariance.Evaluate(onSwitch)[0];
+        double typical = _marginVariance.Evaluate(point)[0];
+        if (!(variance > LeastJump * typical))
+            return false;
+
+        double squaredNorm = gradient.Zip(sizes, (slope, size) => slope * size * slope * size).Sum();
+        var relativeJumps = _varianceJumps
+            .Evaluate(onSwitch)
+            .Zip(sizes, (jump, size) => Math.Abs(jump) / (size * size));
+
+        return relativeJumps.Any(jump => jump > LeastJump * variance / squaredNorm);
     }
 
     private static bool IsAtZero(Expr comparison, Model model)

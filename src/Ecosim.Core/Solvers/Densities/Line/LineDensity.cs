@@ -57,6 +57,34 @@ internal sealed class LineDensity
         return new Marginal(mean, sd, _pieceMasses, lows, highs);
     }
 
+    /// <summary>
+    /// The share of E|X|ᵖ that is in doubt: the worst piece's difference between Simpson's rule and the trapezoid,
+    /// which is large at a pole, and what the two outermost pieces would add if they went on for a unit of place.
+    /// </summary>
+    /// <param name="values">A variable at each of the <see cref="Places"/>.</param>
+    public double DoubtfulShare(double[] values, Func<double, double> power)
+    {
+        double worst = 0;
+        List<(double Place, double PerUnit)> pieces = [];
+
+        for (int first = 0; first < values.Length; first += NodesPerPiece)
+        {
+            double width = Math.Abs(_nodes[first + 2].Place - _nodes[first].Place);
+            if (width == 0 || !(_pieceMasses[first / NodesPerPiece] > 0))
+                continue;
+
+            double ends = Term(first) + Term(first + 2);
+            double simpson = ends + Term(first + 1);
+            worst = Math.Max(worst, Math.Abs(simpson - (3 * ends)));
+            pieces.Add((_nodes[first].Place, simpson / width));
+        }
+
+        double beyond = pieces.MinBy(piece => piece.Place).PerUnit + pieces.MaxBy(piece => piece.Place).PerUnit;
+        return (worst + beyond) / Integral(values, power, Part.Whole);
+
+        double Term(int node) => _nodes[node].Weight * power(values[node]);
+    }
+
     private static double Square(double value) => value * value;
 
     private (double Mean, double Sd) Moments(double[] values)

@@ -29,6 +29,9 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
     /// <summary>The fineness of the quadrature for a probability that is only quoted in a message.</summary>
     private const int PiecesPerCell = 8;
 
+    /// <summary>A moment is doubted if more than this share of it is.</summary>
+    private const double MostDoubtfulShare = 1e-3;
+
     private readonly SpeciesLine _species = new(model);
     private readonly BreakFinder _breaks = new(model, observed);
     private readonly Kernel _observe = new(new(model.Inputs, model.SpeciesNames, observed), VectorWidth.Scalar);
@@ -61,13 +64,28 @@ public sealed class LineFokkerPlanck(Model model, IReadOnlyList<Expr> observed) 
         double[][] values = Observe(inputs, [.. density.Places.Select(diffusion.ValueAt)]);
         Marginal[] variables = Array.ConvertAll(values, density.MarginalOf);
         string? doubt = line.IsRough ? LineDiffusion.NotConverged : null;
-        return new Law(variables, Array.ConvertAll(variables, Summarise), doubt);
+        return new Law(variables, Array.ConvertAll(variables, Summarise), doubt)
+        {
+            SummaryDoubts = [.. values.Select(one => JudgeMoments(density, one))],
+        };
     }
 
     private static bool IsNarrowAndFar(Marginal species, Interval interval)
     {
         bool isInside = species.Mean > interval.Lower && species.Mean < interval.Upper;
         return isInside && species.Sd < NarrowShare * Math.Abs(species.Mean - interval.Centre);
+    }
+
+    private static Doubt?[] JudgeMoments(LineDensity density, double[] values)
+    {
+        return [Judge("mean", Math.Abs), Judge("sd", value => value * value)];
+
+        Doubt? Judge(string moment, Func<double, double> power) =>
+            density.DoubtfulShare(values, power) > MostDoubtfulShare
+                ? new Doubt(
+                    $"This has a pole or a heavy tail, so its {moment} may be far off, or infinite. Use the quantiles."
+                )
+                : null;
     }
 
     private static Solved[] Summarise(Marginal variable)

@@ -21,12 +21,20 @@ internal sealed class Region
     public Region(Boundary boundary, IReadOnlyList<string> inputs, IReadOnlyList<string> coordinates)
     {
         _count = boundary.Margins.Length;
-        _bounds = new MarginBounds(boundary.Margins, inputs, coordinates);
-        _margins = new Kernel(new KernelSource(inputs, coordinates, boundary.Margins), VectorWidth.Scalar);
+        Expr[] margins = boundary.StrictMargins(Steepness);
+        _bounds = new MarginBounds(margins, inputs, coordinates);
+        _margins = new Kernel(new KernelSource(inputs, coordinates, margins), VectorWidth.Scalar);
 
         string[] names = [.. Enumerable.Range(0, _count).Select(k => $"@margin {k}")];
         Expr condition = boundary.Combine(names.Select(name => Expr.Symbol(name).AtMost(0)));
         _condition = new Kernel(new KernelSource([], names, []) { Check = condition }, VectorWidth.Scalar);
+
+        // Only a margin with jumps or kinks can be flat over a whole region.
+        Expr Steepness(Expr margin)
+        {
+            bool hasPieces = Graph.Nodes(margin).Exists(node => node.IsJump() || node.IsKink());
+            return hasPieces ? Expr.Sum(coordinates.Select(name => margin.Derivative(name).Abs())) : 1;
+        }
     }
 
     public BoundRegion At(double[] inputs) => new(_margins.Bind(inputs), _condition.Bind([]), _bounds, inputs, _count);
