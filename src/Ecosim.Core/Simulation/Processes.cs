@@ -1,6 +1,7 @@
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Diffusion;
+using Ecosim.Core.Simulation.Diffusion.Scales;
 using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation;
@@ -16,4 +17,9 @@ internal static class Processes
     /// <param name="boundary">Where paths end, if they do.</param>
     public static IProcess Compile(Model model, Boundary? boundary, VectorWidth width) =>
         new DiffusionProcess(model, boundary, width);
+
+    /// <summary>
+    /// Tells from the inputs and the start whether Stratonovich noise jumps at a switch that it carries paths across.
+    /// </summary>
+    public static Func<double[], double[], bool> FindNoiseJumps(Model model) => new NoiseJumps(model).AnyAt;
 }

@@ -22,6 +22,10 @@ public static class Intervals
     /// <summary>A quantile is rounded to these digits, because its last ones differ between systems.</summary>
     private const int QuantileDigits = 5;
 
+    // The bracket of a quantile. With two values, one beyond the library's own bracket of ±800 is ordinary.
+    private const double LargestQuantile = 1e16;
+    private const int Halvings = 100;
+
     private static readonly ConcurrentDictionary<(long Freedom, double Probability), double> Quantiles = new();
 
     /// <summary>The standard errors in half an interval for the mean of so many values.</summary>
@@ -50,6 +54,11 @@ public static class Intervals
         return (low, high);
     }
 
-    private static double RoundedQuantile(long freedom, double probability) =>
-        Numbers.Round(StudentT.InvCDF(location: 0, scale: 1, freedom, probability), QuantileDigits);
+    private static double RoundedQuantile(long freedom, double probability)
+    {
+        var bracket = Bisection.Narrow(-LargestQuantile, LargestQuantile, Halvings, IsBelow);
+        return Numbers.Round(bracket.Outside, QuantileDigits);
+
+        bool IsBelow(double t) => StudentT.CDF(location: 0, scale: 1, freedom, t) < probability;
+    }
 }

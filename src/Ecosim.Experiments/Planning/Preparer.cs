@@ -3,7 +3,6 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
-using Ecosim.Core.Simulation.Diffusion.Scales;
 using Ecosim.Core.Simulation.Paths;
 using Ecosim.Core.Solvers.Equilibria;
 using Ecosim.Experiments.Tables;
@@ -24,7 +23,7 @@ internal sealed class Preparer(Model model)
 {
     private readonly Evaluator _start = new(model.Inputs, [.. model.Species.Select(species => species.Initial)]);
     private readonly Lazy<EquilibriumSearch> _search = new(() => new EquilibriumSearch(model));
-    private readonly Lazy<NoiseJumps> _noiseJumps = new(() => new NoiseJumps(model));
+    private readonly Lazy<Func<double[], double[], bool>> _hasNoiseJump = new(() => Processes.FindNoiseJumps(model));
 
     public EquilibriumSearch Search => _search.Value;
 
@@ -64,7 +63,7 @@ internal sealed class Preparer(Model model)
     /// <summary>The doubt that hangs over every method that takes the noise, if there is one.</summary>
     public Verdict? JudgeNoise(Situation at)
     {
-        if (at.Obstacle is not null || !_noiseJumps.Value.AnyAt(at.Inputs, at.Start))
+        if (at.Obstacle is not null || !_hasNoiseJump.Value(at.Inputs, at.Start))
             return null;
 
         return Verdict.Warning(

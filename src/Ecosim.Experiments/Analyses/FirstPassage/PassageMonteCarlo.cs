@@ -126,22 +126,38 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
 
     private async Task<Passages> FitStepToError(Passages run, Rounds rounds)
     {
-        var measured = await StepAudit.Measure(run.Estimates, rounds, RoundsOf(run), EstimatorOf(run));
+        var measured = await Audit(run, rounds);
         double cost = RoundsOf(run)(new PathRange(0, (int)run.Tally.Paths), isHalved: false).Cost;
-        int shortening = StepAudit.Shortening([measured[0]], cost);
+        int shortening = StepAudit.Shortening(measured.Where(one => one.Quantity == Quantity.RestrictedMean), cost);
         if (shortening > 1)
         {
             var paths = run.Setup.Paths with { Dt = Numbers.Round(run.Setup.Paths.Dt / shortening, digits: 2) };
             run = await Sample(run.Setup with { Paths = paths }, PassagePlanner.ExpectedTime(run.Tally), rounds);
             if (run.Tally.Failure is not null)
                 return run;
-            measured = await StepAudit.Measure(run.Estimates, rounds, RoundsOf(run), EstimatorOf(run));
+            measured = await Audit(run, rounds);
         }
 
         return run with
         {
             Estimates = Array.ConvertAll(measured, one => StepAudit.Include(one, one.Value, run.Setup.Paths.Dt)),
         };
+    }
+
+    /// <summary>
+    /// A few paths cannot repeat the extrapolation from censored ones, so that mean is left as it is.
+    /// </summary>
+    private async Task<Estimate[]> Audit(Passages run, Rounds rounds)
+    {
+        var measured = await StepAudit.Measure(run.Estimates, rounds, RoundsOf(run), EstimatorOf(run));
+        bool isCensored = run.Tally.Arrived < run.Tally.Paths;
+
+        return
+        [
+            .. run.Estimates.Zip(measured, (plain, audited) =>
+                isCensored && plain.Quantity == Quantity.Mfpt ? plain : audited
+            ),
+        ];
     }
 
     /// <summary>A species at the floor matters only if it may be why no path arrived.</summary>
