@@ -296,7 +296,7 @@ internal sealed class DiffusionBatch : PathBatch
 
         var bridge = new Bridge(_before, _after, Settings.Dt);
         bool isAwkward = detector.IsAtCorner(bridge) || detector.IsAtBend(bridge) || detector.IsAtSeam(bridge);
-        if (isAwkward || detector.MayHaveDipped(bridge))
+        if (isAwkward || (detector.Turns(bridge) && detector.MayHaveDipped(bridge)))
             return Refine(lane);
 
         var path = PathIn(lane);

@@ -34,6 +34,7 @@ internal sealed class BoundaryKernels
         var bounds = new MarginBounds(boundary.Margins, Model.Inputs, Model.StateNames);
         CurvedMargins = bounds.AreLinear ? null : bounds;
         SeamCheck = CompileSeamCheck();
+        TurnCheck = CompileTurnCheck();
 
         string[] truths = [.. Enumerable.Range(0, Count).Select(k => $"@holds {k}")];
         Formula = new Evaluator(truths, [boundary.Combine(truths.Select(Expr.Symbol))]);
@@ -64,10 +65,17 @@ internal sealed class BoundaryKernels
     /// </summary>
     public Kernel? SeamCheck { get; }
 
+    /// <summary>
+    /// Takes the states at a step's two ends, and checks that no margin falls and then rises. Null if all are linear.
+    /// </summary>
+    public Kernel? TurnCheck { get; }
+
     /// <summary>The condition, from a 1 or 0 for each margin.</summary>
     public Evaluator Formula { get; }
 
     public Model Model => _system.Model;
+
+    private string[] EndNames => [.. Model.StateNames.Select(name => $"@end {name}")];
 
     /// <summary>The gauge, in terms of the given state.</summary>
     public Expr[] GaugeAt(IReadOnlyList<Expr> state) =>
@@ -161,16 +169,31 @@ internal sealed class BoundaryKernels
 
     private Kernel? CompileSeamCheck()
     {
-        string[] ends = [.. Model.StateNames.Select(name => $"@end {name}")];
         var h = Expr.Symbol("@length");
-        if (Seams.StayedClear(_system, Boundary.Margins, [.. ends.Select(Expr.Symbol)], h) is not { } isClear)
+        if (Seams.StayedClear(_system, Boundary.Margins, [.. EndNames.Select(Expr.Symbol)], h) is not { } isClear)
             return null;
 
         Expr[] sds = [.. Enumerable.Range(0, _system.Size).Select(i => (h * _system.SpeciesVariance(i)).Sqrt())];
         var source = new KernelSource(Model.Inputs, Model.StateNames, sds)
         {
-            Second = [.. ends, h.Name],
+            Second = [.. EndNames, h.Name],
             Check = isClear,
+        };
+
+        return new Kernel(source, VectorWidth.Scalar);
+    }
+
+    private Kernel? CompileTurnCheck()
+    {
+        Expr[] ends = [.. EndNames.Select(Expr.Symbol)];
+        Expr[] turns = [.. Boundary.Margins.Select(margin => Turns(margin, ends)).OfType<Expr>()];
+        if (turns.Length == 0)
+            return null;
+
+        var source = new KernelSource(Model.Inputs, Model.StateNames, [])
+        {
+            Second = EndNames,
+            Check = Expr.All(turns.Select(turn => turn.Not())),
         };
 
         return new Kernel(source, VectorWidth.Scalar);

@@ -34,6 +34,7 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
     private readonly BoundKernel _varianceOnBoundary = kernels.VarianceOnBoundary.Bind(inputs);
     private readonly BoundKernel? _bends = kernels.Bends?.Bind(inputs);
     private readonly BoundKernel? _seams = kernels.SeamCheck?.Bind(inputs);
+    private readonly BoundKernel? _turns = kernels.TurnCheck?.Bind(inputs);
     private readonly Spell?[] _spells = new Spell?[kernels.Count];
 
     /// <summary>Room for one value a margin.</summary>
@@ -104,6 +105,9 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
 
         return false;
     }
+
+    /// <summary>Whether a margin falls and then rises along the step. That is far cheaper to tell than a dip.</summary>
+    public bool Turns(in Bridge bridge) => _turns is not null && !_turns.Run(bridge.From.State, bridge.To.State, []);
 
     /// <summary>Whether a margin that is positive at both ends of the step may be negative between them.</summary>
     public bool MayHaveDipped(in Bridge bridge)
