@@ -117,8 +117,8 @@ public sealed class QuantileSketch(double origin)
     public double Quantile(double share) => Find(share) is { } position ? ValueAt(position) : Max;
 
     /// <summary>
-    /// The error of that interpolation: next to none where the counts change slowly, and half the cell where values
-    /// pile up in it.
+    /// The error of that interpolation: next to none where the counts change slowly, and as far as the cell's farther
+    /// edge where values pile up in it, since they may all lie there.
     /// </summary>
     public double Blur(double share)
     {
@@ -129,7 +129,9 @@ public sealed class QuantileSketch(double origin)
         long[] neighbourhood = CountsOf(position.Page)[from..to].ToArray();
         double unevenness = 1 - ((double)neighbourhood.Min() / neighbourhood.Max());
         double cellWidth = ValueAt(position with { Fraction = 1 }) - ValueAt(position with { Fraction = 0 });
-        return unevenness * unevenness * cellWidth / 2;
+        double toFartherEdge = Math.Max(position.Fraction, 1 - position.Fraction);
+
+        return unevenness * unevenness * toFartherEdge * cellWidth;
     }
 
     public void Write(BinaryWriter writer)

@@ -24,6 +24,19 @@ public class DoubtfulMomentTests
         Assert.Equal("ok", results.Estimate("q95").Status);
     }
 
+    [Theory]
+    [InlineData("q05", 1)]
+    [InlineData("q50", 1)]
+    [InlineData("q95", 2)]
+    public void A_quantile_of_a_step_function_has_the_step_in_its_interval(string quantile, double exact)
+    {
+        var estimate = Direct
+            .Run(Typed.One("x*(1 - x) + 0.3*x*w", 1) + "[stationary]\nobserve = [\"floor(2*x)\"]\npaths = 256")
+            .Estimate(quantile);
+
+        Assert.InRange(exact, estimate["low"], estimate["high"]);
+    }
+
     /// <summary>Brownian motion returns for certain, but its mean time to do so is infinite.</summary>
     [Fact]
     public void A_mean_time_that_is_infinite_is_flagged_though_every_path_arrives()
