@@ -29,5 +29,8 @@ internal static class Shorthand
     /// <summary>For a node with two operands, the first less the second.</summary>
     public static Expr Margin(this Expr node) => node[0] - node[1];
 
+    /// <summary>For a jump or a kink, what is zero where it happens. For a floor, that is any whole number.</summary>
+    public static Expr Marker(this Expr node) => node.Op is Op.Floor or Op.Abs ? node[0] : node.Margin();
+
     public static bool Mentions(this Expr root, IEnumerable<string> symbols) => Graph.Symbols(root).Overlaps(symbols);
 }

@@ -17,9 +17,8 @@ public sealed class Boundary
     private readonly Expr _formula;
     private readonly List<Expr> _comparisons = [];
 
-    private Boundary(Expr condition, Expr formula)
+    private Boundary(Expr formula)
     {
-        Condition = condition;
         _formula = formula;
         var seen = new HashSet<Expr>();
         var pending = new Stack<Expr>([formula]);
@@ -42,9 +41,6 @@ public sealed class Boundary
 
     internal Expr[] Margins { get; }
 
-    /// <summary>As it was given.</summary>
-    internal Expr Condition { get; }
-
     /// <summary>Whether some margins must hold at the same moment.</summary>
     internal bool NeedsSeveral { get; }
 
@@ -53,7 +49,7 @@ public sealed class Boundary
     public static Boundary? Of(Expr condition, IReadOnlyList<string> state)
     {
         var sides = Graph.Fold<Sides>([condition], (node, operands) => SidesOf(node, operands, state));
-        return sides[condition].Holds is { } formula ? new Boundary(condition, formula) : null;
+        return sides[condition].Holds is { } formula ? new Boundary(formula) : null;
     }
 
     /// <summary>

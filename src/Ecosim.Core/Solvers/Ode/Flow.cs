@@ -46,7 +46,7 @@ public sealed class Flow
         _field = new FlowField(equations, inputs);
         _step = new FlowStep(equations, _field);
         _control = new StepControl(_field);
-        _watch = equations.Margins is null ? null : new SwitchWatch(equations.Margins, inputs);
+        _watch = equations.Margins is null ? null : new SwitchWatch(equations.Margins, _field, inputs);
         _explicit = new DormandPrince(_field);
         _implicit = new ImplicitExtrapolation(_field);
         _cancellation = cancellation;
@@ -218,7 +218,7 @@ public sealed class Flow
         if (_watch is null || _control.IsInstant(_step.From.Time, _step.Length))
             return 1;
 
-        return _watch.AllowedShare(_step, IsHeld);
+        return _watch.AllowedShare(_step);
     }
 
     private bool TryStep(double from, double until)

@@ -23,7 +23,7 @@ public sealed class FlowEquations
         IsAutonomous = !Graph.Symbols(rates).Contains(Expr.Time.Name);
         Landmarks = new Landmarks(model, rates);
         _switches = new SoftSwitches(model, rates);
-        Margins = SwitchMargins.Of(model, rates);
+        Margins = SwitchMargins.Of(model, rates, SwitchTime);
 
         Expr[] softened = _switches.Soften([.. rates], SwitchTime);
         var ownSlopes = softened.Zip(model.SpeciesNames, (rate, name) => rate.Derivative(name));

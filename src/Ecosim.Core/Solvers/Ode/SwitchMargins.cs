@@ -12,14 +12,12 @@ internal sealed class SwitchMargins
     /// <summary>A margin is on its switch within this many widths of the layer in which solutions slide.</summary>
     private const double LayersInBand = 2;
 
-    private static readonly Expr SwitchTime = Expr.Symbol("@moment");
-
-    private SwitchMargins(Model model, Expr[] switches)
+    private SwitchMargins(Model model, Expr[] switches, Expr switchTime)
     {
         string[] starts = [.. model.SpeciesNames.Append(Expr.Time.Name).Select(name => $"@start {name}")];
         var atStart = model.SpeciesNames.Append(Expr.Time.Name).Zip(starts.Select(Expr.Symbol)).ToDictionary();
 
-        Expr[] margins = Graph.Rewrite([.. switches.Select(MarginOf)], Freeze);
+        Expr[] margins = Graph.Rewrite([.. switches.Select(node => node.Marker())], Freeze);
         string[] rates = [.. model.SpeciesNames.Select(name => $"@rate {name}")];
 
         var motion = model.SpeciesNames.Zip(rates.Select(Expr.Symbol)).ToDictionary();
@@ -29,10 +27,9 @@ internal sealed class SwitchMargins
         var bands = margins.Select(margin => LayersInBand * SoftSwitches.WidthOfLayer(margin, Expr.Zero, model));
 
         IsFloor = Array.ConvertAll(switches, node => node.Op == Op.Floor);
-        IsSigned = [.. model.Species.Select(species => species.IsSigned)];
         Readings = new WideFunction(
             model.Inputs,
-            [.. model.SpeciesNames, .. rates, Expr.Time.Name, .. starts, SwitchTime.Name],
+            [.. model.SpeciesNames, .. rates, Expr.Time.Name, .. starts, switchTime.Name],
             [.. margins, .. slopes, .. bands],
             model.IsSigned
         );
@@ -44,15 +41,12 @@ internal sealed class SwitchMargins
                 return node;
 
             bool isInTimeAlone = !node.Mentions([.. model.SpeciesNames, .. starts]);
-            return isInTimeAlone ? node.AtTime(SwitchTime) : node.Substitute(atStart);
+            return isInTimeAlone ? node.AtTime(switchTime) : node.Substitute(atStart);
         }
     }
 
     /// <summary>For each switch.</summary>
     public bool[] IsFloor { get; }
-
-    /// <summary>For each species.</summary>
-    public bool[] IsSigned { get; }
 
     /// <summary>
     /// The margins, their slopes and their bands, from the species, their rates and the time; the species and the time
@@ -61,13 +55,12 @@ internal sealed class SwitchMargins
     public WideFunction Readings { get; }
 
     /// <summary>Null if the rates are smooth in the species.</summary>
-    public static SwitchMargins? Of(Model model, IReadOnlyList<Expr> rates)
+    /// <param name="switchTime">What stands for time in switches that involve no species.</param>
+    public static SwitchMargins? Of(Model model, IReadOnlyList<Expr> rates, Expr switchTime)
     {
         var onSpecies = Graph.Contains(rates, model.SpeciesNames.Contains);
         Expr[] switches = [.. onSpecies.Keys.Where(node => onSpecies[node] && (node.IsJump() || node.IsKink()))];
 
-        return switches.Length > 0 ? new SwitchMargins(model, switches) : null;
+        return switches.Length > 0 ? new SwitchMargins(model, switches, switchTime) : null;
     }
-
-    private static Expr MarginOf(Expr node) => node.Op is Op.Floor or Op.Abs ? node[0] : node.Margin();
 }

@@ -7,7 +7,7 @@ namespace Ecosim.Core.Solvers.Ode;
 /// misses a brief window between two of them. A step that goes past a switch is therefore cut short,
 /// as in the location of events (Shampine and Thompson, 2000). For one thread at a time.
 /// </summary>
-internal sealed class SwitchWatch(SwitchMargins switches, double[] inputs)
+internal sealed class SwitchWatch(SwitchMargins switches, FlowField field, double[] inputs)
 {
     /// <summary>A margin is resolved if its two slopes predict its change to within this share of its size.</summary>
     private const double MostMisfit = 0.1;
@@ -29,12 +29,11 @@ internal sealed class SwitchWatch(SwitchMargins switches, double[] inputs)
     private readonly WideFunction.Bound _readings = switches.Readings.Bind(inputs);
 
     /// <summary>The share of a step that may be taken: 1 unless it may have passed over a switch.</summary>
-    /// <param name="isHeld">The species that rest at zero, whatever their rates.</param>
-    public double AllowedShare(FlowStep step, bool[] isHeld)
+    public double AllowedShare(FlowStep step)
     {
-        var before = Read(step, step.From, isHeld);
-        var after = Read(step, step.To, isHeld);
-        var inner = Read(step, PointWithin(step), isHeld);
+        var before = Read(step, step.From);
+        var after = Read(step, step.To);
+        var inner = Read(step, PointWithin(step));
 
         double share = 1;
         for (int k = 0; k < before.Length; k++)
@@ -110,11 +109,11 @@ internal sealed class SwitchWatch(SwitchMargins switches, double[] inputs)
         return mayHaveDipped ? Math.Clamp(meeting, LeastShare, 1 - LeastShare) : 1;
     }
 
-    private Reading[] Read(FlowStep step, FlowPoint point, bool[] isHeld)
+    private Reading[] Read(FlowStep step, FlowPoint point)
     {
         // A population that has overshot zero is about to be stopped there.
-        var state = point.State.Select((value, i) => value.IsNegative && !switches.IsSigned[i] ? 0 : value);
-        var rates = point.Rates.Select((rate, i) => isHeld[i] ? 0 : rate);
+        var state = point.State.Select((value, i) => value.IsNegative && !field.IsSigned(i) ? 0 : value);
+        var rates = point.Rates.Select((rate, i) => field.Equations.IsHeld[i] ? 0 : rate);
 
         double middle = step.From.Time + (step.Length / 2);
         var outputs = new Wide[_readings.Outputs];

@@ -10,7 +10,7 @@ namespace Ecosim.Core.Simulation.Diffusion.Crossing;
 internal sealed class BoundaryKernels
 {
     /// <summary>Touches less likely than exp(−this) within a step are not looked for.</summary>
-    private const double NegligibleExponent = 14;
+    public const double NegligibleExponent = 14;
 
     private readonly ItoSystem _system;
     private readonly Expr[] _variances;

@@ -122,10 +122,9 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
         {
             bool mayHaveHeld = kernels.Boundary.MayHold(k, bounds[k].Low);
             anyDipped |= mayHaveHeld && bridge.From.Margin(k) > 0 && bridge.To.Margin(k) > 0;
-            _scratch[k] = mayHaveHeld ? 1 : 0;
         }
 
-        return anyDipped && HoldsWith(_scratch);
+        return anyDipped && MayHoldWithin(bounds);
     }
 
     /// <summary>Whether a margin breaks within the step's reach, and the condition may hold there.</summary>
@@ -142,11 +141,7 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
         for (int i = 0; i < sds.Length; i++)
             box[i] = new Bounds(box[i].Low - (Excursion * sds[i]), box[i].High + (Excursion * sds[i]));
 
-        var bounds = BoundsOver(margins, box);
-        for (int k = 0; k < _count; k++)
-            _scratch[k] = kernels.Boundary.MayHold(k, bounds[k].Low) ? 1 : 0;
-
-        return HoldsWith(_scratch);
+        return MayHoldWithin(BoundsOver(margins, box));
     }
 
     /// <summary>The fraction of the step that had passed when the condition first held, if it did.</summary>
@@ -190,6 +185,14 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
         _gauge.Run(Array.ConvertAll(box, side => side.Middle), [], atMiddle);
 
         return margins.Over(inputs, box, atMiddle[.._count]);
+    }
+
+    private bool MayHoldWithin(Bounds[] margins)
+    {
+        for (int k = 0; k < _count; k++)
+            _scratch[k] = kernels.Boundary.MayHold(k, margins[k].Low) ? 1 : 0;
+
+        return HoldsWith(_scratch);
     }
 
     private bool HoldsWith(double[] truths) => kernels.Formula.Evaluate(truths)[0] != 0;

@@ -9,8 +9,8 @@ namespace Ecosim.Core.Simulation.Diffusion.Crossing;
 /// </summary>
 internal static class Seams
 {
-    /// <summary>A seam is within a step's reach if g₀g₁/(v h) is below this: a touch has a chance over e⁻¹⁴.</summary>
-    private const double Reach = 7;
+    /// <summary>A seam is within a step's reach if g₀g₁/(v h) is below this.</summary>
+    private const double Reach = BoundaryKernels.NegligibleExponent / 2;
 
     /// <summary>
     /// The condition that a step of length h stayed clear of every seam. Null if the margins have none.
@@ -48,8 +48,7 @@ internal static class Seams
     private static Expr? MarkerOf(Expr node) =>
         node.Op switch
         {
-            Op.Less or Op.LessOrEqual or Op.Min or Op.Max => node.Margin(),
-            Op.Floor => node[0],
+            Op.Less or Op.LessOrEqual or Op.Min or Op.Max or Op.Floor => node.Marker(),
             Op.Divide => node[1],
             Op.Power when node[1].Op == Op.Constant && node[1].Value < 0 => node[0],
             _ => null,

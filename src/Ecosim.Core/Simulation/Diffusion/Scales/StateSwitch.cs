@@ -121,13 +121,17 @@ internal sealed class StateSwitch
         if (!(variance > LeastJump * typical))
             return false;
 
-        double squaredNorm = gradient.Zip(sizes, (slope, size) => slope * size * slope * size).Sum();
+        double squaredNorm = SquaredNorm(gradient, sizes);
         var relativeJumps = _varianceJumps
             .Evaluate(onSwitch)
             .Zip(sizes, (jump, size) => Math.Abs(jump) / (size * size));
 
         return relativeJumps.Any(jump => jump > LeastJump * variance / squaredNorm);
     }
+
+    /// <summary>Of a gradient, with each species in units of its size.</summary>
+    private static double SquaredNorm(double[] gradient, double[] sizes) =>
+        gradient.Zip(sizes, (slope, size) => slope * size * slope * size).Sum();
 
     private static bool IsAtZero(Expr comparison, Model model)
     {
@@ -144,7 +148,7 @@ internal sealed class StateSwitch
         for (int iteration = 0; iteration < NewtonIterations; iteration++)
         {
             gradient = _gradient.Evaluate(point);
-            double squaredNorm = gradient.Zip(sizes, (slope, size) => slope * size * slope * size).Sum();
+            double squaredNorm = SquaredNorm(gradient, sizes);
             double length = _margin.Evaluate(point)[0] / squaredNorm;
             if (!double.IsFinite(length))
                 break;

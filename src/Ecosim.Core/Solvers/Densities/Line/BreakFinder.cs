@@ -16,10 +16,8 @@ internal sealed class BreakFinder
         string[] symbols = [.. model.Inputs, .. model.SpeciesNames];
         foreach (var node in Graph.Nodes(observed))
         {
-            if (node.Op is Op.Less or Op.LessOrEqual or Op.Min or Op.Max)
-                _indicators.Add(new Evaluator(symbols, [node[0] - node[1]]));
-            else if (node.Op == Op.Abs)
-                _indicators.Add(new Evaluator(symbols, [node[0]]));
+            if (node.IsInequality() || node.IsKink())
+                _indicators.Add(new Evaluator(symbols, [node.Marker()]));
             else if (node.Op == Op.Floor)
                 _indicators.Add(new Evaluator(symbols, [IsOdd(node)]));
         }
