@@ -43,6 +43,40 @@ public class BriefSwitchTests
         Near.Relative(rest, results.Estimate("final").Value, 1e-6);
     }
 
+    /// <summary>
+    /// The solution circles the origin at a radius of 1, so x is above c for a share acos(c)/π of the time. The
+    /// objective's linear term cancels that share's slope at the best c.
+    /// </summary>
+    [Theory]
+    [InlineData(0.6)]
+    [InlineData(0.8)]
+    public void A_step_function_is_averaged_exactly_over_a_cycle(double best)
+    {
+        double slope = 1 / (Math.PI * Math.Sqrt(1 - (best * best)));
+        var results = Direct.Run(
+            $$"""
+            [model.species]
+            x = { initial = 1, rate = "x*(1 - x^2 - y^2) - y", signed = true }
+            y = { initial = 0, rate = "y*(1 - x^2 - y^2) + x", signed = true }
+
+            [parameters]
+            c = 0.5
+
+            [optimum]
+            methods = "deterministic"
+            maximize = "(x > c) + {{slope}}*c - (c - {{best}})^2"
+            over = "c"
+            from = 0.4
+            to = 0.9
+            """
+        );
+
+        // The mean is good to the width of a switch's layer, and the place of a peak to the root of that.
+        const double Layer = 1e-7;
+        Near.Relative((Math.Acos(best) / Math.PI) + (slope * best), results.Estimate("maximum").Value, Layer);
+        Near.Relative(best, results.Estimate("argmax").Value, Math.Sqrt(Layer));
+    }
+
     private static double Gathered(string rate, string otherRate) =>
         Direct
             .Run(

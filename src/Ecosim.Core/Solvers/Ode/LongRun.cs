@@ -12,7 +12,8 @@ namespace Ecosim.Core.Solvers.Ode;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class LongRun
 {
-    private const int SamplesPerPeriod = 512;
+    /// <summary>They give only the scale of the function on a cycle.</summary>
+    private const int SamplesPerPeriod = 32;
 
     /// <summary>On a switch, the share of each side is read from the last digits of the state.</summary>
     private const double ErrorOnSwitch = 1e-5;
@@ -28,6 +29,7 @@ public sealed class LongRun
     private readonly EquilibriumSearch _search;
     private readonly Evaluator _observe;
     private readonly WideFunction _observeSliding;
+    private readonly Lazy<CycleAverage> _cycleAverage;
 
     public LongRun(Model model, Expr observed)
     {
@@ -39,6 +41,7 @@ public sealed class LongRun
         Expr[] steady = [observed.Substitute(model.Stillness)];
         _observe = new Evaluator(symbols, steady);
         _observeSliding = _equations.CompileObserved(_equations.Sliding(steady));
+        _cycleAverage = new(() => new CycleAverage(model, steady[0]));
     }
 
     /// <summary>The relative error of a mean.</summary>
@@ -46,7 +49,9 @@ public sealed class LongRun
 
     public double ValueAt(double[] inputs, double[] state) => _observe.Evaluate([.. inputs, .. state])[0];
 
-    /// <returns>NaN for a solution that settles on neither an equilibrium nor a cycle.</returns>
+    /// <returns>
+    /// NaN for a solution that settles on neither an equilibrium nor a cycle, or where there is no mean.
+    /// </returns>
     public (double Mean, double Variance, Attractor End) Solve(
         double[] inputs,
         double[] start,
@@ -60,9 +65,8 @@ public sealed class LongRun
         var end = FindEnd(search, equilibria, totals, start);
         if (end.Cycle is { } cycle)
         {
-            double[] values = SampleOnePeriod(inputs, cycle, cancellation);
-            double mean = values.Average();
-            double variance = values.Average(value => (value - mean) * (value - mean));
+            double[] samples = SampleOnePeriod(inputs, cycle, cancellation);
+            var (mean, variance) = _cycleAverage.Value.Over(cycle, inputs, samples, cancellation);
             return (mean, variance, end);
         }
 

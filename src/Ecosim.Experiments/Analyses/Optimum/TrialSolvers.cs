@@ -48,6 +48,8 @@ internal sealed class NoiseFreeTrials(Objective objective) : TrialSolver(objecti
     public override Trial Solve(double value, Situation at, CancellationToken cancellation)
     {
         var (mean, variance, end) = LongRun.Solve(at.Inputs, at.Start, cancellation);
+        if (!double.IsFinite(mean) && end.Cycle is not null)
+            return Trial.WithoutMean(value, "Its mean over the cycle is not finite.");
         if (!double.IsFinite(mean))
             return Trial.WithoutMean(value, "The solution settles on neither an equilibrium nor a cycle.");
         double error = LongRun.Roughness * Math.Abs(mean);
