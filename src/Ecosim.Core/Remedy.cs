@@ -8,6 +8,9 @@ internal enum Remedy : byte
 {
     None,
     ShortenStep,
+
+    /// <summary>There are too many events to take one at a time.</summary>
+    Leap,
     Simulate,
     SimulateOrVaryProgress,
     ImproveProgress,

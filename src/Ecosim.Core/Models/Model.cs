@@ -96,6 +96,9 @@ public sealed class Model
     /// <summary>Whether its random events are to be simulated many at a time.</summary>
     internal bool IsLeaping { get; private init; }
 
+    /// <summary>Whether it is simulated with no step, and so with no error from one.</summary>
+    internal bool IsExact => HasEventsAlone && !IsLeaping;
+
     internal StateLayout Layout { get; }
 
     /// <summary>The inputs, then the state: all that a function along a path can depend on.</summary>

@@ -58,8 +58,17 @@ internal static class NormalStreams
     internal static void Prepare<T>(T a, T b, ref double target)
         where T : struct, ILanes<T>
     {
-        // u = (k + ½)/2³⁹, where k is the high half but for its last bit, then eight bits of the low half.
         var (low, high) = T.Halves(a, b);
+        T.Store(NegativeLog2(low, high), ref target);
+        T.Store(low, ref Unsafe.Add(ref target, T.Count));
+    }
+
+    /// <summary>−log₂ u for a uniform u, from the two halves of 64 random bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static T NegativeLog2<T>(T low, T high)
+        where T : struct, ILanes<T>
+    {
+        // u = (k + ½)/2³⁹, where k is the high half but for its last bit, then eight bits of the low half.
         T coarse = T.ToFloat(T.Right32(high, 1));
         T fine = T.ToFloat(T.AndXor(low, FineRadiusBits, T.Integer(HalfFineRadiusBit)));
         T u = T.Fma(coarse, 1f / (1L << 31), fine * (1f / (1L << 62)));
@@ -72,8 +81,7 @@ internal static class NormalStreams
         T s = (m - 1f) / (m + 1f);
         T s2 = s * s;
         T series = T.Fma(T.Fma(s2, -0.59575963f, -0.9615889f), s2, -2.8853905f);
-        T.Store(T.Fma(s, series, T.ToFloat(n)), ref target);
-        T.Store(low, ref Unsafe.Add(ref target, T.Count));
+        return T.Fma(s, series, T.ToFloat(n));
     }
 
     /// <summary>

@@ -36,6 +36,8 @@ internal readonly record struct PathIdentity(long Seed, PathFamily Family, int I
         Crossing = 8,
         Halves = 10,
         Delay = 12,
+        Events = 14,
+        Bridges = 16,
     }
 
     /// <summary>The source of the normals that drive the path.</summary>
@@ -51,6 +53,14 @@ internal readonly record struct PathIdentity(long Seed, PathFamily Family, int I
 
     /// <summary>The source of the moment at which a path starts, where paths are scattered.</summary>
     public Xoshiro Delay => Stream(Purpose.Delay, step: 0);
+
+    /// <summary>
+    /// The source of events' draws, and of their times where those are not drawn for all lanes at once.
+    /// </summary>
+    public Xoshiro Events => Stream(Purpose.Events, step: 0);
+
+    /// <summary>The source of the noise's detail in the steps that events cut.</summary>
+    public Xoshiro Bridges => Stream(Purpose.Bridges, step: 0);
 
     /// <summary>The source of the noise's detail within one step.</summary>
     public Xoshiro Refinement(long step) => Stream(Purpose.Refinement, step);

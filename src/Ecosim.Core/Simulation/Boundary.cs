@@ -17,8 +17,9 @@ public sealed class Boundary
     private readonly Expr _formula;
     private readonly List<Expr> _comparisons = [];
 
-    private Boundary(Expr formula)
+    private Boundary(Expr condition, Expr formula)
     {
+        Condition = condition;
         _formula = formula;
         var seen = new HashSet<Expr>();
         var pending = new Stack<Expr>([formula]);
@@ -39,6 +40,9 @@ public sealed class Boundary
 
     public int Comparisons => _comparisons.Count;
 
+    /// <summary>As it was typed.</summary>
+    internal Expr Condition { get; }
+
     internal Expr[] Margins { get; }
 
     /// <summary>Whether some margins must hold at the same moment.</summary>
@@ -49,7 +53,7 @@ public sealed class Boundary
     public static Boundary? Of(Expr condition, IReadOnlyList<string> state)
     {
         var sides = Graph.Fold<Sides>([condition], (node, operands) => SidesOf(node, operands, state));
-        return sides[condition].Holds is { } formula ? new Boundary(formula) : null;
+        return sides[condition].Holds is { } formula ? new Boundary(condition, formula) : null;
     }
 
     /// <summary>

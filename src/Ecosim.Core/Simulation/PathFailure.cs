@@ -13,12 +13,29 @@ public enum FailureKind : byte
 
     /// <summary>One step needed too many sub-steps.</summary>
     Stiff,
+
+    /// <summary>An event could not be carried out, as when it would take a species below zero.</summary>
+    Impossible,
+
+    /// <summary>Events came ever faster, until there were too many to take one at a time.</summary>
+    Runaway,
 }
 
 /// <summary>Why a path could not be continued.</summary>
 public sealed record PathFailure(FailureKind Kind, double Time, string Cause)
 {
-    internal Remedy Remedy => Kind == FailureKind.Stiff ? Remedy.ShortenStep : Remedy.None;
+    internal Remedy Remedy =>
+        Kind switch
+        {
+            FailureKind.Stiff => Remedy.ShortenStep,
+            FailureKind.Runaway => Remedy.Leap,
+            _ => Remedy.None,
+        };
+
+    /// <summary>
+    /// Whether the path grew out of reach over many steps, so that a shorter run would not have failed.
+    /// </summary>
+    internal bool IsEscape => Kind is FailureKind.Overgrown or FailureKind.Runaway;
 
     internal static PathFailure? ReadOptional(BinaryReader reader)
     {

@@ -2,6 +2,7 @@ using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Diffusion;
 using Ecosim.Core.Simulation.Diffusion.Scales;
+using Ecosim.Core.Simulation.Events;
 using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation;
@@ -12,11 +13,11 @@ namespace Ecosim.Core.Simulation;
 internal static class Processes
 {
     /// <summary>The features that some process can simulate. The Monte-Carlo methods support just these.</summary>
-    public const ModelFeatures Supported = ModelFeatures.Diffusion;
+    public const ModelFeatures Supported = ModelFeatures.Diffusion | ModelFeatures.Events;
 
     /// <param name="boundary">Where paths end, if they do.</param>
     public static IProcess Compile(Model model, Boundary? boundary, VectorWidth width) =>
-        new DiffusionProcess(model, boundary, width);
+        model.HasEventsAlone ? new EventProcess(model, boundary, width) : new DiffusionProcess(model, boundary, width);
 
     /// <summary>
     /// Tells from the inputs and the start whether Stratonovich noise jumps at a switch that it carries paths across.

@@ -134,6 +134,16 @@ public sealed class QuantileSketch(double origin)
         return unevenness * unevenness * toFartherEdge * cellWidth;
     }
 
+    /// <summary>
+    /// The quantile of whole numbers, counted from a whole origin. It is exact within 256 of that, where no cell holds
+    /// two.
+    /// </summary>
+    internal double WholeQuantile(double share) => Find(share) is { } position ? WholeAt(position) : Max;
+
+    /// <summary>The error of that, which is none if its cell holds only one whole number.</summary>
+    internal double WholeBlur(double share) =>
+        Math.Abs(WholeQuantile(share) - origin) < 2 * CellsPerPage ? 0 : Math.Round(Blur(share));
+
     public void Write(BinaryWriter writer)
     {
         writer.Write(origin);
@@ -214,6 +224,18 @@ public sealed class QuantileSketch(double origin)
         double left = Math.Max(Math.Min(nearEdge, farEdge), Min);
         double right = Math.Min(Math.Max(nearEdge, farEdge), Max);
         return left + (position.Fraction * (right - left));
+    }
+
+    private double WholeAt(Position position)
+    {
+        // A cell includes its edge nearer to the origin, and not the farther one.
+        long number = ((long)(position.Page % PagesPerSign) << CellBits) + position.Cell;
+        double nearest = Math.Ceiling(BitConverter.Int64BitsToDouble(number << CellShift));
+        double farthest = Math.Ceiling(BitConverter.Int64BitsToDouble((number + 1) << CellShift)) - 1;
+        bool isNegative = IsNegative(position.Page);
+        double least = Math.Max(isNegative ? origin - farthest : origin + nearest, Min);
+        double most = Math.Min(isNegative ? origin - nearest : origin + farthest, Max);
+        return Math.Min(least + Math.Floor(position.Fraction * (most - least + 1)), most);
     }
 
     private long TotalOf(int page) => _displacements[page] == Unused ? 0 : CountsOf(page).ToArray().Sum();

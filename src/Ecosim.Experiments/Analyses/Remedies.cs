@@ -32,6 +32,7 @@ internal static class Remedies
         remedy switch
         {
             Remedy.ShortenStep => "Try a much smaller dt.",
+            Remedy.Leap => "If the numbers are meant to be so large, use tau-leaping.",
             Remedy.Simulate => "Use monte-carlo.",
             Remedy.SimulateOrVaryProgress =>
                 "Use monte-carlo if the passage is not rare, or give a 'progress' that varies.",

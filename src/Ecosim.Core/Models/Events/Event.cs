@@ -66,7 +66,9 @@ internal sealed record Event(
         [.. Timing, .. Draws.SelectMany(draw => draw.Arguments), .. AllEffects.Select(effect => effect.Amount)];
 
     /// <summary>What it adds to a species or a tally, which is zero if it leaves that alone.</summary>
-    public Expr ChangeOf(string target) => Array.Find(AllEffects, effect => effect.Target == target)?.Change ?? 0;
+    public Expr ChangeOf(string target) => EffectOn(target)?.Change ?? 0;
+
+    public Effect? EffectOn(string target) => Array.Find(AllEffects, effect => effect.Target == target);
 
     /// <summary>A function of the state and the draws, with each draw at its mean.</summary>
     public Expr AtMeanDraws(Expr function)

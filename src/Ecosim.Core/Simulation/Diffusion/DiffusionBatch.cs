@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Simulation.Diffusion.Crossing;
+using Ecosim.Core.Simulation.Diffusion.Jumps;
 using Ecosim.Core.Simulation.Diffusion.Refinement;
 using Ecosim.Core.Simulation.Diffusion.Stepping;
 using Ecosim.Core.Simulation.Paths;
@@ -20,12 +21,16 @@ internal sealed class DiffusionBatch : PathBatch
     /// <summary>What a refined sub-step costs, in steps of one lane.</summary>
     private const int SubstepCost = 100;
 
+    /// <summary>What a piece of a step that is cut by events costs, in the same unit.</summary>
+    private const int PieceCost = 30;
+
     private readonly StepKernels _kernels;
     private readonly BoundKernel _step;
     private readonly ColouredScale[] _coloured;
     private readonly LaneNoise _noise;
     private readonly SpeciesRange[] _ranges;
     private readonly CrossingDetector? _detector;
+    private readonly LaneJumps? _jumps;
     private readonly CancellationToken _cancellation;
 
     // A step reads one table and writes the other, so they take turns to hold the present state.
@@ -40,8 +45,8 @@ internal sealed class DiffusionBatch : PathBatch
     private CoefficientProbe? _probe;
     private long _laneSteps;
 
-    /// <summary>No path runs out of steps before the clock shows this.</summary>
-    private long _deadline;
+    /// <summary>Whether the events at the start of the latest path took it to the boundary.</summary>
+    private bool _hasJumpedBeyond;
 
     public DiffusionBatch(StepKernels kernels, PathSettings settings, int stepsPerBlock, CancellationToken cancellation)
         : base(kernels.Model, settings, stepsPerBlock)
@@ -57,11 +62,14 @@ internal sealed class DiffusionBatch : PathBatch
         _odd = new LaneRows(kernels.Rows);
         _before = kernels.NewGaugedState();
         _after = kernels.NewGaugedState();
+        _jumps = kernels.Jumps is null ? null : new LaneJumps(kernels, kernels.Jumps, settings, () => Refiner);
     }
 
     public override LaneRows State => (Clock & 1) == 0 ? _even : _odd;
 
-    public override double Work => (double)_kernels.StepCost * (_laneSteps + (SubstepCost * (_refiner?.Substeps ?? 0)));
+    public override double Work =>
+        (double)_kernels.StepCost
+        * (_laneSteps + (SubstepCost * (_refiner?.Substeps ?? 0)) + (PieceCost * (_jumps?.Pieces ?? 0)));
 
     /// <summary>The state before the last step.</summary>
     private LaneRows Previous => (Clock & 1) == 0 ? _odd : _even;
@@ -117,8 +125,7 @@ internal sealed class DiffusionBatch : PathBatch
                 observer.Arrived(new Arrival(lane, Age(lane) - 1, step, fraction));
             }
 
-            if (Clock >= _deadline && Clock >= mostSteps)
-                ended = EndThoseOutOfSteps(ended, mostSteps, observer);
+            ended = EndThoseOutOfSteps(ended, mostSteps, observer);
         }
 
         return ended;
@@ -127,7 +134,7 @@ internal sealed class DiffusionBatch : PathBatch
     public override bool StartsBeyond(int lane)
     {
         _after.ReadFrom(State, lane);
-        return Detector.Holds(_after);
+        return _hasJumpedBeyond || Detector.Holds(_after);
     }
 
     public override double[] StateBeforeEnd(int lane) => ReadState(Previous, lane);
@@ -140,15 +147,19 @@ internal sealed class DiffusionBatch : PathBatch
         for (int c = 0; c < Layout.ColouredCount; c++)
             mirrored[Layout.Coloured(c)] = -state[Layout.Coloured(c)];
 
-        return Stays(state) && Stays(mirrored);
+        bool mayRevive = _kernels.Jumps?.Revival.IsPossible(species, Settings.Inputs, state) ?? false;
+        return !mayRevive && Stays(state) && Stays(mirrored);
 
         bool Stays(double[] at) =>
             CoefficientsWith(species, 0, at) is { Sd: 0 } atZero && atZero.Drift <= trace / Settings.Dt;
     }
 
-    /// <summary>a/x − ½ (b/x)², by Itô's formula.</summary>
+    /// <summary>a/x − ½ (b/x)², by Itô's formula. That leaves out events, so it is not given where they act.</summary>
     public override double LogGrowth(int species, double[] state)
     {
+        if (_kernels.Model.Events.Any(one => one.EffectOn(Layout.Names[species]) is not null))
+            return double.NaN;
+
         double x = state[species];
         var coefficients = CoefficientsWith(species, x, state);
         double perCapitaSd = coefficients.Sd / x;
@@ -170,6 +181,7 @@ internal sealed class DiffusionBatch : PathBatch
         base.Save(writer);
         State.Save(writer);
         _noise.Save(writer);
+        _jumps?.Save(writer);
         foreach (var range in _ranges)
             range.Save(writer);
     }
@@ -179,6 +191,7 @@ internal sealed class DiffusionBatch : PathBatch
         base.Load(reader);
         State.Load(reader);
         _noise.Load(reader);
+        _jumps?.Load(reader);
         foreach (var range in _ranges)
             range.Load(reader);
     }
@@ -199,6 +212,12 @@ internal sealed class DiffusionBatch : PathBatch
             SetInitialState(lane);
         else
             State.SetLane(lane, from.State);
+        _hasJumpedBeyond = _jumps is not null && _jumps.Start(State, lane, PathIn(lane), isNew: from is null);
+        WriteGauge(lane);
+    }
+
+    private void WriteGauge(int lane)
+    {
         if (_detector is null)
             return;
 
@@ -212,6 +231,7 @@ internal sealed class DiffusionBatch : PathBatch
     {
         State.CopyLane(from, to);
         _noise.CopyLane(from, to);
+        _jumps?.CopyLane(from, to);
         foreach (var range in _ranges)
             range.CopyLane(from, to);
     }
@@ -259,6 +279,8 @@ internal sealed class DiffusionBatch : PathBatch
         bool isStaggered = Settings.Stagger > 0;
         bool isShaken = Settings.Shake > 0;
         var random = _coloured.Length > 0 || isStaggered || isShaken ? PathIn(lane).Start : default;
+        for (int tally = 0; tally < Layout.TallyCount; tally++)
+            State[Layout.Tally(tally), lane] = 0;
         State.SetLane(lane, isShaken ? ShakenStart(ref random) : Settings.Start);
         for (int c = 0; c < _coloured.Length; c++)
             State[Layout.Coloured(c), lane] = _coloured[c].Sd * random.Normal();
@@ -295,8 +317,7 @@ internal sealed class DiffusionBatch : PathBatch
             throw PathFailedException.UndefinedBoundary(Layout, _after.State);
 
         var bridge = new Bridge(_before, _after, Settings.Dt);
-        bool isAwkward = detector.IsAtCorner(bridge) || detector.IsAtBend(bridge) || detector.IsAtSeam(bridge);
-        if (isAwkward || (detector.Turns(bridge) && detector.MayHaveDipped(bridge)))
+        if (detector.IsAwkward(bridge))
             return Refine(lane);
 
         var path = PathIn(lane);
@@ -310,13 +331,16 @@ internal sealed class DiffusionBatch : PathBatch
     private double? Refine(int lane)
     {
         _cancellation.ThrowIfCancellationRequested();
+        if (_jumps is not null)
+            return RetakeWithEvents(_jumps, lane);
+
         var refiner = Refiner;
         int white = _kernels.System.Sources;
         refiner.Current.ReadFrom(Previous, lane);
         _noise.ReadWhite(StepInBlock(Clock - 1), lane, refiner.Draws.AsSpan(0, white));
         State.GetLane(lane, refiner.Draws.AsSpan(white, Layout.ColouredCount), Layout.Coloured(0));
 
-        double? arrival = refiner.Refine(PathIn(lane), Age(lane));
+        double? arrival = refiner.Refine(PathIn(lane), Age(lane), Settings.Dt);
 
         // The coloured noises and the time stay as the kernel left them.
         State.SetLane(lane, refiner.Current.State.AsSpan(0, Layout.SpeciesCount));
@@ -324,25 +348,13 @@ internal sealed class DiffusionBatch : PathBatch
         return arrival;
     }
 
-    /// <returns>The lanes that had ended, and those that end now.</returns>
-    private LaneSet EndThoseOutOfSteps(LaneSet ended, long mostSteps, IPathObserver observer)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double? RetakeWithEvents(LaneJumps jumps, int lane)
     {
-        long oldest = 0;
-        for (int lane = 0; lane < Lanes; lane++)
-        {
-            if (ended.Contains(lane))
-                continue;
-            if (Age(lane) < mostSteps)
-            {
-                oldest = Math.Max(oldest, Age(lane));
-                continue;
-            }
-
-            ended = ended.With(lane);
-            observer.RanOutOfSteps(lane);
-        }
-
-        _deadline = Clock + mostSteps - oldest;
-        return ended;
+        ref double normals = ref _noise.DrawsOf(StepInBlock(Clock - 1));
+        double? arrival = jumps.Retake(Previous, State, lane, ref normals, PathIn(lane), Age(lane));
+        if (arrival is null)
+            WriteGauge(lane);
+        return arrival;
     }
 }

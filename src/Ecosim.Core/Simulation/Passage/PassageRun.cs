@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ecosim.Core.Models.Events;
 using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Passage;
@@ -36,7 +37,12 @@ internal sealed class PassageRun(PassageSetup setup, PathRange paths, PathBatch 
         return slice with { Work = batch.Work };
     }
 
-    public void Arrived(Arrival arrival) => End(arrival.Lane, (arrival.WholeSteps + arrival.Fraction) * setup.Paths.Dt);
+    public void Arrived(Arrival arrival)
+    {
+        // An event just at the time limit counts, whatever the rounding.
+        double time = (arrival.WholeSteps + arrival.Fraction) * setup.Paths.Dt;
+        End(arrival.Lane, Timetable.HasCome(time, setup.MaxTime) ? Math.Min(time, setup.MaxTime) : time);
+    }
 
     public void RanOutOfSteps(int lane) => End(lane, double.PositiveInfinity);
 
@@ -46,7 +52,7 @@ internal sealed class PassageRun(PassageSetup setup, PathRange paths, PathBatch 
         long mostSteps = setup.MaxSteps;
         while (batch.Lanes > 0 && batch.Work < budget)
         {
-            var ended = batch.AdvanceBlock(this, mostSteps);
+            var ended = batch.AdvanceFreely(this, mostSteps);
 
             // From the last lane down, so that retiring a lane never moves one that has ended too.
             while (!ended.IsEmpty)

@@ -22,6 +22,8 @@ public sealed class PassageSimulator
 
     public TimeScales Scales { get; }
 
+    internal IProcess Process => _process;
+
     /// <summary>The cost of a step, in operations.</summary>
     public int StepCost => _process.StepCost;
 

@@ -17,6 +17,17 @@ internal interface IProcess
     /// <summary>The steps in a block that run fastest, where all paths of a batch start together.</summary>
     int FastestBlock => PathBatch.ShortestBlock;
 
+    /// <summary>
+    /// The work of so many steps of one path from its start, in units of <see cref="StepCost"/>. A process whose steps
+    /// hold many events counts those.
+    /// </summary>
+    double EffortOf(PathSettings settings, double steps) => steps;
+
+    /// <summary>
+    /// How many times as much those steps cost as a simple model's, if more. It divides budgets of steps.
+    /// </summary>
+    double Dearness(PathSettings settings, double steps) => 1;
+
     /// <summary>An empty batch of paths at one point.</summary>
     /// <param name="stepsPerBlock">A power of two, from <see cref="PathBatch.ShortestBlock"/>.</param>
     PathBatch CreateBatch(PathSettings settings, int stepsPerBlock, CancellationToken cancellation);

@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
+using Ecosim.Core.Models.Events;
 using Ecosim.Core.Randomness;
 
 namespace Ecosim.Core.Simulation.Paths;
@@ -22,6 +24,9 @@ internal abstract class PathBatch(Model model, PathSettings settings, int stepsP
 
     private int[] _paths = new int[LaneRows.Lanes];
     private long[] _startedAt = new long[LaneRows.Lanes];
+
+    /// <summary>No path runs out of steps before the clock shows this.</summary>
+    private long _deadline;
 
     /// <summary>A power of two.</summary>
     public int StepsPerBlock { get; } = stepsPerBlock;
@@ -51,6 +56,8 @@ internal abstract class PathBatch(Model model, PathSettings settings, int stepsP
     protected Totals Totals => field ??= model.TotalsAt(Settings.Inputs, Settings.Start);
 
     protected PathSettings Settings { get; } = settings;
+
+    private WholeNumbers WholeNumbers => field ??= new WholeNumbers(model, Settings.Inputs, Settings.Start);
 
     public PathIdentity PathIn(int lane) => new(Settings.Seed, Settings.Family, _paths[lane]);
 
@@ -93,7 +100,7 @@ internal abstract class PathBatch(Model model, PathSettings settings, int stepsP
     }
 
     /// <summary>Advances some way toward a reading of the clock. Returns whether the clock shows it.</summary>
-    public bool AdvanceToward(long clock)
+    public virtual bool AdvanceToward(long clock)
     {
         Advance(Math.Min(clock - Clock, MostStepsAtOnce));
         return Clock == clock;
@@ -108,6 +115,11 @@ internal abstract class PathBatch(Model model, PathSettings settings, int stepsP
     /// <returns>The lanes whose paths ended. The caller must restart or retire them before the next block.</returns>
     /// <exception cref="PathFailedException">A path cannot be continued.</exception>
     public abstract LaneSet AdvanceBlock(IPathObserver observer, long mostSteps = long.MaxValue);
+
+    /// <summary>
+    /// The same for paths that need not keep in step, so that each may go as far as suits the process.
+    /// </summary>
+    public virtual LaneSet AdvanceFreely(IPathObserver observer, long mostSteps) => AdvanceBlock(observer, mostSteps);
 
     /// <summary>Whether a path that has just started is on the boundary or beyond it.</summary>
     public abstract bool StartsBeyond(int lane);
@@ -156,13 +168,45 @@ internal abstract class PathBatch(Model model, PathSettings settings, int stepsP
 
     protected abstract void CopyLane(int from, int to);
 
-    /// <summary>Initial values that differ by <see cref="PathSettings.Shake"/>, and have the same totals.</summary>
+    /// <summary>
+    /// Initial values that differ by <see cref="PathSettings.Shake"/>, and have the same totals. Whole numbers stay as
+    /// they are.
+    /// </summary>
     protected double[] ShakenStart(ref Xoshiro random)
     {
         double[] start = [.. Settings.Start];
         for (int i = 0; i < start.Length; i++)
             start[i] *= 1 + (Settings.Shake * ((2 * random.Uniform()) - 1));
-        return Totals.ScaledOnto(start) ?? Settings.Start;
+
+        start = Totals.ScaledOnto(start) ?? Settings.Start;
+        return [.. start.Select((value, i) => WholeNumbers.Include(Layout.Names[i]) ? Settings.Start[i] : value)];
+    }
+
+    /// <returns>The lanes that had ended, and those whose paths have now taken all the steps that they may.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected LaneSet EndThoseOutOfSteps(LaneSet ended, long mostSteps, IPathObserver observer) =>
+        Clock < _deadline || Clock < mostSteps ? ended : EndOldest(ended, mostSteps, observer);
+
+    private LaneSet EndOldest(LaneSet ended, long mostSteps, IPathObserver observer)
+    {
+        long oldest = 0;
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            if (ended.Contains(lane))
+                continue;
+
+            if (Age(lane) < mostSteps)
+            {
+                oldest = Math.Max(oldest, Age(lane));
+                continue;
+            }
+
+            ended = ended.With(lane);
+            observer.RanOutOfSteps(lane);
+        }
+
+        _deadline = Clock + mostSteps - oldest;
+        return ended;
     }
 
     protected double[] ReadState(LaneRows rows, int lane)

@@ -30,10 +30,15 @@ internal sealed class PathFailedException(PathFailure failure) : Exception(failu
         string explanation
     )
     {
-        var values = names.Zip(state, (name, value) => $"{name} = {Numbers.Brief(value)}");
-        string where = string.Join(", ", values.TakeLast(MostValuesShown));
-        string cause = $"{what} is not a finite number at {where}. {explanation}";
+        string cause = $"{what} is not a finite number at {Where(names, state)}. {explanation}";
         return new(new PathFailure(FailureKind.Undefined, state[^1], cause));
+    }
+
+    /// <summary>A state in words, as in "x = 3, t = 0.5".</summary>
+    public static string Where(IEnumerable<string> names, double[] state)
+    {
+        var values = names.Zip(state, (name, value) => $"{name} = {Numbers.Brief(value)}");
+        return string.Join(", ", values.TakeLast(MostValuesShown));
     }
 
     public static PathFailedException UndefinedBoundary(StateLayout layout, double[] state) =>

@@ -66,7 +66,8 @@ internal sealed class StepPilot(double firstStep, bool isGiven, Func<double, dou
 
     private double StepAfter(PathFailure failure)
     {
-        bool mayBeTheStep = failure.Kind != FailureKind.Overgrown && Retreats < MostRetreatsFromFailure;
+        bool mayBeTheStep =
+            !failure.IsEscape && failure.Kind != FailureKind.Impossible && Retreats < MostRetreatsFromFailure;
         return mayBeTheStep ? Dt / CutAfterFailure : Dt;
     }
 }

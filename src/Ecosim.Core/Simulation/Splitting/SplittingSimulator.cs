@@ -70,6 +70,13 @@ public sealed class SplittingSimulator
         return fluxCost * (1 + (plan.Levels.Length / LevelsPerFlux));
     }
 
+    /// <summary>The same at a point, where a step may hold many events.</summary>
+    internal double RepeatCost(SplittingPlan plan, PathSettings settings)
+    {
+        double steps = (plan.BurnIn + plan.Window) / plan.Dt;
+        return RepeatCost(plan) * (_process.EffortOf(settings with { Dt = plan.Dt }, steps) / steps);
+    }
+
     /// <summary>Runs independent repeats until they are done or the budget of operations is spent.</summary>
     /// <param name="resume">The bytes of the slice before, if it was not complete.</param>
     public Slice Run(
@@ -84,7 +91,7 @@ public sealed class SplittingSimulator
         var tally = resume is null ? SplittingTally.Empty() : Wire.Decode(resume, SplittingTally.Read);
         try
         {
-            for (double spent = 0; tally.Repeats.Count < repeats.Count; spent += RepeatCost(plan))
+            for (double spent = 0; tally.Repeats.Count < repeats.Count; spent += RepeatCost(plan, settings))
             {
                 if (spent >= budget)
                     return Slice.Unfinished(tally.Write);

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Stationary;
@@ -12,13 +13,15 @@ internal sealed class StationaryRun(
     PathBatch batch,
     Sampler sampler,
     FateWatch fates,
-    int sampleCost
+    int sampleCost,
+    StateLayout layout
 )
 {
     // The first few paths report their states, a few at a time, and the step is judged from those.
     private const int PathsThatReportStates = 16;
     private const int StatesPerReport = 3;
 
+    private readonly int _tallies = layout.TallyCount;
     private StationaryTally _tally = StationaryTally.Empty(setup);
     private int _finishedPaths;
     private long _samplesTaken;
@@ -53,6 +56,7 @@ internal sealed class StationaryRun(
         batch.Fill(paths.First + _finishedPaths, paths.Count - _finishedPaths);
         sampler.Reset();
         _samplesTaken = 0;
+        ScaleTallies(0);
     }
 
     /// <summary>Goes on until all samples are taken, or the budget is spent.</summary>
@@ -61,6 +65,9 @@ internal sealed class StationaryRun(
     {
         if (batch.Clock < setup.Scatter.Steps && !LeadIn(budget))
             return;
+        if (_tallies > 0 && !BurnIn(budget))
+            return;
+
         while (_samplesTaken < setup.Samples)
         {
             long due = setup.Scatter.Steps + setup.BurnInSteps + ((_samplesTaken + 1) * setup.Stride);
@@ -89,7 +96,9 @@ internal sealed class StationaryRun(
     private void Sample()
     {
         _samplesTaken++;
+        ScaleTallies(1 / (setup.Stride * setup.Paths.Dt));
         sampler.Sample(batch, _samplesTaken, _tally);
+        ScaleTallies(0);
         _samplingWork += (double)sampleCost * batch.Lanes;
         fates.Sample(_samplesTaken);
 
@@ -98,6 +107,33 @@ internal sealed class StationaryRun(
         bool holdsFirstPaths = paths.First + _finishedPaths == 0;
         if (holdsFirstPaths && (left == 0 || BitOperations.IsPow2(left)))
             ReportStates();
+    }
+
+    /// <summary>Runs to the end of the burn-in, and starts the model's tallies from there.</summary>
+    /// <returns>False if the budget was spent first.</returns>
+    private bool BurnIn(double budget)
+    {
+        long end = setup.Scatter.Steps + setup.BurnInSteps;
+        while (batch.Clock < end)
+        {
+            if (batch.AdvanceToward(end))
+                ScaleTallies(0);
+            if (batch.Work + _samplingWork >= budget)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>A model's tally is sampled as its amount per unit time since the sample before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ScaleTallies(double factor)
+    {
+        for (int tally = 0; tally < _tallies; tally++)
+        {
+            foreach (ref double amount in batch.State.Row(layout.Tally(tally)))
+                amount *= factor;
+        }
     }
 
     private void ReportStates()

@@ -46,6 +46,9 @@ public sealed record StationarySetup(
 
     public double Duration => Stride * Samples * Paths.Dt;
 
+    /// <summary>The positions of the variables that are whole numbers.</summary>
+    internal int[] WholeVariables { get; init; } = [];
+
     internal Scatter Scatter { get; init; }
 
     /// <summary>The bins, with one more on each side for the samples outside them.</summary>

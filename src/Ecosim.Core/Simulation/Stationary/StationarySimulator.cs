@@ -31,12 +31,14 @@ public sealed class StationarySimulator
 
     public TimeScales Scales { get; }
 
+    internal IProcess Process => _process;
+
     /// <summary>The cost of a step, in operations.</summary>
     public int StepCost => _process.StepCost;
 
     /// <summary>The cost of one path, in operations.</summary>
     public double PathCost(StationarySetup setup) =>
-        ((double)setup.Steps * StepCost) + ((double)setup.Samples * _sampleCost) + CostPerPath;
+        (_process.EffortOf(setup.Paths, setup.Steps) * StepCost) + ((double)setup.Samples * _sampleCost) + CostPerPath;
 
     /// <summary>
     /// Runs paths until they are done or the budget is spent. The tally does not depend on the budget.
@@ -54,6 +56,7 @@ public sealed class StationarySimulator
         using var batch = _process.CreateBatch(setup.Paths, _process.FastestBlock, cancellation);
         using var sampler = new Sampler(_sampleKernel, setup, _joint);
         using var fates = new FateWatch(_process.Model, setup, batch);
-        return new StationaryRun(setup, paths, batch, sampler, fates, _sampleCost).Continue(resume, budget);
+        var run = new StationaryRun(setup, paths, batch, sampler, fates, _sampleCost, _process.Model.Layout);
+        return run.Continue(resume, budget);
     }
 }

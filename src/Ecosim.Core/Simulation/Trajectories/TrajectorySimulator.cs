@@ -22,9 +22,14 @@ public sealed class TrajectorySimulator
 
     public TimeScales Scales { get; }
 
+    internal IProcess Process => _process;
+
     /// <summary>The cost of one path, in operations.</summary>
-    public double PathCost(TrajectorySetup setup) =>
-        setup.Times * (((double)setup.Stride * _process.StepCost) + (_variables * TrajectoryRun.RecordCost));
+    public double PathCost(TrajectorySetup setup)
+    {
+        double effort = _process.EffortOf(setup.Paths, (double)setup.Times * setup.Stride);
+        return (effort * _process.StepCost) + ((double)setup.Times * _variables * TrajectoryRun.RecordCost);
+    }
 
     /// <summary>
     /// Runs paths until they are done or the budget is spent. The tally does not depend on the budget.

@@ -89,7 +89,7 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
         {
             var tally = await rounds.Run(_planner.Round(setup, new PathRange(0, _accuracy.Paths), expectedTime, share));
             bool mayRetry = options.MaxTime is null && retries < MostRetries;
-            if (!mayRetry || tally.Failure is not { Kind: FailureKind.Overgrown } escape)
+            if (!mayRetry || tally.Failure is not { IsEscape: true } escape)
                 return (setup, tally);
             setup = setup with { MaxTime = PassagePlanner.TimeBefore(escape) };
         }

@@ -84,7 +84,7 @@ internal sealed class PassagePlanner(Study study, PassageOptions options)
             var pilot = await rounds.Run(
                 Round(setup, new PathRange(0, StepPilot.Paths), double.PositiveInfinity, share: 0)
             );
-            if (pilot.Failure is { Kind: FailureKind.Overgrown } escape && options.MaxTime is null && step.TryRetreat())
+            if (pilot.Failure is { IsEscape: true } escape && options.MaxTime is null && step.TryRetreat())
             {
                 longestWait = TimeBefore(escape);
                 continue;

@@ -96,6 +96,18 @@ internal sealed class BoundaryKernels
         }
     }
 
+    /// <summary>Σⱼ bᵢⱼ Lⱼg for each species i: the rate at which its noise varies together with a margin g.</summary>
+    public Expr[] CovariancesWith(Expr margin)
+    {
+        Expr[] responses = [.. Enumerable.Range(0, _system.Sources).Select(j => _system.Response([margin], j)[0])];
+        return
+        [
+            .. Enumerable
+                .Range(0, _system.Size)
+                .Select(i => Expr.Sum(_system.Diffusion.Zip(responses, (column, response) => column[i] * response))),
+        ];
+    }
+
     /// <summary>
     /// Whether a margin falls and then rises along the step, as it does where the step goes right across a narrow
     /// region. Null for a linear margin.
@@ -128,14 +140,9 @@ internal sealed class BoundaryKernels
     /// <summary>The variance rate v of a margin g at X − (g/v) Σⱼ bⱼ Lⱼg, where g is zero to first order.</summary>
     private Expr VarianceWhereZero(Expr margin, Expr variance)
     {
-        Expr[] responses = [.. Enumerable.Range(0, _system.Sources).Select(j => _system.Response([margin], j)[0])];
         var moved = new Dictionary<string, Expr>();
-        foreach (var (i, name) in Model.SpeciesNames.Index())
-        {
-            var covariance = Expr.Sum(_system.Diffusion.Zip(responses, (column, response) => column[i] * response));
+        foreach (var (name, covariance) in Model.SpeciesNames.Zip(CovariancesWith(margin)))
             moved[name] = Expr.Symbol(name) - (margin / variance * covariance);
-        }
-
         return variance.Substitute(moved);
     }
 

@@ -70,6 +70,25 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
         return HoldsWith(_scratch);
     }
 
+    /// <summary>
+    /// Whether the condition may have held at some time in the step, if its margins are Brownian bridges.
+    /// </summary>
+    public bool IsInReach(in Bridge bridge)
+    {
+        for (int k = 0; k < _count; k++)
+        {
+            bool isOutside = bridge.From.Margin(k) > 0 && bridge.To.Margin(k) > 0;
+            bool isFar = 2 * bridge.Product(k) >= BoundaryKernels.NegligibleExponent * bridge.H * bridge.Variance(k);
+            _scratch[k] = isOutside && isFar ? 0 : 1;
+        }
+
+        return HoldsWith(_scratch);
+    }
+
+    /// <summary>Whether they may not be, so that the step must be looked at in parts.</summary>
+    public bool IsAwkward(in Bridge bridge) =>
+        IsAtCorner(bridge) || IsAtBend(bridge) || IsAtSeam(bridge) || (Turns(bridge) && MayHaveDipped(bridge));
+
     /// <summary>Whether margins that must hold together may each change in the step, in an unknown order.</summary>
     public bool IsAtCorner(in Bridge bridge)
     {

@@ -72,6 +72,7 @@ internal sealed class StepRefiner
     // The step that is being refined.
     private PathIdentity _path;
     private long _step;
+    private double _length;
     private Xoshiro _random;
     private long _substepLimit;
 
@@ -115,19 +116,24 @@ internal sealed class StepRefiner
     private double Now => Current.State[_layout.Time];
 
     /// <param name="step">The number of the step, which chooses the path's random numbers for it.</param>
-    public double? Refine(PathIdentity path, long step)
+    /// <param name="length">That of the step, or of the piece of one that is to be refined.</param>
+    public double? Refine(PathIdentity path, long step, double length)
     {
+        if (length != _length)
+            _levels.Clear();
+
+        _length = length;
         _path = path;
         _step = step;
         _random = path.Refinement(step);
         _substepLimit = Substeps + MaxSubsteps;
         _mayTakeWhole = _kernels.IsLoneRoot;
-        if (!TryTakeWhole(new Substep(Current.State, Draws, _settings.Dt)))
+        if (!TryTakeWhole(new Substep(Current.State, Draws, length)))
             return CoverInHalves(depth: 0, Draws);
 
         // It is as slow as any substep, and a slice's budget must see that.
         Substeps++;
-        return Land(_settings.Dt);
+        return Land(length);
     }
 
     private double? CoverInHalves(int depth, double[] draws)
@@ -205,7 +211,7 @@ internal sealed class StepRefiner
     {
         if (_levels.Count < depth)
         {
-            double h = Math.ScaleB(_settings.Dt, -depth);
+            double h = Math.ScaleB(_length, -depth);
             var kernel = _kernels.Substep.Bind([.. _settings.Inputs, h]);
             _levels.Add(new Level(h, kernel, new double[Draws.Length], new double[Draws.Length]));
         }

@@ -1,6 +1,7 @@
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Paths;
+using Ecosim.Core.Simulation.Scales;
 
 namespace Ecosim.Core.Simulation.Diffusion.Scales;
 
@@ -10,19 +11,11 @@ namespace Ecosim.Core.Simulation.Diffusion.Scales;
 /// </summary>
 internal sealed class DiffusionScales : ITimeScaleSource
 {
-    /// <summary>
-    /// The step times the fastest rate. A variance's relative error is about a quarter of its square.
-    /// </summary>
-    public const double Resolution = 0.05;
-
     /// <summary>The white noise's own rate is resolved this many times as finely as the drift's.</summary>
     private const double NoiseWeight = 4;
 
     /// <summary>A coloured noise is updated exactly, so its rate 1/τ is resolved only this finely.</summary>
     private const double ColourWeight = 0.5;
-
-    /// <summary>A model whose rates are all below this has no time scale.</summary>
-    private const double SlowestRate = 1e-100;
 
     /// <summary>
     /// The layer round a switch may shorten the step by at most this factor beyond what its jump needs.
@@ -33,6 +26,7 @@ internal sealed class DiffusionScales : ITimeScaleSource
     private readonly DriftRate _drift;
     private readonly NoiseRate _noise;
     private readonly Forcing? _forcing;
+    private readonly EventPace? _events;
     private readonly StateSwitch[] _switches;
     private readonly Evaluator _correlationTimes;
 
@@ -55,34 +49,37 @@ internal sealed class DiffusionScales : ITimeScaleSource
             speeds.AddRange((system.Drift[i] / x).Abs(), system.SpeciesVariance(i) / x.Squared());
         _relativeSpeeds = new Evaluator(_model.Symbols, speeds);
 
-        var nodes = Graph.Nodes([.. system.Drift, .. system.NoiseCoefficients, .. watched]);
-        _forcing = nodes.Contains(Expr.Time) ? new Forcing(system, nodes) : null;
+        _events = _model.Events.Count > 0 ? new EventPace(_model) : null;
+        var nodes = Graph.Nodes([.. system.Drift, .. system.NoiseCoefficients, .. _events?.Dynamics ?? [], .. watched]);
+        if (nodes.Contains(Expr.Time))
+            _forcing = new Forcing(_model, system.Drift, [.. system.NoiseCoefficients, .. _events?.Flows ?? []], nodes);
     }
 
-    public bool IsAutonomous => _forcing is null;
+    public bool IsAutonomous => _forcing is null && _events is not { HasTimedEvents: true };
 
     public StepLimits Limits(double[] inputs, IReadOnlyList<double[]> states, double[]? initial, double slack)
     {
-        double[][] given = [.. states.Select(state => Point(inputs, state))];
+        double[][] given = [.. states.Select(state => Rates.Point(inputs, state))];
 
         // Noise such as √x changes ever faster toward zero, where the refined steps see to it. So that the ends of
         // passages do not set the step alone, the start counts as much as they do.
         double[][] along = initial is null
             ? given
-            : [.. given, .. Enumerable.Repeat(Point(inputs, initial), given.Length)];
-        double[] sizes = TypicalSizes(along);
+            : [.. given, .. Enumerable.Repeat(Rates.Point(inputs, initial), given.Length)];
+        double[] sizes = Rates.TypicalSizes(_model, along);
         double[] rates =
         [
             _drift.Among(given) / slack,
             NoiseWeight * _noise.Among(along),
             _forcing?.Rate(inputs, along, sizes) ?? 0,
+            _events?.OfMotion(along) ?? 0,
             _correlationTimes.Evaluate(inputs).Select(time => ColourWeight / time).DefaultIfEmpty().Max(),
         ];
-        double fastest = rates.Max();
+        double needed = Rates.StepFor(rates.Max());
 
-        double needed =
-            fastest > SlowestRate ? Math.Max(Resolution / fastest, StepLimits.Shortest) : double.PositiveInfinity;
-        double affordable = needed;
+        // Events cut the steps that they fall in, so their own pace does not bias a run. It only says how often to
+        // look.
+        double affordable = Math.Min(needed, Rates.StepFor(_events?.Among(along) ?? 0));
         foreach (var one in _switches)
         {
             var (forJump, forLayer) = one.LongestSteps(along, sizes);
@@ -95,20 +92,19 @@ internal sealed class DiffusionScales : ITimeScaleSource
 
     public double FallbackStep(double[] inputs, double[] state)
     {
-        double speed = Rates.LargestFinite(_relativeSpeeds.Evaluate(Point(inputs, state)));
-        return speed > 0 ? Resolution / speed : Resolution;
+        double speed = Rates.LargestFinite(_relativeSpeeds.Evaluate(Rates.Point(inputs, state)));
+        return speed > 0 ? Rates.Resolution / speed : Rates.Resolution;
     }
 
-    public double ForcingTime(double[] inputs, double[] state) => _forcing?.Time(Point(inputs, state)) ?? 0;
-
-    public double Period(double[] inputs, double[] state) => _forcing?.Period(Point(inputs, state)) ?? 0;
-
-    private static double[] Point(double[] inputs, double[] state) => [.. inputs, .. state];
-
-    /// <summary>Each species' mean absolute value.</summary>
-    private double[] TypicalSizes(double[][] points)
+    public double ForcingTime(double[] inputs, double[] state)
     {
-        var positions = Enumerable.Range(_model.Inputs.Count, _model.Species.Count);
-        return [.. positions.Select(position => points.Average(point => Math.Abs(point[position])))];
+        double[] point = Rates.Point(inputs, state);
+        return Math.Max(_forcing?.Time(point) ?? 0, _events?.TimeToSeeAll(point, _drift.Among([point])) ?? 0);
+    }
+
+    public double Period(double[] inputs, double[] state)
+    {
+        double ofForcing = _forcing?.Period(Rates.Point(inputs, state)) ?? 0;
+        return _events?.PeriodWith(ofForcing, inputs) ?? ofForcing;
     }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Scales;
 using Ecosim.Core.Solvers;
 
 namespace Ecosim.Core.Simulation.Diffusion.Scales;
@@ -60,7 +61,7 @@ internal sealed class DriftRate(ItoSystem system, bool isLongRun)
         double damping = Math.Abs(turning.Select(value => value.Real).DefaultIfEmpty().Average());
         double ringing = Math.Min(frequency / damping, LongestRinging);
         double stepsPerRadian = PortableMath.Pow(ringing / (8 * AmplificationShare), 1.0 / 3);
-        return DiffusionScales.Resolution * frequency * stepsPerRadian;
+        return Rates.Resolution * frequency * stepsPerRadian;
     }
 
     /// <summary>
@@ -84,7 +85,7 @@ internal sealed class DriftRate(ItoSystem system, bool isLongRun)
             bool areDamped = fastestFirst[..followers.Length].All(value => -value.Real > Math.Abs(value.Imaginary));
             if (!areDamped || LeastSeparation * Spectrum.Modulus(fastestFirst[followers.Length]) > all.Radius)
                 return null;
-            rate = Math.Max(rate, all.Radius * DiffusionScales.Resolution / FollowerResolution);
+            rate = Math.Max(rate, all.Radius * Rates.Resolution / FollowerResolution);
         }
 
         return rate;

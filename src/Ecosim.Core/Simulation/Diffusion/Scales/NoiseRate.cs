@@ -1,5 +1,6 @@
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Scales;
 
 namespace Ecosim.Core.Simulation.Diffusion.Scales;
 

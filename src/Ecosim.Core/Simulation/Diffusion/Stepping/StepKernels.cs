@@ -2,6 +2,7 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Diffusion.Crossing;
+using Ecosim.Core.Simulation.Diffusion.Jumps;
 using Ecosim.Core.Simulation.Diffusion.Refinement;
 
 namespace Ecosim.Core.Simulation.Diffusion.Stepping;
@@ -23,6 +24,7 @@ internal sealed class StepKernels
     private readonly Kernel _step;
     private readonly Lazy<Kernel> _sleepingStep;
     private readonly Lazy<Kernel> _substep;
+    private readonly Lazy<Kernel> _piece;
     private readonly Lazy<WideFunction> _coefficients;
     private readonly Evaluator _perCapita;
     private readonly Evaluator _colouredSds;
@@ -39,12 +41,14 @@ internal sealed class StepKernels
         Boundary = boundary is null ? null : new BoundaryKernels(System, boundary);
         IsLoneRoot = HasLoneRoot(System);
         SharedNoise = new SharedNoise(System);
+        Jumps = model.Events.Count > 0 ? new JumpKernels(System, boundary) : null;
         var stepped = SystemToStep(System);
         _scheme = new Scheme(stepped);
 
         _step = CompileStep(ZeroCare.Trusting);
         _sleepingStep = new(() => CompileStep(ZeroCare.Sleeping));
         _substep = new(() => new Kernel(SourceOf(_scheme.ColouredDraws, ZeroCare.Holding), VectorWidth.Scalar));
+        _piece = new(CompilePiece);
         _coefficients = new(CompileCoefficients);
 
         _perCapita = new Evaluator(model.Symbols, [.. System.PerCapita.OfType<Expr>()]);
@@ -67,19 +71,32 @@ internal sealed class StepKernels
 
     public BoundaryKernels? Boundary { get; }
 
+    /// <summary>Null if the model has no events.</summary>
+    public JumpKernels? Jumps { get; }
+
     public int DrawsPerStep => _scheme.Draws.Length;
 
     /// <summary>Whether the state is one species, with a root in its noise and no switch.</summary>
     public bool IsLoneRoot { get; }
 
-    /// <summary>The rows of a lane: the state, and with a boundary, its gauge and the smoothness row.</summary>
-    public int Rows => Boundary is null ? Model.Layout.Size : SmoothnessRow + 1;
+    /// <summary>
+    /// The rows of a lane: the state; with a boundary, its gauge and the smoothness row; and those of any events.
+    /// </summary>
+    public int Rows => JumpRow + (Jumps is null ? 0 : JumpKernels.RowNames.Length);
 
-    /// <summary>With a boundary, the row that is 0 after a step that was not smooth.</summary>
+    /// <summary>The first of the rows for events.</summary>
+    public int JumpRow => Boundary is null ? Model.Layout.Size : SmoothnessRow + 1;
+
+    /// <summary>
+    /// With a boundary, the row that is 0 after a step that was not smooth, or may have held an event.
+    /// </summary>
     public int SmoothnessRow => Model.Layout.Size + GaugeSize;
 
     /// <summary>The step for one path, with the coloured noises' end values in place of their normals.</summary>
     public Kernel Substep => _substep.Value;
+
+    /// <summary>The same for a step of any length, which follows the draws.</summary>
+    public Kernel Piece => _piece.Value;
 
     /// <summary>
     /// Each species' drift, noise and sd, from the state and the draws, with the arithmetic just as it was typed.
@@ -124,7 +141,7 @@ internal sealed class StepKernels
     {
         var model = system.Model;
         bool startsPositive = model.Species.All(species => species.Initial is { Op: Op.Constant, Value: > 0 });
-        if (startsPositive && system.RootArguments.Length == 0)
+        if (startsPositive && system.RootArguments.Length == 0 && model.Events.Count == 0)
             return system;
         var computable = new RemovableZeros(model).Removed();
         return computable == model ? system : new ItoSystem(computable);
@@ -153,19 +170,48 @@ internal sealed class StepKernels
     private Kernel CompileStep(ZeroCare care)
     {
         var source = SourceOf(_scheme.AdvanceColoured(), care);
-        if (Boundary is null)
-            return new Kernel(source, Width);
+        var next = source.Outputs;
+        var isPlain = source.Check;
+        Expr[] jumpRows = [];
+        if (Jumps is not null)
+        {
+            (jumpRows, var isUneventful) = Jumps.Watch(next);
+            isPlain = isPlain.And(isUneventful);
+        }
 
-        var isSmooth = source.Check;
-        Expr[] gauge = Boundary.GaugeAt(source.Outputs);
+        if (Boundary is null)
+        {
+            var watched = source with
+            {
+                First = [.. Model.StateNames, .. JumpKernels.RowNames],
+                Outputs = [.. next, .. jumpRows],
+                Check = isPlain,
+            };
+            return new Kernel(watched, Width);
+        }
+
+        Expr[] gauge = Boundary.GaugeAt(next);
         var gauged = source with
         {
-            First = [.. Model.StateNames, .. Boundary.GaugeNames],
-            Outputs = [.. source.Outputs, .. gauge, isSmooth],
-            Check = isSmooth.And(Boundary.StayedClear(source.Outputs, gauge)),
+            First = [.. Model.StateNames, .. Boundary.GaugeNames, "@smoothness", .. JumpKernels.RowNames],
+            Outputs = [.. next, .. gauge, isPlain, .. jumpRows],
+            Check = isPlain.And(Boundary.StayedClear(next, gauge)),
             LanesDwindle = true,
         };
         return new Kernel(gauged, Width);
+    }
+
+    private Kernel CompilePiece()
+    {
+        var source = SourceOf(_scheme.ColouredDraws, ZeroCare.Holding);
+        return new Kernel(
+            source with
+            {
+                Uniforms = Model.Inputs,
+                Second = [.. _scheme.Draws, StepSymbols.Dt.Name],
+            },
+            VectorWidth.Scalar
+        );
     }
 
     private WideFunction CompileCoefficients()

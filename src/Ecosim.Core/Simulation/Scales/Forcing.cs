@@ -1,7 +1,7 @@
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 
-namespace Ecosim.Core.Simulation.Diffusion.Scales;
+namespace Ecosim.Core.Simulation.Scales;
 
 /// <summary>
 /// What a model's dependence on time asks of a run: how long it must be, and how short its steps. A "point" here is the
@@ -10,7 +10,7 @@ namespace Ecosim.Core.Simulation.Diffusion.Scales;
 internal sealed class Forcing
 {
     /// <summary>The periods of the slowest forcing that pass before a run can be taken as settled.</summary>
-    private const int PeriodsToSettle = 4;
+    public const int PeriodsToSettle = 4;
 
     /// <summary>Enough for a few periods of a seasonal model.</summary>
     private const int MostLandmarks = 96;
@@ -44,18 +44,19 @@ internal sealed class Forcing
     private readonly Evaluator _switchTimes;
 
     /// <param name="nodes">All parts of the equations and of what is observed.</param>
-    public Forcing(ItoSystem system, List<Expr> nodes)
+    /// <param name="drift">The rate at which each species is moved.</param>
+    /// <param name="noise">The terms whose every switch needs steps of its own.</param>
+    public Forcing(Model model, Expr[] drift, Expr[] noise, List<Expr> nodes)
     {
-        var model = system.Model;
-        Expr[] coefficients = [.. system.Drift, .. system.NoiseCoefficients];
+        Expr[] coefficients = [.. drift, .. noise];
         var timed = Landmarks.OfTimeAlone(model, coefficients);
         var floors = Landmarks.OfTimeAlone(model, nodes).Where(node => node.Op == Op.Floor);
         var smoothSwitches = timed.Where(node => node.Op is Op.Tanh or Op.Atan);
 
         _time = model.Inputs.Count + model.Layout.Time;
-        _switchesNoise = Landmarks.OfTimeAlone(model, system.NoiseCoefficients).Exists(node => node.IsJump());
+        _switchesNoise = Landmarks.OfTimeAlone(model, noise).Exists(node => node.IsJump());
         _landmarks = new Landmarks(model, coefficients);
-        _drift = new Evaluator(model.Symbols, system.Drift);
+        _drift = new Evaluator(model.Symbols, drift);
         _frequencies = new Evaluator(model.Symbols, Landmarks.Frequencies(nodes));
         _floorRates = new Evaluator(model.Symbols, [.. floors.Select(Landmarks.SpeedOfArgument)]);
         _steepness = new Evaluator(model.Symbols, [.. smoothSwitches.Select(Landmarks.SpeedOfArgument)]);
@@ -85,7 +86,7 @@ internal sealed class Forcing
         double steepest = Rates.LargestFinite(readings.SelectMany(reading => reading.Steepness));
 
         // This asks for a few steps to a spell, and one across a smoothed switch.
-        double sharpness = DiffusionScales.Resolution * Math.Max(StepsPerSpell / ShortestSpell(readings), steepest);
+        double sharpness = Rates.Resolution * Math.Max(StepsPerSpell / ShortestSpell(readings), steepest);
         if (!_switchesNoise)
             sharpness = Math.Min(sharpness, MostSharpnessPerSwing * swing);
 

@@ -1,0 +1,83 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Diffusion.Stepping;
+using Ecosim.Core.Simulation.Events.Firing;
+
+namespace Ecosim.Core.Simulation.Diffusion.Jumps;
+
+/// <summary>
+/// What events add to a diffusion's compiled code. The step kernel only watches for them, and flags a lane whose step
+/// may have held one. A <see cref="JumpStep"/> then takes that step again, in pieces.
+/// </summary>
+internal sealed class JumpKernels
+{
+    /// <summary>What is left of the unit exponential that the rates must use up before the next random event.</summary>
+    private static readonly Expr Hazard = Expr.Symbol("@hazard");
+
+    /// <summary>A time a little before the next timed event.</summary>
+    private static readonly Expr Alarm = Expr.Symbol("@alarm");
+
+    private readonly Model _model;
+
+    /// <summary>The switches in the rates that the equations or time can turn.</summary>
+    private readonly Expr[] _switches;
+
+    public JumpKernels(ItoSystem system, Boundary? boundary)
+    {
+        _model = system.Model;
+        Code = new EventCode(_model, boundary);
+        Revival = new Revival(_model);
+
+        var movingSpecies = _model.Species.Where(species => !species.Rate.IsZero).Select(species => species.Name);
+        string[] moving = [.. movingSpecies, .. _model.ColouredNames, Expr.Time.Name];
+        RatesMove = Graph.Symbols(Code.Rates).Overlaps(moving);
+        _switches = [.. Graph.Nodes(Code.Rates).Where(node => node.IsJump() && node.Mentions(moving))];
+        SwitchCount = _switches.Length;
+        Switches = Code.Scalar(_switches);
+
+        var watched = Code.Conditions.Index().Where(trigger => trigger.Item.Mentions(moving));
+        Triggers = [.. watched.Select(trigger => new TriggerKernels(system, trigger.Index, trigger.Item))];
+    }
+
+    /// <summary>The symbols of the rows that a lane has for its events: the hazard, and then the alarm.</summary>
+    public static string[] RowNames { get; } = [Hazard.Name, Alarm.Name];
+
+    public EventCode Code { get; }
+
+    public Revival Revival { get; }
+
+    /// <summary>Whether the rate of a random event can change between events.</summary>
+    public bool RatesMove { get; }
+
+    public int SwitchCount { get; }
+
+    /// <summary>Gives the value of each switch in the rates.</summary>
+    public Kernel Switches { get; }
+
+    /// <summary>Of the triggers whose conditions can change between events.</summary>
+    public TriggerKernels[] Triggers { get; }
+
+    /// <summary>The rows of <see cref="RowNames"/> after a step, and the condition that it held no event.</summary>
+    public (Expr[] Rows, Expr IsUneventful) Watch(IReadOnlyList<Expr> stateAtEnd)
+    {
+        var atEnd = _model.StateNames.Zip(stateAtEnd).ToDictionary();
+        List<Expr> checks = [.. Triggers.Select(trigger => trigger.StayedClear(stateAtEnd))];
+        if (_model.Events.Any(one => one.IsTimed))
+            checks.Add(stateAtEnd[^1].Below(Alarm));
+
+        var total = Expr.Sum(Code.Rates);
+        var meanRate = RatesMove ? 0.5 * (total + total.Substitute(atEnd)) : total;
+        var hazard = Hazard - (StepSymbols.Dt * meanRate);
+        if (Code.Rates.Length > 0)
+            checks.Add(Expr.Zero.Below(hazard));
+
+        // Rates that stay as they are were checked after the last event.
+        if (RatesMove)
+            checks.AddRange(Graph.Substitute(Code.Rates, atEnd).Where(Varies).Select(Expr.Zero.AtMost));
+        checks.AddRange(_switches.Select(one => Expr.Make(Op.Equal, one, one.Substitute(atEnd))));
+        return ([hazard, Alarm], Expr.All(checks));
+    }
+
+    private bool Varies(Expr rate) => rate.Mentions(_model.StateNames);
+}

@@ -1,0 +1,55 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Paths;
+using Ecosim.Core.Simulation.Scales;
+
+namespace Ecosim.Core.Simulation.Events;
+
+/// <summary>
+/// The time scales of a model of events alone. A leap must resolve them. An exact path needs no step, and they only say
+/// how often it is worth looking at.
+/// </summary>
+internal sealed class EventScales : ITimeScaleSource
+{
+    private readonly EventPace _pace;
+    private readonly Forcing? _forcing;
+    private readonly Model _model;
+
+    /// <param name="watched">What is observed along the paths, since that may depend on time too.</param>
+    public EventScales(Model model, IReadOnlyList<Expr> watched)
+    {
+        _model = model;
+        _pace = new EventPace(model);
+        var nodes = Graph.Nodes([.. _pace.Dynamics, .. watched]);
+        if (nodes.Contains(Expr.Time))
+            _forcing = new Forcing(model, drift: _pace.Flows, noise: [], nodes);
+    }
+
+    public bool IsAutonomous => _forcing is null && !_pace.HasTimedEvents;
+
+    public StepLimits Limits(double[] inputs, IReadOnlyList<double[]> states, double[]? initial, double slack)
+    {
+        double[][] points = [.. states.Append(initial).OfType<double[]>().Select(state => Rates.Point(inputs, state))];
+        double forced = _forcing?.Rate(inputs, points, SizesAmong(points)) ?? 0;
+        double step = Rates.StepFor(Math.Max(_pace.Among(points), forced));
+        double needed = _model.IsLeaping
+            ? Rates.StepFor(Math.Max(_pace.OfMeanField(points), forced))
+            : double.PositiveInfinity;
+        return new StepLimits(needed, step);
+    }
+
+    public double FallbackStep(double[] inputs, double[] state) => Rates.Resolution;
+
+    public double ForcingTime(double[] inputs, double[] state)
+    {
+        double[] point = Rates.Point(inputs, state);
+        return Math.Max(_forcing?.Time(point) ?? 0, _pace.TimeToSeeAll(point));
+    }
+
+    public double Period(double[] inputs, double[] state) =>
+        _pace.PeriodWith(_forcing?.Period(Rates.Point(inputs, state)) ?? 0, inputs);
+
+    /// <summary>A population that is absent can still gain one.</summary>
+    private double[] SizesAmong(double[][] points) =>
+        Array.ConvertAll(Rates.TypicalSizes(_model, points), size => Math.Max(size, 1));
+}
