@@ -1,5 +1,6 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Solvers.MasterEquation;
 using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses;
@@ -9,6 +10,9 @@ namespace Ecosim.Experiments.Analyses;
 internal sealed record Answer(Method Method, Estimate Estimate, double Log10)
 {
     public double Value => Estimate.Value;
+
+    /// <summary>Whether it belongs to a law that paths reach only after a long plateau.</summary>
+    public bool IsLateLimit => Estimate.Verdict.Note.Contains(Lingering.Explanation, StringComparison.Ordinal);
 }
 
 /// <summary>Judges one method's answer against that of another, which is not an approximation.</summary>
@@ -37,8 +41,17 @@ internal sealed class Comparison(Answer own, Answer other, double leastSize)
     {
         get
         {
-            if (!Parts())
+            // A late limit has its own warning, which says why another method may differ.
+            if (!Parts() || own.IsLateLimit)
                 return null;
+
+            if (other.IsLateLimit)
+            {
+                return Verdict.Warning(
+                    $"This describes a plateau that paths leave in the end. {other.Method.Spelt()} gives the value "
+                        + $"after it, {Numbers.Brief(other.Value)}, and the time that takes."
+                );
+            }
             string theirs = double.IsFinite(other.Value) ? Numbers.Brief(other.Value) : "value";
             string contrast = $"{own.Method.Spelt()} is {HowFarOff()} beside {other.Method.Spelt()}'s {theirs}";
             if (IsApproximate)

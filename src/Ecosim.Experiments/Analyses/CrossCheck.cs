@@ -52,13 +52,13 @@ internal sealed class CrossCheck
             rows.Estimates[k] = (method, estimate.With(check.DoubtAbout(method, estimate)));
         }
 
-        AddDistances(rows);
+        check.AddDistances(rows);
     }
 
     /// <summary>
     /// The total variation: half the summed differences of two methods' bins, and of the mass outside.
     /// </summary>
-    private static void AddDistances(Rows rows)
+    private void AddDistances(Rows rows)
     {
         foreach (var histograms in rows.Histograms.GroupBy(histogram => histogram.Variable))
         {
@@ -67,15 +67,22 @@ internal sealed class CrossCheck
             {
                 double distance = other.Masses.Zip(reference.Masses, (a, b) => Math.Abs(a - b)).Sum() / 2;
                 var estimate = new Estimate(other.Variable, Quantity.TotalVariation, distance);
-                rows.AddEstimates(other.Method, [estimate.With(JudgeDistance(distance, reference))]);
+                rows.AddEstimates(other.Method, [estimate.With(JudgeDistance(distance, reference, other))]);
             }
         }
     }
 
-    private static Verdict? JudgeDistance(double distance, Histogram reference)
+    private Verdict? JudgeDistance(double distance, Histogram reference, Histogram other)
     {
         if (!(distance > FairDistance))
             return null;
+
+        Method[] pair = [reference.Method, other.Method];
+        if (pair.Any(method => AnswerOf(method, reference.Variable, Quantity.Q50) is { IsLateLimit: true }))
+            return Verdict.Warning(
+                $"One density of {reference.Variable} is of a plateau, and the other of what follows it."
+            );
+
         return Verdict.Warning(
             $"The density of {reference.Variable} puts {Numbers.Brief(100 * distance, 2)}% of its mass elsewhere "
                 + $"than {reference.Method.Spelt()}'s does."

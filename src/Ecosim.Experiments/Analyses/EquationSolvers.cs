@@ -4,6 +4,7 @@ using Ecosim.Core.Simulation;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Densities.Line;
 using Ecosim.Core.Solvers.Densities.Plane;
+using Ecosim.Core.Solvers.MasterEquation;
 using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses;
@@ -13,6 +14,28 @@ internal static class EquationSolvers
 {
     private const string AveragingNote =
         "Averaging is an approximation. Its own checks put this within about 10%; another method would tell more.";
+
+    public static Offer MasterEquation { get; } =
+        new(
+            Method.MasterEquation,
+            ModelFeatures.RandomEvents
+                | ModelFeatures.Triggers
+                | ModelFeatures.ObservedTally
+                | ModelFeatures.ManySpecies
+        );
+
+    /// <summary>Runs a solver, and fails the point if it finds an event at fault.</summary>
+    public static async Task<Verdict?> FailOnFault(Func<Task<Verdict?>> run)
+    {
+        try
+        {
+            return await run();
+        }
+        catch (EventFaultException fault)
+        {
+            return Verdict.Failed(fault.Message);
+        }
+    }
 
     public static ILawSolver FokkerPlanck(Model model, IReadOnlyList<Expr> observed) =>
         model.Species.Count == 1 ? new LineFokkerPlanck(model, observed) : new PlaneFokkerPlanck(model, observed);

@@ -3,6 +3,7 @@ using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Densities.Averaging;
+using Ecosim.Core.Solvers.MasterEquation;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -17,6 +18,7 @@ internal sealed class PassageAnalysis : Analysis
         Offer.MonteCarlo,
         new(Method.Splitting, Processes.Supported & ~ModelFeatures.TimeDependence),
         new(Method.Pontryagin, ModelFeatures.WhiteNoise),
+        EquationSolvers.MasterEquation,
         Offer.Averaging,
     ];
 
@@ -41,6 +43,7 @@ internal sealed class PassageAnalysis : Analysis
         _monteCarlo = new(() => new PassageMonteCarlo(study, _options));
         _splitting = new(() => new PassageSplitting(study, _options));
         _solvers[Method.Pontryagin] = new(() => EquationSolvers.Pontryagin(study.Model, _options.Boundary));
+        _solvers[Method.MasterEquation] = new(() => new MasterPassage(study.Model, _options.Until));
         if (study.Base is { } declared)
             _solvers[Method.Averaging] = new(() => new AveragedPassage(study.Model, declared, _options.Until));
     }
@@ -68,7 +71,7 @@ internal sealed class PassageAnalysis : Analysis
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var at = Prepare(parameters, rounds);
-        return RunEach(rows, at, method => Run(method, at, rounds, rows));
+        return RunEach(rows, at, method => EquationSolvers.FailOnFault(() => Run(method, at, rounds, rows)));
     }
 
     protected override IEnumerable<Estimate> Blanks(Method method)

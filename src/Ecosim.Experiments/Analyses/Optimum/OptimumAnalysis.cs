@@ -19,6 +19,7 @@ internal sealed class OptimumAnalysis : Analysis
     [
         Offer.MonteCarlo,
         Offer.FokkerPlanck,
+        EquationSolvers.MasterEquation,
         Offer.Deterministic.Without(ModelFeatures.TimeDependence | ModelFeatures.ObservedNoise),
     ];
 
@@ -33,6 +34,7 @@ internal sealed class OptimumAnalysis : Analysis
         var sampling = SamplingOptions.Read(section, study, firstPaths: 256);
         _monteCarlo = new(() => new OptimumMonteCarlo(_objective, study.Seed, sampling));
         _solvers[Method.FokkerPlanck] = new(() => new OptimumSolver(_objective, new DensityTrials(_objective)));
+        _solvers[Method.MasterEquation] = new(() => new OptimumSolver(_objective, new ChainTrials(_objective)));
         _solvers[Method.Deterministic] = new(() => new OptimumSolver(_objective, new NoiseFreeTrials(_objective)));
     }
 
@@ -51,7 +53,7 @@ internal sealed class OptimumAnalysis : Analysis
     }
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows) =>
-        RunEach(rows, at: null, method => Run(method, parameters, rounds, rows));
+        RunEach(rows, at: null, method => EquationSolvers.FailOnFault(() => Run(method, parameters, rounds, rows)));
 
     protected override IEnumerable<Estimate> Blanks(Method method) => _objective.Blanks.All;
 

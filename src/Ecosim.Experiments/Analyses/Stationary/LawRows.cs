@@ -37,6 +37,12 @@ internal sealed class LawRows(StationaryOptions options, Law law, Method method,
     private double[]? AddVariable(Rows rows, int v)
     {
         var variable = options.Variables[v];
+        if (law.Summaries[v] is [var meanAlone])
+        {
+            rows.AddEstimates(method, [RateOfTally(v, meanAlone)]);
+            return null;
+        }
+
         var marginal = law.Variables[v];
         var summary = new OrderedDictionary<Quantity, Solved>(
             StationaryAnalysis.Quantities.Zip(law.Summaries[v], KeyValuePair.Create)
@@ -61,14 +67,23 @@ internal sealed class LawRows(StationaryOptions options, Law law, Method method,
         return edges;
     }
 
+    private Estimate RateOfTally(int v, Solved mean)
+    {
+        string name = options.Variables[v].Name;
+        if (double.IsFinite(mean.Value))
+            return EstimateOf(name, Quantity.Mean, mean).With(EquationSolvers.Judge(law, v, SummaryIndex.Mean, all));
+
+        string note = law.OwnDoubts[v] ?? $"{name} is not a finite number everywhere that the population goes.";
+        return new Estimate(name, Quantity.Mean).With(Verdict.Unavailable(note));
+    }
+
     private BinRange Cover(Marginal marginal)
     {
+        bool isPositive = marginal.Quantile(NegligibleShare) >= 0;
+        if (method == Method.MasterEquation && Array.TrueForAll(marginal.Lows, double.IsInteger))
+            return Binning.CoverWhole(share => Math.Round(marginal.Quantile(share)), isPositive, options.Bins);
+
         double magnitude = Binning.MagnitudeOf(Math.Abs(marginal.Quantile(0.5)));
-        return Binning.Cover(
-            marginal.Quantile,
-            magnitude,
-            isPositive: marginal.Quantile(NegligibleShare) >= 0,
-            options.Bins
-        );
+        return Binning.Cover(marginal.Quantile, magnitude, isPositive, options.Bins);
     }
 }

@@ -1,6 +1,7 @@
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Densities.Averaging;
+using Ecosim.Core.Solvers.MasterEquation;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -27,11 +28,12 @@ internal sealed class StationaryAnalysis : Analysis
     private readonly Dictionary<Method, Lazy<ILawSolver>> _solvers = [];
 
     public StationaryAnalysis(Section section, Study study)
-        : base(section, study, Offer.MonteCarlo, Offer.FokkerPlanck, Offer.Averaging)
+        : base(section, study, Offer.MonteCarlo, Offer.FokkerPlanck, EquationSolvers.MasterEquation, Offer.Averaging)
     {
         _options = StationaryOptions.Read(section, study);
         _monteCarlo = new(() => new StationaryMonteCarlo(study, _options));
         _solvers[Method.FokkerPlanck] = new(() => EquationSolvers.FokkerPlanck(study.Model, _options.Observables));
+        _solvers[Method.MasterEquation] = new(() => new MasterLaw(study.Model, _options.Observables));
         if (study.Base is { } declared)
             _solvers[Method.Averaging] = new(() => new AveragedLaw(study.Model, declared, _options.Observables));
     }
@@ -61,11 +63,16 @@ internal sealed class StationaryAnalysis : Analysis
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var at = Prepare(parameters, rounds);
-        return RunEach(rows, at, method => Run(method, at, rounds, rows));
+        return RunEach(rows, at, method => EquationSolvers.FailOnFault(() => Run(method, at, rounds, rows)));
     }
 
-    protected override IEnumerable<Estimate> Blanks(Method method) =>
-        _options.Variables.SelectMany(variable => Refusal(variable, Verdict.Ok));
+    protected override IEnumerable<Estimate> Blanks(Method method) => _options.Variables.SelectMany(BlanksOf);
+
+    /// <summary>A tally has only a mean.</summary>
+    private IEnumerable<Estimate> BlanksOf(Observed variable) =>
+        variable.Value.Mentions(Study.Model.TallyNames)
+            ? [new Estimate(variable.Name, Quantity.Mean)]
+            : Refusal(variable, Verdict.Ok);
 
     private async Task<Verdict?> Run(Method method, Situation at, Rounds rounds, Rows rows)
     {

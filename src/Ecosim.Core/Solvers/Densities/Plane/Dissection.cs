@@ -132,7 +132,7 @@ internal sealed class Dissection
         CopyChainRates(front, ownCount);
         foreach (var half in halves)
         {
-            AddInto(front, half);
+            front.Add(half, Array.ConvertAll(half.Nodes, node => _positions[node]));
             half.Release();
         }
 
@@ -163,19 +163,6 @@ internal sealed class Dissection
                 row[front.ExitColumn] = _chain.Exits[node];
                 row[front.TimeColumn] = 1;
             }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddInto(Front front, Front half)
-    {
-        int[] columns = [.. half.Nodes.Select(node => _positions[node]), front.ExitColumn, front.TimeColumn];
-        for (int i = 0; i < half.Nodes.Length; i++)
-        {
-            var source = half.Row(i);
-            var target = front.Row(columns[i]);
-            for (int j = 0; j < columns.Length; j++)
-                target[columns[j]] += source[j];
         }
     }
 

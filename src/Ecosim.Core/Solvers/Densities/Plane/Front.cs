@@ -55,6 +55,25 @@ internal readonly struct Front
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> Row(int i) => _matrix.AsSpan(i * RowLength, RowLength);
 
+    /// <summary>The total rate out of a node, once those before it have been eliminated.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double TotalOut(int i) => Sum(Row(i)[(i + 1)..TimeColumn]);
+
+    /// <summary>Adds the rates of a front whose nodes are among these.</summary>
+    /// <param name="positions">Where each of its nodes stands here.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(Front part, int[] positions)
+    {
+        int[] columns = [.. positions, ExitColumn, TimeColumn];
+        for (int i = 0; i < positions.Length; i++)
+        {
+            var source = part.Row(i);
+            var target = Row(positions[i]);
+            for (int j = 0; j < columns.Length; j++)
+                target[columns[j]] += source[j];
+        }
+    }
+
     /// <summary>
     /// Eliminates the first so many nodes. Each rate toward one of them is replaced by its multiplier: that rate over
     /// the total rate out of the eliminated node.
@@ -88,7 +107,7 @@ internal readonly struct Front
                 if (multipliers[0] != 0 || multipliers[1] != 0 || multipliers[2] != 0 || multipliers[3] != 0)
                     AddPivotRows(row[end..], first, end, multipliers);
                 if (i < end)
-                    inversePivots[i - first] = 1 / Sum(row[(i + 1)..TimeColumn]);
+                    inversePivots[i - first] = 1 / TotalOut(i);
             }
         }
     }

@@ -1,0 +1,137 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
+using Ecosim.Core.Solvers.Densities;
+using Ecosim.Core.Solvers.MasterEquation.States;
+
+namespace Ecosim.Core.Solvers.MasterEquation;
+
+/// <summary>
+/// The law in which paths from the start end up, from the master equation. In a variable, a tally stands for its amount
+/// per unit of time. The summary of such a variable is its mean alone, which is NaN unless the variable is linear.
+/// </summary>
+internal sealed class MasterLaw : ILawSolver
+{
+    private readonly ChainRules _rules;
+    private readonly Horizon _horizon;
+    private readonly Evaluator _observe;
+    private readonly bool[] _hasTally;
+    private readonly string?[] _refusals;
+
+    public MasterLaw(Model model, IReadOnlyList<Expr> observed)
+    {
+        string[] tallies = [.. model.TallyNames.Where(Graph.Symbols(observed).Contains)];
+        _rules = new ChainRules(model, until: null, tallies);
+        _horizon = new Horizon(_rules);
+        _hasTally = [.. observed.Select(variable => variable.Mentions(tallies))];
+        _refusals = [.. observed.Select((variable, v) => _hasTally[v] ? WhyNoMean(variable, model) : null)];
+
+        var values = observed.Select((variable, v) => _refusals[v] is null ? variable : double.NaN);
+        _observe = new Evaluator([.. _rules.Symbols, .. tallies], [.. values]);
+    }
+
+    /// <exception cref="EventFaultException">An event is at fault in a state that paths can reach.</exception>
+    public Law Solve(double[] inputs, double[] start, CancellationToken cancellation)
+    {
+        var outset = new Outset(_rules, inputs, start, cancellation);
+        var attempt = new BoxSearch(_rules, _horizon, outset, fate => Assess(fate, inputs), cancellation).Run();
+        if (attempt.Runaway is not null)
+            throw NoLaw(attempt);
+
+        var limit = LimitOf(attempt.Fate, inputs);
+        if (!(limit.LostShare < BoxSearch.GreatestError))
+            throw TooLarge(attempt);
+
+        Solved[][] summaries =
+        [
+            .. _hasTally.Select((hasTally, v) => hasTally ? limit.Summarise(v)[..1] : limit.Summarise(v)),
+        ];
+        string?[] doubts = [attempt.Doubt, JudgeEdge(attempt, limit), Lingering.Judge(_rules, attempt.Fate)?.Cause];
+        string doubt = string.Join(" ", doubts.OfType<string>());
+        return new Law([.. limit.Variables.Select(one => one.Marginal)], summaries, doubt.Length > 0 ? doubt : null)
+        {
+            OwnDoubts = _refusals,
+            SummaryDoubts = [.. limit.Variables.Zip(summaries, (one, summary) => JudgeMoments(attempt, one, summary))],
+        };
+    }
+
+    private static string? WhyNoMean(Expr variable, Model model) =>
+        variable.IsLinearIn(model.StateNames)
+            ? null
+            : "A tally has only a long-run rate, so an expression with one must be linear in the tallies and species.";
+
+    private LimitLaw LimitOf(Fate fate, double[] inputs)
+    {
+        var chain = fate.Chain;
+        double[] values = [.. inputs, .. new double[_rules.Axes.Count + _rules.Tallies.Count]];
+        return new LimitLaw(fate, Observe);
+
+        double[] Observe(int state)
+        {
+            chain.States[state].CopyTo(values.AsSpan(inputs.Length));
+            for (int tally = 0; tally < _rules.Tallies.Count; tally++)
+                values[_rules.Symbols.Length + tally] = chain.TallyRate(state, tally);
+            return _observe.Evaluate(values);
+        }
+    }
+
+    private Attempt Assess(Fate fate, double[] inputs) =>
+        new(fate, LimitOf(fate, inputs).Losses()) { Doubt = JudgeRest(fate, inputs) };
+
+    /// <summary>A species that rests throughout a closed class may yet be moved by an event outside the box.</summary>
+    private string? JudgeRest(Fate fate, double[] inputs)
+    {
+        var leaking = fate.Closed.Where(closed => closed.Leaks.Length > 0 && closed.States.Count > 1);
+        foreach (var closed in leaking)
+        {
+            var hull = Reach.HullOf(fate.Chain.States, closed.States);
+            var reach = new Reach(_rules, inputs).From(closed, fate.Chain);
+            var moved = _rules.Axes.Where((_, axis) => hull[axis].Low == hull[axis].High && reach[axis] != hull[axis]);
+            if (moved.FirstOrDefault() is string name)
+            {
+                return $"An event might change {name} in states that are too unlikely to include. "
+                    + "This holds only until it does, which may take very long.";
+            }
+        }
+
+        return null;
+    }
+
+    private string? JudgeEdge(Attempt attempt, LimitLaw limit)
+    {
+        if (limit.LostShare < BoxSearch.NotableError)
+            return null;
+        return $"Up to {limit.LostShare.Brief(2)} of the law lies beyond {attempt.WorstEdge(_rules)}, "
+            + "and no more states fit.";
+    }
+
+    private Doubt?[] JudgeMoments(Attempt attempt, LimitVariable variable, Solved[] summary)
+    {
+        string[] moments = ["mean", "sd"];
+        return [.. moments.Zip(summary, Judge)];
+
+        // A box that has its digits leaves the sd of a constant with an error of their square root, which is no doubt.
+        Doubt? Judge(string name, Solved moment) =>
+            attempt.Loss > BoxSearch.Tolerance && variable.IsDoubtful(moment)
+                ? new Doubt(
+                    $"This has a heavy tail beyond {attempt.WorstEdge(_rules)}, where no more states fit, "
+                        + $"so its {name} may be far off, or infinite. Use the quantiles."
+                )
+                : null;
+    }
+
+    private NotApplicableException NoLaw(Attempt attempt)
+    {
+        var fate = attempt.Fate;
+        var staying = fate.Closed.Where(closed => closed.Leaks.Length == 0).Select(closed => closed.Chance).Sum();
+        var leaving = fate.Closed.Where(closed => closed.Leaks.Length > 0).Select(closed => closed.Chance).Sum();
+        string chance = staying.IsZero ? "" : $" with probability {(fate.Escaped + leaving).Brief(5)}";
+        return new NotApplicableException($"There is no stationary law: {attempt.DescribeRunaway(_rules)}{chance}.");
+    }
+
+    private NotApplicableException TooLarge(Attempt attempt) =>
+        new(
+            $"The master equation finds no stationary law: paths go beyond {attempt.WorstEdge(_rules)}, and a larger "
+                + $"state space would take {attempt.Excess}. The population is too large, or spreads out for ever.",
+            Remedy.Simulate
+        );
+}
