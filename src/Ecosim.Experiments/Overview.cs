@@ -14,9 +14,6 @@ namespace Ecosim.Experiments;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class Overview
 {
-    /// <summary>The points from which the work of a sweep is estimated.</summary>
-    private const int PointsSampled = 9;
-
     /// <summary>
     /// Written out, a short expression can stand for an enormous one. None larger than this is shown.
     /// </summary>
@@ -69,18 +66,10 @@ public static class Overview
     }
 
     /// <summary>The steps of all paths together, from a few points spread over the sweep.</summary>
-    public static double EstimateSteps(Experiment experiment)
-    {
-        int points = experiment.Plan.Points;
-        int sampled = Math.Min(points, PointsSampled);
-        return points * Enumerable.Range(0, sampled).Average(k => StepsAt((int)((k + 0.5) * points / sampled)));
-
-        double StepsAt(int point)
-        {
-            double[] parameters = experiment.Study.ParametersAt(point);
-            return experiment.Analyses.Sum(analysis => analysis.EstimateSteps(parameters));
-        }
-    }
+    public static double EstimateSteps(Experiment experiment) =>
+        experiment.Study.SumOverPoints(parameters =>
+            experiment.Analyses.Sum(analysis => analysis.EstimateSteps(parameters))
+        );
 
     /// <summary>An experiment file for a built-in model that runs as it is.</summary>
     /// <exception cref="InputException">There is no such model.</exception>

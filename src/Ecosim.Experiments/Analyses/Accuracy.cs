@@ -1,4 +1,5 @@
 using Ecosim.Core;
+using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Input.Toml;
@@ -57,6 +58,11 @@ internal sealed record Accuracy(int Paths, double? Precision, int MaxPaths, bool
             study.Warnings.Add(section.Where("max_paths"), "max_paths has no effect without a precision.");
         return new Accuracy(paths, precision, maxPaths, section.Flag("check_step", false));
     }
+
+    /// <summary>
+    /// The same for one form of a model. Leaps are always checked, and an exact path has no step to check.
+    /// </summary>
+    public Accuracy For(Model model) => this with { ChecksStep = model.IsLeaping || (ChecksStep && !model.IsExact) };
 
     /// <summary>The widest half-width of the intervals, relative to its estimate. NaN if any has no interval.</summary>
     public static double Reached(params IEnumerable<Estimate> estimates)

@@ -1,3 +1,4 @@
+using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Solvers.Densities;
@@ -17,6 +18,9 @@ namespace Ecosim.Experiments.Analyses;
 /// <summary>One table of an experiment file, and how to compute its rows at a point.</summary>
 internal abstract class Analysis
 {
+    /// <summary>What one core simulates exactly, in round figures.</summary>
+    private const double EventsPerHour = 1e12;
+
     private readonly Section _section;
     private readonly Lazy<Applicability> _applicability;
     private readonly Lazy<bool> _needsEquilibrium;
@@ -91,7 +95,31 @@ internal abstract class Analysis
     }
 
     /// <summary>The steps that all paths at a point will take, as far as can be told without running any.</summary>
-    public virtual double EstimateSteps(double[] parameters) => 0;
+    public double EstimateSteps(double[] parameters) =>
+        Methods
+            .Where(method => _applicability.Value.ObstacleTo(method) is null)
+            .Sum(method => EstimateSteps(method, parameters));
+
+    /// <summary>Warns if taking events one at a time would need hours.</summary>
+    public void WarnIfLong()
+    {
+        if (!Study.Model.IsExact || !Methods.Contains(Method.MonteCarlo))
+            return;
+
+        double events = Study.SumOverPoints(parameters => EstimateSteps(Method.MonteCarlo, parameters));
+        if (events < EventsPerHour)
+            return;
+
+        Study.Warnings.Add(
+            _section.At,
+            $"[{Name}] may have to simulate about {Numbers.Brief(events, 1)} events one at a time, which takes hours: "
+                + $"roughly {Numbers.Brief(events / EventsPerHour, 1)} on one core. "
+                + "For large populations, use methods = [\"tau-leaping\"]."
+        );
+    }
+
+    /// <summary>The steps of one method's paths at a point. Those of an exact run are its events.</summary>
+    protected virtual double EstimateSteps(Method method, double[] parameters) => 0;
 
     /// <summary>The rows that stand for a method's results where it has none.</summary>
     protected abstract IEnumerable<Estimate> Blanks(Method method);
@@ -108,6 +136,9 @@ internal abstract class Analysis
                 Refuse(method, refusal, rows);
             else if (at is not null && method != Method.Deterministic)
                 rows.Judge(method, Study.Preparer.JudgeNoise(at));
+
+            if (Study.Model.IsExact && method is Method.MonteCarlo or Method.Splitting)
+                rows.MarkExact(method);
         }
 
         if (Methods.Length > 1)

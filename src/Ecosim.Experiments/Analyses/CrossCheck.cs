@@ -131,7 +131,7 @@ internal sealed class CrossCheck
             return null;
 
         // A sampled value with no error is only a lower bound.
-        bool isSampled = method is Method.MonteCarlo or Method.Splitting;
+        bool isSampled = method.IsSimulation() || method == Method.Splitting;
         return isSampled && !(found.StdError >= 0) ? null : found;
     }
 }

@@ -88,6 +88,7 @@ internal static class ExperimentReader
             throw new InputException(top.At, $"the experiment asks for no analysis. Add one of: {tables}.");
         }
 
+        analyses.ForEach(analysis => analysis.WarnIfLong());
         return new Experiment(ExperimentSize.Write(top.Resolved), file, reader.Study, [.. analyses], warnings.Messages);
     }
 

@@ -7,6 +7,9 @@ namespace Ecosim.Experiments.Planning;
 /// <summary>What every analysis of an experiment shares: the model, its names, the points and the seed.</summary>
 internal sealed class Study
 {
+    /// <summary>The points from which the work of a sweep is estimated.</summary>
+    private const int PointsSampled = 9;
+
     private readonly Evaluator _parameters;
 
     public Study(Model model, ParameterFormulas parameters, Grid grid, IReadOnlyDictionary<string, Expr> values)
@@ -49,6 +52,15 @@ internal sealed class Study
     public static string InitialOf(string species) => $"@initial {species}";
 
     public double[] ParametersAt(int point) => _parameters.Evaluate(Grid.ValuesAt(point));
+
+    /// <summary>Estimates the sum of a function of the parameters, from a few points spread over the sweep.</summary>
+    public double SumOverPoints(Func<double[], double> function)
+    {
+        int points = Grid.Count;
+        int sampled = Math.Min(points, PointsSampled);
+        var chosen = Enumerable.Range(0, sampled).Select(k => (int)((k + 0.5) * points / sampled));
+        return points * chosen.Average(point => function(ParametersAt(point)));
+    }
 
     /// <summary>Whether all of the expressions are plainly zero at every point.</summary>
     public bool Vanish(IEnumerable<Expr> expressions) =>

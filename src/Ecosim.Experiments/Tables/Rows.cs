@@ -34,6 +34,16 @@ internal sealed class Rows(string analysis)
         }
     }
 
+    /// <summary>Records that a method's values have no error from a step.</summary>
+    public void MarkExact(Method method)
+    {
+        for (int k = 0; k < Estimates.Count; k++)
+        {
+            if (Estimates[k].Method == method && double.IsFinite(Estimates[k].Estimate.StdError))
+                Estimates[k] = (method, Estimates[k].Estimate with { StepError = 0 });
+        }
+    }
+
     /// <param name="counts">Below the bins, in each, and above them.</param>
     public void AddHistogram(Method method, string variable, double[] edges, long[] counts)
     {

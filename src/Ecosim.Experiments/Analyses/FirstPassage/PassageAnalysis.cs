@@ -16,7 +16,12 @@ internal sealed class PassageAnalysis : Analysis
     private static readonly Offer[] Offers =
     [
         Offer.MonteCarlo,
-        new(Method.Splitting, Processes.Supported & ~ModelFeatures.TimeDependence),
+        Simulations.TauLeaping,
+        new(
+            Method.Splitting,
+            Processes.Supported
+                & ~(ModelFeatures.TimeDependence | ModelFeatures.ListedEvents | ModelFeatures.ObservedTally)
+        ),
         new(Method.Pontryagin, ModelFeatures.WhiteNoise),
         EquationSolvers.MasterEquation,
         Offer.Averaging,
@@ -32,7 +37,7 @@ internal sealed class PassageAnalysis : Analysis
     ];
 
     private readonly PassageOptions _options;
-    private readonly Lazy<PassageMonteCarlo> _monteCarlo;
+    private readonly Dictionary<Method, Lazy<PassageMonteCarlo>> _simulations;
     private readonly Lazy<PassageSplitting> _splitting;
     private readonly Dictionary<Method, Lazy<IPassageSolver>> _solvers = [];
 
@@ -40,7 +45,7 @@ internal sealed class PassageAnalysis : Analysis
         : base(section, study, Offers)
     {
         _options = new PassageOptions(section, study, Methods);
-        _monteCarlo = new(() => new PassageMonteCarlo(study, _options));
+        _simulations = Simulations.For(study.Model, model => new PassageMonteCarlo(model, study.Seed, _options));
         _splitting = new(() => new PassageSplitting(study, _options));
         _solvers[Method.Pontryagin] = new(() => EquationSolvers.Pontryagin(study.Model, _options.Boundary));
         _solvers[Method.MasterEquation] = new(() => new MasterPassage(study.Model, _options.Until));
@@ -52,20 +57,24 @@ internal sealed class PassageAnalysis : Analysis
         [.. Study.Model.Expressions, _options.Until, _options.Progress ?? Expr.Zero, .. BaseExpressions];
 
     public override IEnumerable<Table> Tables =>
-        Methods.Contains(Method.MonteCarlo)
+        Methods.Any(Simulations.IsSimulation)
             ? [Table.Estimates, Table.Settings, Table.Densities, Table.Survival]
             : [Table.Estimates, Table.Settings];
 
     protected override IReadOnlyList<Expr> Watched => [_options.Until];
 
-    public override double EstimateSteps(double[] parameters)
+    protected override double EstimateSteps(Method method, double[] parameters)
     {
+        if (!method.IsSimulation() && method != Method.Splitting)
+            return 0;
+
         var at = Prepare(parameters);
         if (at.Obstacle is not null)
             return 0;
-        double ofMonteCarlo = Methods.Contains(Method.MonteCarlo) ? _monteCarlo.Value.EstimateSteps(at) : 0;
-        double ofSplitting = Methods.Contains(Method.Splitting) ? PassageSplitting.TypicalSteps : 0;
-        return ofMonteCarlo + ofSplitting;
+
+        return method == Method.Splitting
+            ? PassageSplitting.TypicalSteps
+            : _simulations[method].Value.EstimateSteps(at);
     }
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
@@ -76,14 +85,14 @@ internal sealed class PassageAnalysis : Analysis
 
     protected override IEnumerable<Estimate> Blanks(Method method)
     {
-        var quantities = method == Method.MonteCarlo ? OfMonteCarlo : OfEveryMethod;
+        var quantities = method.IsSimulation() ? OfMonteCarlo : OfEveryMethod;
         return quantities.Select(quantity => new Estimate(_options.Name, quantity));
     }
 
     private async Task<Verdict?> Run(Method method, Situation at, Rounds rounds, Rows rows)
     {
-        if (method == Method.MonteCarlo)
-            return await _monteCarlo.Value.Run(at, rounds, rows);
+        if (method.IsSimulation())
+            return await _simulations[method].Value.Run(at, rounds, rows);
         if (method == Method.Splitting)
             return await _splitting.Value.Run(at, rounds, rows);
 

@@ -1,5 +1,6 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Passage;
 using Ecosim.Experiments.Planning;
@@ -8,7 +9,7 @@ using Ecosim.Experiments.Tables;
 namespace Ecosim.Experiments.Analyses.FirstPassage;
 
 /// <summary>Runs the paths that count, as many as the accuracy asks for.</summary>
-internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
+internal sealed class PassageMonteCarlo(Model model, long seed, PassageOptions options)
 {
     /// <summary>The times that the wait is cut back because a path that will never arrive overflowed.</summary>
     private const int MostRetries = 4;
@@ -31,8 +32,8 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
             + "so write the condition on the species that is lost, as in y <= 0."
     );
 
-    private readonly PassagePlanner _planner = new(study, options);
-    private readonly Accuracy _accuracy = options.Accuracy;
+    private readonly PassagePlanner _planner = new(model, seed, options);
+    private readonly Accuracy _accuracy = options.Accuracy.For(model);
 
     /// <returns>Why there are no rows, if there are none.</returns>
     public async Task<Verdict?> Run(Situation at, Rounds rounds, Rows rows)
@@ -56,9 +57,9 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
             doubts = doubts.And(RestsJustShort);
         if (_accuracy.ChecksStep)
             estimates = await CheckStep(run, rounds);
-        else
+        else if (!model.IsExact)
             doubts = doubts.And(Steps.Judge(setup.Paths.Dt, NeededStep(at, tally)));
-        new PassageRows(options, setup, tally).AddTo(rows, estimates, doubts);
+        new PassageRows(options, setup, tally).AddTo(rows, model, estimates, doubts);
         return null;
     }
 
@@ -69,10 +70,11 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
         double paths = _accuracy.Paths;
         if (_accuracy.Precision is double precision)
             paths = Math.Max(paths, Math.Min(4 / precision / precision, _accuracy.MaxPaths));
-        if (options.MaxTime is not double maxTime)
-            return paths * TypicalStepsPerPath;
         double dt = options.Dt ?? _planner.Simulator.Scales.FirstGuess(at.Inputs, at.Start);
-        return paths * (maxTime / dt);
+        var settings = at.Paths(seed, PathFamily.FirstPassage, dt);
+        var process = _planner.Simulator.Process;
+        double steps = options.MaxTime / dt ?? TypicalStepsPerPath;
+        return paths * process.EffortOf(settings, steps);
     }
 
     private double NeededStep(Situation at, PassageTally tally) =>
@@ -121,7 +123,7 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
     {
         var time = run.Tally.Outcomes.Combine(((int)PathOutcome.Time, 1));
         bool isWeak = !(time.StdError >= WeakNoise * time.Value) && run.Tally.Arrived > run.Tally.StartedBeyond;
-        return isWeak && options.Dt is null && !_accuracy.ChecksStep;
+        return isWeak && options.Dt is null && !_accuracy.ChecksStep && !model.IsExact;
     }
 
     private async Task<Passages> FitStepToError(Passages run, Rounds rounds)
@@ -163,7 +165,7 @@ internal sealed class PassageMonteCarlo(Study study, PassageOptions options)
     /// <summary>A species at the floor matters only if it may be why no path arrived.</summary>
     private Verdict JudgeIncidents(PassageSetup setup, PassageTally tally)
     {
-        var incidents = new IncidentNotes(study.Model, setup.Paths, tally.Incidents);
+        var incidents = new IncidentNotes(model, setup.Paths, tally.Incidents);
         var verdict = incidents.OnAll();
         return tally.Arrived == 0
             ? verdict.And(incidents.OnFloor(Expr.Sum(options.Boundary.Margins), double.NaN))

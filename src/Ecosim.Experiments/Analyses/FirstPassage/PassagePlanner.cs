@@ -1,6 +1,7 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Passage;
@@ -16,7 +17,7 @@ namespace Ecosim.Experiments.Analyses.FirstPassage;
 internal sealed record PassagePlan(PassageSetup Setup, PassageTally Pilot);
 
 /// <summary>Pilot runs of growing length find the step and the time to wait.</summary>
-internal sealed class PassagePlanner(Study study, PassageOptions options)
+internal sealed class PassagePlanner(Model model, long seed, PassageOptions options)
 {
     /// <summary>The steps that a typical passage is resolved by.</summary>
     public const int StepsPerPassage = 200;
@@ -59,7 +60,7 @@ internal sealed class PassagePlanner(Study study, PassageOptions options)
     /// <summary>Paths end together, at the time limit, if the mean time is this many times that limit.</summary>
     private const double MostlyCensored = 4;
 
-    public PassageSimulator Simulator { get; } = new(study.Model, options.Boundary, Processor.Widest);
+    public PassageSimulator Simulator { get; } = new(model, options.Boundary, Processor.Widest);
 
     private TimeScales Scales => Simulator.Scales;
 
@@ -79,7 +80,7 @@ internal sealed class PassagePlanner(Study study, PassageOptions options)
         while (true)
         {
             double wait = Math.Min(steps * step.Dt, longestWait);
-            var paths = at.Paths(study.Seed, PathFamily.FirstPassagePilot, step.Dt);
+            var paths = at.Paths(seed, PathFamily.FirstPassagePilot, step.Dt);
             var setup = new PassageSetup(paths, wait, Bins: 1, Origin: 0);
             var pilot = await rounds.Run(
                 Round(setup, new PathRange(0, StepPilot.Paths), double.PositiveInfinity, share: 0)
@@ -96,14 +97,14 @@ internal sealed class PassagePlanner(Study study, PassageOptions options)
                 return new PassagePlan(setup, pilot);
 
             step.AdoptProposal();
-            if (wait >= longestWait || HasSeenEnough(pilot, steps))
+            if (wait >= longestWait || HasSeenEnough(pilot, steps * Simulator.Process.Dearness(paths, steps)))
             {
                 double maxTime = options.MaxTime ?? Math.Min(ChooseWait(pilot, wait, step.Dt), longestWait);
-                var counted = at.Paths(study.Seed, PathFamily.FirstPassage, step.Dt);
+                var counted = at.Paths(seed, PathFamily.FirstPassage, step.Dt);
                 return new PassagePlan(new PassageSetup(counted, maxTime, options.Bins, OriginFor(pilot)), pilot);
             }
 
-            steps *= PilotGrowth;
+            steps = Math.Min(steps * PilotGrowth, LongestPilot(paths, steps));
         }
     }
 
@@ -130,7 +131,8 @@ internal sealed class PassagePlanner(Study study, PassageOptions options)
     /// <param name="share">The share of its job that the round is, for showing progress.</param>
     public PathRound<PassageTally> Round(PassageSetup setup, PathRange paths, double expectedTime, double share)
     {
-        double pathCost = Simulator.PathCost(Math.Min(expectedTime, setup.MaxTime) / setup.Paths.Dt);
+        double steps = Math.Min(expectedTime, setup.MaxTime) / setup.Paths.Dt;
+        double pathCost = Simulator.PathCost(Simulator.Process.EffortOf(setup.Paths, steps));
         bool endTogether = expectedTime > MostlyCensored * setup.MaxTime;
         int leastPaths = endTogether
             ? LaneRows.Lanes
@@ -162,7 +164,12 @@ internal sealed class PassagePlanner(Study study, PassageOptions options)
         return pilot.Arrived > 0 ? QuantileSketch.OriginFor(times.Min, times.Quantile(0.5), times.Max) : 0;
     }
 
-    private bool HasSeenEnough(PassageTally pilot, long steps)
+    /// <summary>Where steps are dear, a pilot has fewer of them. It is still longer than the one before.</summary>
+    private long LongestPilot(PathSettings paths, long steps) =>
+        Math.Max((long)Math.Ceiling(LongestPilotSteps / Simulator.Process.Dearness(paths, steps)), 2 * steps);
+
+    /// <param name="steps">Those of the pilot, weighted by what they cost.</param>
+    private bool HasSeenEnough(PassageTally pilot, double steps)
     {
         if (pilot.Arrived == pilot.Paths)
             return true;

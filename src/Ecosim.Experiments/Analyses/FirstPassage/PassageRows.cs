@@ -1,5 +1,6 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Passage;
 using Ecosim.Core.Statistics;
 using Ecosim.Experiments.Tables;
@@ -49,21 +50,26 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
     }
 
     /// <param name="values">The <see cref="Values"/>, with their step errors if those were measured.</param>
-    public void AddTo(Rows rows, Estimate[] values, Verdict doubts)
+    public void AddTo(Rows rows, Model model, Estimate[] values, Verdict doubts)
     {
         var mean = values[0];
         Estimate[] estimates = [mean, MeanTime.LogarithmOf(mean), .. values[1..]];
-        rows.AddEstimates(Method.MonteCarlo, estimates.Select(one => one.With(doubts) with { Samples = tally.Paths }));
+        rows.AddEstimates(
+            model.SimulationMethod(),
+            estimates.Select(one => one.With(doubts) with { Samples = tally.Paths })
+        );
 
         var (end, counts) = tally.Histogram.ToBins(toLimit: Waiting > 0 && options.MaxTime is not null);
         double[] edges = new BinRange(0, end).Edges(counts.Length);
-        rows.AddHistogram(Method.MonteCarlo, options.Name, edges, [0, .. counts, Waiting]);
-        AddSurvival(rows, edges, counts);
+        rows.AddHistogram(model.SimulationMethod(), options.Name, edges, [0, .. counts, Waiting]);
+        AddSurvival(rows, model, edges, counts);
         rows.AddSettings(
-            Method.MonteCarlo,
-            (Setting.Paths, tally.Paths),
-            (Setting.Dt, setup.Paths.Dt),
-            (Setting.MaxTime, setup.MaxTime)
+            model.SimulationMethod(),
+            [
+                (Setting.Paths, tally.Paths),
+                .. Simulations.StepSetting(model, setup.Paths.Dt),
+                (Setting.MaxTime, setup.MaxTime),
+            ]
         );
     }
 
@@ -153,15 +159,13 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
 
         double halfWidth = Intervals.Normal * 0.5 / Math.Sqrt(tally.Paths);
         bool hasInterval = halfWidth < 0.5;
-        double low = hasInterval ? Quantile(0.5 - halfWidth) : double.NaN;
-        double high = hasInterval ? Quantile(0.5 + halfWidth) : double.NaN;
-        return median with
-        {
-            Value = Quantile(0.5),
-            StdError = (high - low) / (2 * Intervals.Normal),
-            Low = low,
-            High = high,
-        };
+        double value = Quantile(0.5);
+
+        // Timed events make many paths arrive at one moment, which the sketch cannot place within its cell.
+        double blur = tally.Arrivals.Blur(0.5 * tally.Paths / tally.Arrived);
+        double low = hasInterval ? Math.Min(Quantile(0.5 - halfWidth), value - blur) : double.NaN;
+        double high = hasInterval ? Math.Max(Quantile(0.5 + halfWidth), value + blur) : double.NaN;
+        return median with { Value = value, StdError = (high - low) / (2 * Intervals.Normal), Low = low, High = high };
     }
 
     /// <summary>The time by which a share of all paths had arrived. NaN if so many did not.</summary>
@@ -186,7 +190,7 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
     /// <summary>
     /// The share of paths that are still on their way, at the edge of each bin and at the time limit.
     /// </summary>
-    private void AddSurvival(Rows rows, double[] edges, long[] counts)
+    private void AddSurvival(Rows rows, Model model, double[] edges, long[] counts)
     {
         List<(double Time, long Waiting)> curve = [(0, tally.Paths - tally.StartedBeyond)];
         long waiting = tally.Paths;
@@ -204,6 +208,6 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
         double[] shares = [.. curve.Select(point => (double)point.Waiting / tally.Paths)];
         double[] lows = [.. intervals.Select(interval => interval.Low)];
         double[] highs = [.. intervals.Select(interval => interval.High)];
-        rows.Add(Table.Survival, curve.Count, [Method.MonteCarlo.Spelt(), times, shares, lows, highs]);
+        rows.Add(Table.Survival, curve.Count, [model.SimulationMethod().Spelt(), times, shares, lows, highs]);
     }
 }

@@ -53,7 +53,7 @@ internal sealed class PassageSplitting(Study study, PassageOptions options)
         FirstRepeats,
         options.Accuracy.Precision ?? UsualPrecision,
         Math.Max(options.Accuracy.MaxPaths / SplittingSimulator.Trials, FirstRepeats),
-        options.Accuracy.ChecksStep
+        options.Accuracy.For(study.Model).ChecksStep
     );
 
     /// <returns>Why there are no rows, if there are none.</returns>
@@ -82,14 +82,19 @@ internal sealed class PassageSplitting(Study study, PassageOptions options)
 
         if (_accuracy.ChecksStep)
             logTime = await CheckStep(logTime, at, plan, (int)tally.Repeats.Count, rounds);
-        logTime = logTime.With(shortfall).With(Judge(tally)).With(Steps.Judge(plan.Dt, plan.LongestStep));
+        logTime = logTime.With(shortfall).With(Judge(tally));
+        if (!study.Model.IsExact)
+            logTime = logTime.With(Steps.Judge(plan.Dt, plan.LongestStep));
+
         logTime = logTime.With(new IncidentNotes(study.Model, settings, tally.Incidents).OnAll());
         rows.AddEstimates(Method.Splitting, MeanTime.FromNaturalLogarithm(logTime));
         rows.AddSettings(
             Method.Splitting,
-            (Setting.Repeats, tally.Repeats.Count),
-            (Setting.Levels, plan.Levels.Length),
-            (Setting.Dt, plan.Dt)
+            [
+                (Setting.Repeats, tally.Repeats.Count),
+                (Setting.Levels, plan.Levels.Length),
+                .. Simulations.StepSetting(study.Model, plan.Dt),
+            ]
         );
         return null;
 
@@ -139,7 +144,7 @@ internal sealed class PassageSplitting(Study study, PassageOptions options)
     {
         return new PathRound<SplittingTally>(
             repeats,
-            _simulator.RepeatCost(plan),
+            _simulator.RepeatCost(plan, at.Paths(study.Seed, family, plan.Dt)),
             SharePerRound,
             RunRepeats,
             leastPaths: 1

@@ -37,6 +37,8 @@ internal sealed class Objective
 
     public IEnumerable<Expr> Expressions => Varied.Model.Expressions.Append(Variable.Value);
 
+    private bool IsRate => Variable.Value.Mentions(Varied.Model.TallyNames);
+
     /// <summary>The estimates that every method gives, with no values.</summary>
     public OptimumOf<Estimate> Blanks =>
         new(
@@ -44,6 +46,10 @@ internal sealed class Objective
             new(Variable.Name, Quantity.Maximum),
             new(Variable.Name, Quantity.Variance)
         );
+
+    /// <summary>Those of the estimates that have a meaning. A tally's amount per unit time has no variance.</summary>
+    public Estimate[] Reported(OptimumOf<Estimate> estimates) =>
+        IsRate ? [estimates.Argmax, estimates.Maximum] : estimates.All;
 
     /// <summary>
     /// A start that does not exist at this value, such as an equilibrium, is taken from the nearest that has one.
@@ -82,7 +88,7 @@ internal sealed class Objective
         ];
         double[] values = Array.ConvertAll(curve, trial => trial.At);
         double[] means = Array.ConvertAll(curve, trial => trial.Mean);
-        double[] variances = Array.ConvertAll(curve, trial => trial.Variance);
+        double[] variances = Array.ConvertAll(curve, trial => IsRate ? double.NaN : trial.Variance);
         rows.Add(Table.Objective, curve.Length, [method.Spelt(), Varied.Name, values, Variable.Name, means, variances]);
     }
 }

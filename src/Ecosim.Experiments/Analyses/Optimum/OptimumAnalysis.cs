@@ -18,13 +18,14 @@ internal sealed class OptimumAnalysis : Analysis
     private static readonly Offer[] Offers =
     [
         Offer.MonteCarlo,
+        Simulations.TauLeaping,
         Offer.FokkerPlanck,
         EquationSolvers.MasterEquation,
         Offer.Deterministic.Without(ModelFeatures.TimeDependence | ModelFeatures.ObservedNoise),
     ];
 
     private readonly Objective _objective;
-    private readonly Lazy<OptimumMonteCarlo> _monteCarlo;
+    private readonly Dictionary<Method, Lazy<OptimumMonteCarlo>> _simulations;
     private readonly Dictionary<Method, Lazy<OptimumSolver>> _solvers = [];
 
     public OptimumAnalysis(Section section, Study study)
@@ -32,7 +33,12 @@ internal sealed class OptimumAnalysis : Analysis
     {
         _objective = new Objective(section, study);
         var sampling = SamplingOptions.Read(section, study, firstPaths: 256);
-        _monteCarlo = new(() => new OptimumMonteCarlo(_objective, study.Seed, sampling));
+        _simulations = Simulations.For(_objective.Varied.Model, model => new OptimumMonteCarlo(
+            _objective,
+            model,
+            study.Seed,
+            sampling
+        ));
         _solvers[Method.FokkerPlanck] = new(() => new OptimumSolver(_objective, new DensityTrials(_objective)));
         _solvers[Method.MasterEquation] = new(() => new OptimumSolver(_objective, new ChainTrials(_objective)));
         _solvers[Method.Deterministic] = new(() => new OptimumSolver(_objective, new NoiseFreeTrials(_objective)));
@@ -44,24 +50,24 @@ internal sealed class OptimumAnalysis : Analysis
 
     protected override IReadOnlyList<Expr> Watched => [_objective.Typed];
 
-    public override double EstimateSteps(double[] parameters)
+    protected override double EstimateSteps(Method method, double[] parameters)
     {
-        if (!Methods.Contains(Method.MonteCarlo))
+        if (!method.IsSimulation())
             return 0;
         var at = _objective.At(parameters, (_objective.Varied.From + _objective.Varied.To) / 2);
-        return at.Obstacle is null ? TypicalRuns * _monteCarlo.Value.Planner.EstimateSteps(at) : 0;
+        return at.Obstacle is null ? TypicalRuns * _simulations[method].Value.Planner.EstimateSteps(at) : 0;
     }
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows) =>
         RunEach(rows, at: null, method => EquationSolvers.FailOnFault(() => Run(method, parameters, rounds, rows)));
 
-    protected override IEnumerable<Estimate> Blanks(Method method) => _objective.Blanks.All;
+    protected override IEnumerable<Estimate> Blanks(Method method) => _objective.Reported(_objective.Blanks);
 
     private async Task<Verdict?> Run(Method method, double[] parameters, Rounds rounds, Rows rows)
     {
-        if (method != Method.MonteCarlo)
+        if (!method.IsSimulation())
             await _solvers[method].Value.Run(parameters, rounds, rows);
-        else if (await _monteCarlo.Value.Run(parameters, rounds, rows) is { } refusal)
+        else if (await _simulations[method].Value.Run(parameters, rounds, rows) is { } refusal)
             return refusal;
 
         if (method != Method.Deterministic)

@@ -1,3 +1,4 @@
+using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Statistics;
 using Ecosim.Experiments.Analyses.Stationary;
@@ -11,7 +12,7 @@ namespace Ecosim.Experiments.Analyses.Optimum;
 /// Finds the optimum from simulated paths. Pilots scan the range. A <see cref="Window"/> round the best value then
 /// moves and narrows until a polynomial fits it, and the paths that count are run there.
 /// </summary>
-internal sealed class OptimumMonteCarlo(Objective objective, long seed, SamplingOptions options)
+internal sealed class OptimumMonteCarlo(Objective objective, Model model, long seed, SamplingOptions options)
 {
     private const int ScanPoints = 13;
     private const int MostMoves = 10;
@@ -36,15 +37,18 @@ internal sealed class OptimumMonteCarlo(Objective objective, long seed, Sampling
         "The mean is too flat or too rough near its peak to place it within this interval. Raise paths or duration."
     );
 
-    private readonly Accuracy _accuracy = options.Accuracy;
+    private readonly Accuracy _accuracy = options.Accuracy.For(model);
     private readonly Variation _varied = objective.Varied;
 
     public StationaryPlanner Planner { get; } =
-        new(objective.Varied.Model, seed, new StationaryOptions([objective.Variable], options, Bins: 1, Joint: null));
+        new(model, seed, new StationaryOptions([objective.Variable], options, Bins: 1, Joint: null));
 
     /// <returns>Why there are no rows, if there are none.</returns>
     public async Task<Verdict?> Run(double[] parameters, Rounds rounds, Rows rows)
     {
+        if (Simulations.ObstacleToRate(objective.Variable, model) is { } obstacle)
+            return obstacle;
+
         var scan = await Scan.Run(objective, ScanPoints, values => TryEach(parameters, values, rounds));
         int trialPaths = Math.Min(_accuracy.Paths, Math.Max(_accuracy.Paths / TrialPart, FewestTrialPaths));
         double centre = scan.Best.At;
@@ -120,7 +124,8 @@ internal sealed class OptimumMonteCarlo(Objective objective, long seed, Sampling
         bool isOffCentre = Math.Abs(argmax.Value - middle) > halfWidth / 2;
         if (isOffCentre && !objective.IsAtEdge(nearerEnd))
             return true;
-        return response.ShapeError > (FittingShareOfError * argmax.StdError) + (FittingShareOfRange * _varied.Width);
+        return response.SureShapeError
+            > (FittingShareOfError * argmax.StdError) + (FittingShareOfRange * _varied.Width);
     }
 
     /// <summary>Runs the rest of the paths in the window that fits, and writes the rows.</summary>
@@ -153,11 +158,14 @@ internal sealed class OptimumMonteCarlo(Objective objective, long seed, Sampling
             .And(JudgePeak(response, estimates.Argmax))
             .And(JudgeRun(pooled, window.Plan))
             .And(halved is null ? Planner.JudgeStep(pooled) : null);
-        rows.AddEstimates(Method.MonteCarlo, estimates.All.Select(estimate => estimate.With(verdict)));
-        StationaryRows.AddSettings(rows, setup, response.Paths);
+        rows.AddEstimates(
+            model.SimulationMethod(),
+            objective.Reported(estimates).Select(estimate => estimate.With(verdict))
+        );
+        StationaryRows.AddSettings(rows, model, setup, response.Paths);
 
         var outside = scan.Trials.Where(trial => trial.At < window.Values[0] || trial.At > window.Values[^1]);
-        objective.AddCurve(rows, Method.MonteCarlo, [.. response.Trials, .. outside]);
+        objective.AddCurve(rows, model.SimulationMethod(), [.. response.Trials, .. outside]);
         return null;
     }
 
@@ -197,7 +205,7 @@ internal sealed class OptimumMonteCarlo(Objective objective, long seed, Sampling
     {
         if (objective.JudgeEdge(argmax.Value) is { } atEdge)
             return atEdge;
-        bool fitsBadly = response.ShapeError > argmax.StdError + (RoughShareOfRange * _varied.Width);
+        bool fitsBadly = response.SureShapeError > argmax.StdError + (RoughShareOfRange * _varied.Width);
         return fitsBadly || response.IsEnd(argmax.Value) ? Rough : null;
     }
 

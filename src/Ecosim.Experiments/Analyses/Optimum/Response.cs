@@ -15,6 +15,8 @@ internal sealed record Response(double[] Values, Sampling[][] Runs)
 {
     public const int Points = 5;
 
+    private const double ErrorsByChance = 3;
+
     public int Groups => Runs[0].Length;
 
     /// <summary>At each value.</summary>
@@ -23,8 +25,20 @@ internal sealed record Response(double[] Values, Sampling[][] Runs)
     public PathFailure? Failure =>
         Runs.SelectMany(groups => groups).Select(run => run.Tally.Failure).OfType<PathFailure>().FirstOrDefault();
 
-    /// <summary>How far the optimum moves if only the middle three values are used.</summary>
-    public double ShapeError => Math.Abs(Fit(Quartic.Through).Argmax - Fit(Quartic.ThroughMiddle).Argmax);
+    /// <summary>
+    /// How far the optimum moves if only the middle three values are used, less what chance may explain. Events part
+    /// the paths of neighbouring values, and a narrower window would then only be noisier.
+    /// </summary>
+    public double SureShapeError
+    {
+        get
+        {
+            var shift = Jackknife(group =>
+                Fit(Quartic.Through, group).Argmax - Fit(Quartic.ThroughMiddle, group).Argmax
+            );
+            return Math.Abs(shift.Value) - (Groups > 1 ? ErrorsByChance * shift.StdError : 0);
+        }
+    }
 
     public Trial[] Trials => TrialsWithout(group: null);
 
@@ -33,25 +47,16 @@ internal sealed record Response(double[] Values, Sampling[][] Runs)
     /// <summary>The optimum, less that of <paramref name="baseline"/> if one is given.</summary>
     public OptimumOf<Mean> Estimate(Response? baseline = null)
     {
-        var whole = FitWithout(group: null);
-        var partial = Enumerable.Range(0, Groups).Select(group => FitWithout(group)).ToArray();
         return new OptimumOf<Mean>(
-            Jackknife(fit => fit.Argmax),
-            Jackknife(fit => fit.Maximum),
-            Jackknife(fit => fit.Variance)
+            Jackknife(group => FitWithout(group).Argmax),
+            Jackknife(group => FitWithout(group).Maximum),
+            Jackknife(group => FitWithout(group).Variance)
         );
 
         OptimumOf<double> FitWithout(int? group)
         {
             var own = Fit(Quartic.Through, group);
             return baseline is null ? own : own.Zip(baseline.Fit(Quartic.Through, group), (a, b) => a - b);
-        }
-
-        Mean Jackknife(Func<OptimumOf<double>, double> quantity)
-        {
-            double centre = partial.Average(quantity);
-            double spread = partial.Select(quantity).Average(value => (value - centre) * (value - centre));
-            return new Mean(quantity(whole), Groups > 1 ? Math.Sqrt((Groups - 1) * spread) : double.NaN);
         }
     }
 
@@ -84,6 +89,15 @@ internal sealed record Response(double[] Values, Sampling[][] Runs)
         return new Trial(value, axis.Centre + (axis.Scale * mean), axis.Scale * axis.Scale * variance);
 
         double Pooled(PathAverage average) => groups.Sum(samples => samples.Paths * samples.Average(average)) / paths;
+    }
+
+    /// <param name="without">Gives a quantity with one group left out, or with none.</param>
+    private Mean Jackknife(Func<int?, double> without)
+    {
+        double[] partial = [.. Enumerable.Range(0, Groups).Select(group => without(group))];
+        double centre = partial.Average();
+        double spread = partial.Average(value => (value - centre) * (value - centre));
+        return new Mean(without(null), Groups > 1 ? Math.Sqrt((Groups - 1) * spread) : double.NaN);
     }
 
     private Trial[] TrialsWithout(int? group)

@@ -15,6 +15,9 @@ internal sealed record Window(double[] Values, Situation[] Places, StationaryPla
     /// <summary>The share of the job that each round is shown as.</summary>
     private const double SharePerRound = 0.2;
 
+    /// <summary>Periods that differ by more than this factor are not the same one, a little changed.</summary>
+    private const double MostStretch = 4;
+
     public async Task<Response> Measure(PathRange paths, Rounds rounds, bool isHalved = false)
     {
         var groups = StepCheck.Split(paths);
@@ -30,7 +33,27 @@ internal sealed record Window(double[] Values, Situation[] Places, StationaryPla
 
     private StationarySetup SetupAt(Situation place, bool isHalved)
     {
-        var setup = Plan.Setup with { Paths = Plan.Setup.Paths with { Inputs = place.Inputs, Start = place.Start } };
+        var planned = Plan.Setup.Paths;
+        double stretch = StretchAt(place);
+        var paths = planned with
+        {
+            Inputs = place.Inputs,
+            Start = place.Start,
+            Dt = stretch * planned.Dt,
+            Stagger = stretch * planned.Stagger,
+        };
+        var setup = Plan.Setup with { Paths = paths };
         return isHalved ? setup.Halved() : setup;
+    }
+
+    /// <summary>
+    /// Where the parameter is a period, the step goes with it, so that each run covers whole periods.
+    /// </summary>
+    private double StretchAt(Situation place)
+    {
+        var scales = Planner.Simulator.Scales;
+        var planned = Plan.Setup.Paths;
+        double stretch = scales.Period(place.Inputs, place.Start) / scales.Period(planned.Inputs, planned.Start);
+        return stretch is > 1 / MostStretch and < MostStretch ? stretch : 1;
     }
 }

@@ -1,4 +1,5 @@
 using Ecosim.Core;
+using Ecosim.Core.Models.Events;
 using Ecosim.Core.Solvers.Equilibria;
 using Ecosim.Core.Solvers.Ode;
 using Ecosim.Experiments.Planning;
@@ -20,7 +21,10 @@ internal sealed class Basins(Study study, StationaryPlanner planner, Situation a
 
     private bool? _areSeveral;
 
-    private bool CanSearch => study.Model.Species.Count <= MostSpeciesSearched && planner.Simulator.Scales.IsAutonomous;
+    private bool CanSearch =>
+        study.Model.Species.Count <= MostSpeciesSearched
+        && planner.Simulator.Scales.IsAutonomous
+        && study.Model.Events.All(one => one.Occasion == Occasion.Random);
 
     private double[] Parameters => at.Inputs[..study.Model.Parameters.Count];
 

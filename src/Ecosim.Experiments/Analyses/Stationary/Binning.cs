@@ -139,7 +139,13 @@ internal static class Binning
         double median = samples.Quantile(0.5);
         double upper = samples.Quantile(0.95);
         double magnitude = MagnitudeOf(Math.Max(Math.Max(Math.Abs(lower), Math.Abs(upper)), Math.Abs(samples.Initial)));
-        var range = variable.Range ?? Cover(samples.Quantile, magnitude, isPositive: sketch.Min >= 0, bins);
+        bool isPositive = sketch.Min >= 0;
+        var range = variable.Range
+            ?? (
+                samples.IsWhole
+                    ? CoverWhole(samples.Quantile, isPositive, bins)
+                    : Cover(samples.Quantile, magnitude, isPositive, bins)
+            );
         double origin = QuantileSketch.OriginFor(lower, median, upper);
         return new Axis(range.Low, range.High, origin, Centre: median, Scale: magnitude, lower, median, upper);
     }

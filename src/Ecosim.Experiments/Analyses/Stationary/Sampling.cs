@@ -18,7 +18,10 @@ internal sealed record Sampling(StationarySetup Setup, double[] Initial, Station
     public Samples Variable(int v)
     {
         bool hasScale = double.IsFinite(Initial[v]) && !HasSettledFarBelow(Tally.Variables[v].Sketch, Initial[v]);
-        return new Samples(Tally.Variables[v], Setup.Axes[v], hasScale ? Initial[v] : 0);
+        return new Samples(Tally.Variables[v], Setup.Axes[v], hasScale ? Initial[v] : 0)
+        {
+            IsWhole = Setup.WholeVariables.Contains(v),
+        };
     }
 
     private static bool HasSettledFarBelow(QuantileSketch values, double initial)
@@ -35,6 +38,9 @@ internal sealed record Samples(VariableTally Tally, Axis Axis, double Initial)
 {
     /// <summary>A difference below this share of a variable is lost in rounding, or matters to no one.</summary>
     private const double ResolvedShare = 1e-9;
+
+    /// <summary>Whether it is always a whole number.</summary>
+    public bool IsWhole { get; init; }
 
     public long Paths => Tally.Averages.Count;
 
@@ -84,7 +90,10 @@ internal sealed record Samples(VariableTally Tally, Axis Axis, double Initial)
     /// <summary>The same with its standard error.</summary>
     public Mean MeanOf(PathAverage average) => Tally.Averages.Combine(((int)average, 1));
 
-    public double Quantile(double share) => Tally.Sketch.Quantile(share);
+    public double Quantile(double share) => IsWhole ? Tally.Sketch.WholeQuantile(share) : Tally.Sketch.Quantile(share);
+
+    /// <summary>The error that the sketch leaves in a quantile.</summary>
+    public double Blur(double share) => IsWhole ? Tally.Sketch.WholeBlur(share) : Tally.Sketch.Blur(share);
 
     /// <summary>
     /// Moves an average of squares, to first order, from the axis' centre to the mean. In the axis' units.

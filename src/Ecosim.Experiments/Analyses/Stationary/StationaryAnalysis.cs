@@ -24,14 +24,22 @@ internal sealed class StationaryAnalysis : Analysis
     ];
 
     private readonly StationaryOptions _options;
-    private readonly Lazy<StationaryMonteCarlo> _monteCarlo;
+    private readonly Dictionary<Method, Lazy<StationaryMonteCarlo>> _simulations;
     private readonly Dictionary<Method, Lazy<ILawSolver>> _solvers = [];
 
     public StationaryAnalysis(Section section, Study study)
-        : base(section, study, Offer.MonteCarlo, Offer.FokkerPlanck, EquationSolvers.MasterEquation, Offer.Averaging)
+        : base(
+            section,
+            study,
+            Offer.MonteCarlo,
+            Simulations.TauLeaping,
+            Offer.FokkerPlanck,
+            EquationSolvers.MasterEquation,
+            Offer.Averaging
+        )
     {
         _options = StationaryOptions.Read(section, study);
-        _monteCarlo = new(() => new StationaryMonteCarlo(study, _options));
+        _simulations = Simulations.For(study.Model, model => new StationaryMonteCarlo(study, model, _options));
         _solvers[Method.FokkerPlanck] = new(() => EquationSolvers.FokkerPlanck(study.Model, _options.Observables));
         _solvers[Method.MasterEquation] = new(() => new MasterLaw(study.Model, _options.Observables));
         if (study.Base is { } declared)
@@ -52,12 +60,12 @@ internal sealed class StationaryAnalysis : Analysis
     public static IEnumerable<Estimate> Refusal(Observed variable, Verdict verdict) =>
         Quantities.Select(quantity => new Estimate(variable.Name, quantity) { Verdict = verdict });
 
-    public override double EstimateSteps(double[] parameters)
+    protected override double EstimateSteps(Method method, double[] parameters)
     {
-        if (!Methods.Contains(Method.MonteCarlo))
+        if (!method.IsSimulation())
             return 0;
         var at = Prepare(parameters);
-        return at.Obstacle is null ? _monteCarlo.Value.Planner.EstimateSteps(at) : 0;
+        return at.Obstacle is null ? _simulations[method].Value.Planner.EstimateSteps(at) : 0;
     }
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
@@ -76,8 +84,8 @@ internal sealed class StationaryAnalysis : Analysis
 
     private async Task<Verdict?> Run(Method method, Situation at, Rounds rounds, Rows rows)
     {
-        if (method == Method.MonteCarlo)
-            return await _monteCarlo.Value.Run(at, rounds, rows);
+        if (method.IsSimulation())
+            return await _simulations[method].Value.Run(at, rounds, rows);
 
         var law = _solvers[method].Value.Solve(at.Inputs, at.Start, rounds.Cancellation);
         new LawRows(_options, law, method, Methods).AddTo(rows);

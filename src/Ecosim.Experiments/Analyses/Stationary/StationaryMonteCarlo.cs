@@ -1,3 +1,4 @@
+using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Stationary;
 using Ecosim.Experiments.Planning;
@@ -6,7 +7,7 @@ using Ecosim.Experiments.Tables;
 namespace Ecosim.Experiments.Analyses.Stationary;
 
 /// <summary>Runs the paths that count, as many as the accuracy asks for.</summary>
-internal sealed class StationaryMonteCarlo(Study study, StationaryOptions options)
+internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryOptions options)
 {
     /// <summary>The step is audited if a mean's error is below this share of the sd, which is about its bias.</summary>
     private const double WeakNoise = 1e-3;
@@ -20,9 +21,9 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
     private const double FirstShare = 0.1;
     private const double LaterShare = 0.5;
 
-    private readonly Accuracy _accuracy = options.Sampling.Accuracy;
+    private readonly Accuracy _accuracy = options.Sampling.Accuracy.For(model);
 
-    public StationaryPlanner Planner { get; } = new(study.Model, study.Seed, options);
+    public StationaryPlanner Planner { get; } = new(model, study.Seed, options);
 
     /// <returns>Why there are no rows, if there are none.</returns>
     public async Task<Verdict?> Run(Situation at, Rounds rounds, Rows rows)
@@ -53,7 +54,7 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
 
         var basins = new Basins(study, Planner, at, rounds.Cancellation);
         doubts = doubts.And(Steps.JudgePaths(run.Tally.Paths)).And(shortfall).And(basins.Judge(run));
-        new StationaryRows(study.Model, options, plan, run).AddTo(rows, estimates, doubts, basins);
+        new StationaryRows(model, options, plan, run).AddTo(rows, estimates, doubts, basins);
         return null;
     }
 
@@ -108,7 +109,8 @@ internal sealed class StationaryMonteCarlo(Study study, StationaryOptions option
         if (run.Tally.Failure is not null)
             return [];
         var estimates = StationaryEstimates.Of(options, run);
-        bool isAudited = run.Variables.Any(IsWeak) && options.Sampling.Dt is null && !_accuracy.ChecksStep;
+        bool isAudited =
+            run.Variables.Any(IsWeak) && options.Sampling.Dt is null && !_accuracy.ChecksStep && !model.IsExact;
         return isAudited ? await StepAudit.Measure(estimates, rounds, RoundsOf(run), EstimatorOf(run)) : estimates;
 
         static bool IsWeak(Samples one) =>

@@ -49,6 +49,10 @@ internal sealed record StationaryOptions(
         foreach (var text in texts)
             variables.Add(Observed.Read(text, section, study) with { Range = ReadRange(ranges, text.Value, bins) });
 
+        var withTallies = variables.Where(one => one.Value.Mentions(study.Model.TallyNames)).Select(one => one.Name);
+        if (withTallies.Intersect(joint.Select(text => text.Value)).FirstOrDefault() is string rate)
+            throw section.Error("joint", $"cannot take {rate}: in the long run, a tally has only a mean.");
+
         (int, int)? pair = hasJoint
             ? (Array.IndexOf(names, joint[0].Value), Array.IndexOf(names, joint[1].Value))
             : null;

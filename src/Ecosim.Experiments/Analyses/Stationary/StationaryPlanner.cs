@@ -2,6 +2,7 @@ using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
+using Ecosim.Core.Models.Events;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Paths;
@@ -34,6 +35,9 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
     private const double WindowGrowth = 2.5;
     private const int LongestWindowSteps = 1 << 19;
     private const int MostPilots = 24;
+
+    /// <summary>Where steps are dear the longest window is shorter, but no shorter than this.</summary>
+    private const int LeastLongestWindowSteps = 1 << 12;
 
     // The samples of a pilot's path. One that is the user's whole run only judges the step and the bins.
     private const int PilotSamples = 128;
@@ -80,7 +84,9 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         var found = await Explore(at, rounds);
         double period = Scales.Period(at.Inputs, at.Start);
         double burnIn = _given.BurnIn ?? ChooseBurnIn(found, at);
-        double duration = _given.Duration ?? Seasons.Whole(ChooseDuration(found), period);
+        double duration = _given.Duration is double given
+            ? FitDuration(given, period)
+            : Seasons.Whole(ChooseDuration(found), period);
         var pilot = found.Pilot;
         var obstacle = pilot.Tally.Failure is { } failure
             ? Steps.Failed(failure)
@@ -98,7 +104,10 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
             options.Bins,
             HasJoint: options.Joint is not null,
             Binning.Fit(options, pilot)
-        );
+        )
+        {
+            WholeVariables = pilot.Setup.WholeVariables,
+        };
         if (_given.SampleEvery is null)
             setup = Seasons.Spread(setup, duration, period, keepsStep: _given.Dt is not null);
         if (Lockstep.NeedsParting(pilot))
@@ -116,8 +125,9 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         double dt = FirstStep(at);
         double burnIn = _given.BurnIn / dt ?? TypicalBurnInSteps;
         double duration = _given.Duration / dt ?? TypicalDurationSteps;
-        int runs = _given.Accuracy.ChecksStep ? RunsWithStepCheck : 1;
-        return _given.Accuracy.Paths * (burnIn + duration) * runs;
+        double effort = Simulator.Process.EffortOf(at.Paths(seed, PathFamily.Stationary, dt), burnIn + duration);
+        int runs = _given.Accuracy.For(model).ChecksStep ? RunsWithStepCheck : 1;
+        return _given.Accuracy.Paths * effort * runs;
     }
 
     /// <param name="share">The share of its job that the round is, for showing progress.</param>
@@ -157,6 +167,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         double forcingTime = Scales.ForcingTime(at.Inputs, at.Start);
         double[] initial = Observe(at.Inputs, at.Start);
         var axes = Binning.Blind(initial);
+        int[] wholeVariables = WholeVariablesAt(at);
         double window = 0;
         double stuckWindow = 0;
         bool needsParting = false;
@@ -164,9 +175,9 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         {
             double dt = step.Dt;
             double leastWindow = Math.Max(FirstWindowSteps * dt, forcingTime);
-            double longestWindow = LongestWindowSteps * dt;
+            double longestWindow = LongestWindow(at, dt);
             window = Math.Min(Numbers.RoundUp(Math.Max(window, leastWindow)), longestWindow);
-            var setup = SetupFor(window, at, dt, axes);
+            var setup = SetupFor(window, at, dt, axes) with { WholeVariables = wholeVariables };
             if (needsParting)
                 setup = Lockstep.Part(setup, Scales.IsAutonomous);
             var tally = await rounds.Run(Round(setup, new PathRange(0, StepPilot.Paths), share: 0));
@@ -199,6 +210,29 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         }
     }
 
+    private double LongestWindow(Situation at, double dt)
+    {
+        double dearness = Simulator.Process.Dearness(
+            at.Paths(seed, PathFamily.StationaryPilot, dt),
+            LongestWindowSteps
+        );
+        return Math.Max(LongestWindowSteps / dearness, LeastLongestWindowSteps) * dt;
+    }
+
+    /// <summary>A tally is sampled as a rate, which is not whole.</summary>
+    private int[] WholeVariablesAt(Situation at)
+    {
+        var whole = new WholeNumbers(model, at.Inputs, at.Start);
+        var counted = options
+            .Observables.Index()
+            .Where(one => whole.Include(one.Item) && !one.Item.Mentions(model.TallyNames));
+        return [.. counted.Select(one => one.Index)];
+    }
+
+    /// <summary>A part of a period would count some timed events too often.</summary>
+    private double FitDuration(double given, double period) =>
+        model.Events.Any(one => one.Occasion == Occasion.Periodic) ? Steps.In(given, period) * period : given;
+
     private bool IsWholeRun(double window) => WindowsInWholeRun * window >= _given.BurnIn + _given.Duration;
 
     private StationarySetup SetupFor(double window, Situation at, double dt, Axis[] axes)
@@ -220,7 +254,11 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
     private double ChooseBurnIn(Exploration found, Situation at)
     {
         double toForget = found.HasSettled ? BurnInWindows * found.Window : found.Window;
-        return Math.Max(toForget, BurnInForcingTimes * Scales.ForcingTime(at.Inputs, at.Start));
+        double burnIn = Math.Max(toForget, BurnInForcingTimes * Scales.ForcingTime(at.Inputs, at.Start));
+
+        // Samples at the user's interval then keep their place among timed events.
+        bool isStrobed = model.Events.Any(one => one.IsTimed);
+        return isStrobed && _given.SampleEvery is double every ? Steps.In(burnIn, every) * every : burnIn;
     }
 
     private double ChooseDuration(Exploration found)

@@ -12,14 +12,16 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sta
     /// <summary>A time is a count of steps times dt, and is shown without the dust of that product.</summary>
     private const int TimeDigits = 12;
 
-    public static void AddSettings(Rows rows, StationarySetup setup, long paths) =>
+    public static void AddSettings(Rows rows, Model model, StationarySetup setup, long paths) =>
         rows.AddSettings(
-            Method.MonteCarlo,
-            (Setting.Paths, paths),
-            (Setting.Dt, setup.Paths.Dt),
-            (Setting.BurnIn, Numbers.Round(setup.BurnIn, TimeDigits)),
-            (Setting.Duration, Numbers.Round(setup.Duration, TimeDigits)),
-            (Setting.SampleEvery, Numbers.Round(setup.Stride * setup.Paths.Dt, TimeDigits))
+            model.SimulationMethod(),
+            [
+                (Setting.Paths, paths),
+                .. Simulations.StepSetting(model, setup.Paths.Dt),
+                (Setting.BurnIn, Numbers.Round(setup.BurnIn, TimeDigits)),
+                (Setting.Duration, Numbers.Round(setup.Duration, TimeDigits)),
+                (Setting.SampleEvery, Numbers.Round(setup.Stride * setup.Paths.Dt, TimeDigits)),
+            ]
         );
 
     /// <param name="estimates">Those of <see cref="StationaryEstimates"/>, with any step errors.</param>
@@ -40,22 +42,38 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sta
                 verdict = doubts.And(settling).And(JudgeAbsence(variable)).And(incidents.OnGuards(variable.Value));
                 if (survival is null)
                     verdict = verdict.And(incidents.OnFloor(variable.Value, samples.Mean.Value));
-                rows.AddHistogram(Method.MonteCarlo, variable.Name, EdgesOf(v), samples.Tally.Counts);
             }
 
-            rows.AddEstimates(Method.MonteCarlo, own.Select(estimate => estimate.With(verdict)));
+            if (variable.Value.Mentions(model.TallyNames))
+            {
+                AddRate(rows, variable, own[0].With(verdict));
+                continue;
+            }
+
+            if (samples.AreFinite)
+                rows.AddHistogram(model.SimulationMethod(), variable.Name, EdgesOf(v), samples.Tally.Counts);
+
+            rows.AddEstimates(model.SimulationMethod(), own.Select(estimate => estimate.With(verdict)));
         }
 
         if (options.Joint is var (x, y) && run.Variable(x).AreFinite && run.Variable(y).AreFinite)
         {
             double total = run.Variable(x).Count;
             long[] counts = run.Tally.Joint;
-            rows.AddJointDensity(Method.MonteCarlo, EdgesOf(x), EdgesOf(y), (i, j) =>
+            rows.AddJointDensity(model.SimulationMethod(), EdgesOf(x), EdgesOf(y), (i, j) =>
                 counts[options.JointCell(i, j)] / total
             );
         }
 
-        AddSettings(rows, run.Setup, run.Tally.Paths);
+        AddSettings(rows, model, run.Setup, run.Tally.Paths);
+    }
+
+    /// <summary>A tally has only a mean. The spread of its samples depends on how often they were taken.</summary>
+    private void AddRate(Rows rows, Observed variable, Estimate mean)
+    {
+        if (Simulations.ObstacleToRate(variable, model) is { } obstacle)
+            mean = new Estimate(variable.Name, Quantity.Mean).With(obstacle);
+        rows.AddEstimates(model.SimulationMethod(), [mean]);
     }
 
     private double[] EdgesOf(int v) => new BinRange(run.Setup.Axes[v].Low, run.Setup.Axes[v].High).Edges(options.Bins);

@@ -10,14 +10,14 @@ namespace Ecosim.Experiments.Analyses.Trajectories;
 internal sealed class TrajectoryAnalysis : Analysis
 {
     private readonly TrajectoryOptions _options;
-    private readonly Lazy<TrajectoryMonteCarlo> _monteCarlo;
+    private readonly Dictionary<Method, Lazy<TrajectoryMonteCarlo>> _simulations;
     private readonly Lazy<TrajectorySolver> _solver;
 
     public TrajectoryAnalysis(Section section, Study study)
         : base(section, study, OffersFor(study))
     {
         _options = new TrajectoryOptions(section, study, Methods);
-        _monteCarlo = new(() => new TrajectoryMonteCarlo(study, _options));
+        _simulations = Simulations.For(study.Model, model => new TrajectoryMonteCarlo(model, study.Seed, _options));
         _solver = new(() => new TrajectorySolver(study.Model, _options));
     }
 
@@ -52,12 +52,12 @@ internal sealed class TrajectoryAnalysis : Analysis
         return RunEach(rows, at, method => Run(method, at, rounds, rows));
     }
 
-    public override double EstimateSteps(double[] parameters)
+    protected override double EstimateSteps(Method method, double[] parameters)
     {
-        if (!Methods.Contains(Method.MonteCarlo))
+        if (!method.IsSimulation())
             return 0;
         var at = Prepare(parameters);
-        return at.Obstacle is null ? _monteCarlo.Value.EstimateSteps(at) : 0;
+        return at.Obstacle is null ? _simulations[method].Value.EstimateSteps(at) : 0;
     }
 
     protected override IEnumerable<Estimate> Blanks(Method method) =>
@@ -66,13 +66,13 @@ internal sealed class TrajectoryAnalysis : Analysis
     /// <summary>Where there is no noise, the default is the deterministic solver.</summary>
     private static Offer[] OffersFor(Study study) =>
         study.Vanish(study.Model.NoiseTerms)
-            ? [Offer.Deterministic, Offer.MonteCarlo]
-            : [Offer.MonteCarlo, Offer.Deterministic];
+            ? [Offer.Deterministic, Offer.MonteCarlo, Simulations.TauLeaping]
+            : [Offer.MonteCarlo, Simulations.TauLeaping, Offer.Deterministic];
 
     private async Task<Verdict?> Run(Method method, Situation at, Rounds rounds, Rows rows)
     {
-        if (method == Method.MonteCarlo)
-            return await _monteCarlo.Value.Run(at, rounds, rows);
+        if (method.IsSimulation())
+            return await _simulations[method].Value.Run(at, rounds, rows);
         return _solver.Value.Run(at, rows, rounds.Cancellation);
     }
 }

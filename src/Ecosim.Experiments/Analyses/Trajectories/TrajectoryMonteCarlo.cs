@@ -1,5 +1,7 @@
 using Ecosim.Core;
 using Ecosim.Core.Kernels;
+using Ecosim.Core.Models;
+using Ecosim.Core.Models.Events;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Paths;
@@ -11,7 +13,7 @@ using Ecosim.Experiments.Tables;
 namespace Ecosim.Experiments.Analyses.Trajectories;
 
 /// <summary>A pilot run finds the step. Then the paths that count are run.</summary>
-internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions options)
+internal sealed class TrajectoryMonteCarlo(Model model, long seed, TrajectoryOptions options)
 {
     // A pilot has this many intervals, each of at most so many steps.
     private const int PilotIntervals = 32;
@@ -34,13 +36,16 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
     private const int AuditedPaths = 32;
     private const double WeakNoise = 3e-3;
 
+    /// <summary>Leaps are always audited, on all the paths up to this many.</summary>
+    private const int MostAuditedLeaps = 1024;
+
     /// <summary>A variable has vanished if it ends below this share of its highest mean.</summary>
     private const double VanishedShare = 1e-12;
 
     /// <summary>The step divides an interval, and is shown without the dust of that division.</summary>
     private const int StepDigits = 12;
 
-    private readonly TrajectorySimulator _simulator = new(study.Model, options.Observables, Processor.Widest);
+    private readonly TrajectorySimulator _simulator = new(model, options.Observables, Processor.Widest);
 
     private TimeScales Scales => _simulator.Scales;
 
@@ -51,7 +56,7 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
     /// <returns>Why there are no rows, if there are none.</returns>
     public async Task<Verdict?> Run(Situation at, Rounds rounds, Rows rows)
     {
-        double longest = options.Dt ?? await ChooseStep(at, rounds);
+        double longest = model.IsExact ? Every : options.Dt ?? await ChooseStep(at, rounds);
         if (Steps.JudgeLength(longest, Duration) is { } tooLong)
             return tooLong;
 
@@ -62,7 +67,7 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
             finals.Where((_, v) => !HasVanished(v, tally)),
             options.Paths * _simulator.PathCost(setup)
         );
-        if (shortening > 1)
+        if (shortening > 1 && !model.IsLeaping)
         {
             setup = SetupFor(at, shortening * setup.Stride);
             tally = await rounds.Run(Round(setup, options.Paths, share: 1));
@@ -73,22 +78,22 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
             return Steps.Failed(failure);
 
         double dt = setup.Paths.Dt;
-        var incidents = new IncidentNotes(study.Model, setup.Paths, tally.Incidents);
+        var incidents = new IncidentNotes(model, setup.Paths, tally.Incidents);
         var doubts = incidents.OnAll().And(Steps.Judge(dt, Scales.Limits(at.Inputs, tally.Visited).Needed));
+        var whole = new WholeNumbers(model, at.Inputs, at.Start);
         foreach (var (v, variable) in options.Variables.Index())
         {
-            var final = StepAudit.Include(finals[v], size: Math.Abs(finals[v].Value), dt);
+            var final = model.IsLeaping ? finals[v] : StepAudit.Include(finals[v], size: Math.Abs(finals[v].Value), dt);
             final = final
                 .With(doubts)
                 .With(incidents.OnFloor(variable.Value, final.Value))
                 .With(incidents.OnGuards(variable.Value));
-            AddVariable(rows, v, tally, final);
+            AddVariable(rows, v, tally, final, whole.Include(variable.Value));
         }
 
         rows.AddSettings(
-            Method.MonteCarlo,
-            (Setting.Paths, options.Paths),
-            (Setting.Dt, Numbers.Round(dt, StepDigits))
+            model.SimulationMethod(),
+            [(Setting.Paths, options.Paths), .. Simulations.StepSetting(model, Numbers.Round(dt, StepDigits))]
         );
         return null;
     }
@@ -96,30 +101,38 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
     public double EstimateSteps(Situation at)
     {
         double dt = options.Dt ?? Scales.FirstGuess(at.Inputs, at.Start);
-        return options.Paths * Duration / Math.Min(dt, Every);
+        var settings = at.Paths(seed, PathFamily.Trajectories, Math.Min(dt, Every));
+        return options.Paths * _simulator.Process.EffortOf(settings, Duration / settings.Dt);
     }
 
     private static Mean MeanOf(Snapshot snapshot) => snapshot.Moments.Combine((0, 1));
 
     private TrajectorySetup SetupFor(Situation at, long stride) =>
-        new(at.Paths(study.Seed, PathFamily.Trajectories, Every / stride), stride, options.Times.Length, options.Keep);
+        new(at.Paths(seed, PathFamily.Trajectories, Every / stride), stride, options.Times.Length, options.Keep);
 
     /// <summary>
-    /// Each variable's mean at the end, with the step's error if the noise is weak and the step automatic.
+    /// Each variable's mean at the end, with the step's error if it leaps, or if the noise is weak and the step
+    /// automatic.
     /// </summary>
     private async Task<Estimate[]> Audit(TrajectorySetup setup, TrajectoryTally tally, Rounds rounds)
     {
         Estimate[] finals = [.. options.Variables.Select((_, v) => FinalOf(v, tally))];
-        if (options.Dt is not null || !finals.Any(final => !(final.StdError >= WeakNoise * Math.Abs(final.Value))))
+        bool isWeak = finals.Any(final => !(final.StdError >= WeakNoise * Math.Abs(final.Value)));
+        if (model.IsExact || !(model.IsLeaping || (isWeak && options.Dt is null)))
             return finals;
 
+        int paths = model.IsLeaping ? Math.Clamp(options.Paths, AuditedPaths, MostAuditedLeaps) : AuditedPaths;
+
         // Only the ends of the paths are recorded, and each path is compared with itself.
-        var whole = new TrajectorySetup(setup.Paths, setup.Stride * (setup.Times - 1), Times: 2, Keep: AuditedPaths);
+        var whole = new TrajectorySetup(setup.Paths, setup.Stride * (setup.Times - 1), Times: 2, Keep: paths);
         var halved = whole with { Paths = whole.Paths.Halved(), Stride = 2 * whole.Stride };
-        var runs = await rounds.RunAll([Round(whole, AuditedPaths, share: 0), Round(halved, AuditedPaths, share: 0)]);
+        var runs = await rounds.RunAll([Round(whole, paths, share: 0), Round(halved, paths, share: 0)]);
         if (Array.Exists(runs, run => run.Failure is not null))
             return finals;
-        return [.. finals.Select((final, v) => StepAudit.WithShift(final, ShiftOf(v), AuditedPaths))];
+        return [.. finals.Select((final, v) => WithShift(final, ShiftOf(v)))];
+
+        Estimate WithShift(Estimate final, Mean shift) =>
+            model.IsLeaping ? StepCheck.Judge(final, shift, setup.Paths.Dt) : StepAudit.WithShift(final, shift, paths);
 
         Mean ShiftOf(int v)
         {
@@ -166,7 +179,7 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
     {
         double interval = Duration / PilotIntervals;
         long stride = Math.Min(Steps.In(interval, dt), LongestPilotStride);
-        var paths = at.Paths(study.Seed, PathFamily.TrajectoriesPilot, Math.Min(dt, interval / stride));
+        var paths = at.Paths(seed, PathFamily.TrajectoriesPilot, Math.Min(dt, interval / stride));
         return new TrajectorySetup(paths, stride, Times: PilotIntervals + 1, Keep: 0);
     }
 
@@ -178,7 +191,7 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
             _simulator.Run(setup, range, resume, budget, cancellation);
     }
 
-    private void AddVariable(Rows rows, int v, TrajectoryTally tally, Estimate final)
+    private void AddVariable(Rows rows, int v, TrajectoryTally tally, Estimate final, bool isWhole)
     {
         var variable = options.Variables[v];
         int times = options.Times.Length;
@@ -186,16 +199,22 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
         double[] means = SeriesOf(snapshot => snapshot.Moments.Mean(0));
         Add(Series.Mean, means);
         Add(Series.Sd, SeriesOf(snapshot => MeanOf(snapshot).StdError * Math.Sqrt(options.Paths)));
-        Add(Series.Q05, SeriesOf(snapshot => snapshot.Digest.Quantile(0.05)));
-        Add(Series.Q50, SeriesOf(snapshot => snapshot.Digest.Quantile(0.5)));
-        Add(Series.Q95, SeriesOf(snapshot => snapshot.Digest.Quantile(0.95)));
+        Add(Series.Q05, Quantiles(0.05));
+        Add(Series.Q50, Quantiles(0.5));
+        Add(Series.Q95, Quantiles(0.95));
         foreach (var (path, values) in tally.Kept.Index())
             Add(Series.Path, TrajectoryAnalysis.WithGaps(values.Skip(v * times).Take(times)), path);
 
         var doubts = Verdict
             .Ok.And(Tails.Judge(variable.Name, final, snapshots[^1].Digest, options.Paths))
             .And(TrajectoryAnalysis.JudgeGaps(variable, means));
-        rows.AddEstimates(Method.MonteCarlo, [final.With(doubts) with { Samples = options.Paths }]);
+        rows.AddEstimates(model.SimulationMethod(), [final.With(doubts) with { Samples = options.Paths }]);
+
+        double[] Quantiles(double share)
+        {
+            double[] values = SeriesOf(snapshot => snapshot.Digest.Quantile(share));
+            return isWhole ? Array.ConvertAll(values, Math.Round) : values;
+        }
 
         // A time at which any path was not finite is left empty.
         double[] SeriesOf(Func<Snapshot, double> statistic) =>
@@ -206,6 +225,6 @@ internal sealed class TrajectoryMonteCarlo(Study study, TrajectoryOptions option
             ];
 
         void Add(Series series, double[] values, double path = double.NaN) =>
-            rows.AddSeries(Method.MonteCarlo, variable.Name, series, path, options.Times, values);
+            rows.AddSeries(model.SimulationMethod(), variable.Name, series, path, options.Times, values);
     }
 }

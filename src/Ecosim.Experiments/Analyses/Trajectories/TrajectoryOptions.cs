@@ -39,7 +39,7 @@ internal sealed class TrajectoryOptions
         double intervals = every is null
             ? ChooseIntervals(duration)
             : Math.Floor(duration / every.Value * (1 + Steps.Rounding));
-        RequireRoom(section, intervals + 1, isSimulated: methods.Contains(Method.MonteCarlo));
+        RequireRoom(section, intervals + 1, isSimulated: methods.Any(Simulations.IsSimulation));
         double end = duration;
         if (intervals * every is double last && last < duration * (1 - SameTime))
         {
