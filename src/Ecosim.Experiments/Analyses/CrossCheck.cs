@@ -79,9 +79,7 @@ internal sealed class CrossCheck
 
         Method[] pair = [reference.Method, other.Method];
         if (pair.Any(method => AnswerOf(method, reference.Variable, Quantity.Q50) is { IsLateLimit: true }))
-            return Verdict.Warning(
-                $"One density of {reference.Variable} is of a plateau, and the other of what follows it."
-            );
+            return Verdict.Warning("One density is of a plateau, and the other of what follows it.");
 
         return Verdict.Warning(
             $"The density of {reference.Variable} puts {Numbers.Brief(100 * distance, 2)}% of its mass elsewhere "

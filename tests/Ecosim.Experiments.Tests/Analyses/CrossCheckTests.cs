@@ -1,3 +1,4 @@
+using Ecosim.Core.Solvers.MasterEquation;
 using Ecosim.Experiments.Analyses;
 using Ecosim.Experiments.Tables;
 
@@ -19,6 +20,20 @@ public class CrossCheckTests
             [Status.Ok, Status.Ok],
             Compare(Quantity.Variance, (Method.Deterministic, 0), (Method.FokkerPlanck, 1))
         );
+
+    [Fact]
+    public void A_plateau_before_a_late_limit_is_explained_and_not_called_wrong()
+    {
+        var rows = new Rows("any");
+        var late = Verdict.Warning(Lingering.Explanation);
+        rows.AddEstimates(Method.MonteCarlo, [new("x", Quantity.Mean, 99) { StdError = 0.1 }]);
+        rows.AddEstimates(Method.MasterEquation, [new("x", Quantity.Mean, 0) { Verdict = late }]);
+
+        CrossCheck.Apply(rows);
+
+        Assert.StartsWith("This describes a plateau", rows.Estimates[0].Estimate.Verdict.Note);
+        Assert.Equal(late, rows.Estimates[1].Estimate.Verdict);
+    }
 
     private static Status[] Compare(Quantity quantity, params (Method Method, double Value)[] answers)
     {

@@ -7,6 +7,11 @@ namespace Ecosim.Core.Solvers.MasterEquation;
 /// <param name="Losses">For each side, the relative error that it may cause.</param>
 internal sealed record Attempt(Fate Fate, Wide[] Losses)
 {
+    // A loss is negligible if it leaves ten digits, or eight in a box so large that the next would take seconds.
+    private const double Tolerance = 1e-10;
+    private const double ToleranceIfLarge = 1e-8;
+    private const int LargeStates = 200_000;
+
     /// <summary>Whether no larger box could change the answer, but only what is said about it.</summary>
     public bool IsCertain { get; init; }
 
@@ -22,6 +27,11 @@ internal sealed record Attempt(Fate Fate, Wide[] Losses)
     public Truncation Box => Fate.Chain.Box;
 
     public Wide Loss => Losses.Sum();
+
+    public bool IsLarge => Fate.Chain.States.Count > LargeStates;
+
+    /// <summary>Whether the loss is negligible.</summary>
+    public bool HasDigits => Loss < (IsLarge ? ToleranceIfLarge : Tolerance);
 
     /// <summary>The sides that some jump crosses.</summary>
     public int[] OpenSides => [.. Fate.Chain.Leaks.Select(leak => leak.Side).Distinct().Order()];
@@ -39,6 +49,7 @@ internal sealed record Attempt(Fate Fate, Wide[] Losses)
     public string DescribeRunaway(ChainRules rules)
     {
         int side = Runaway!.Value;
-        return $"{rules.Axes[Truncation.AxisOf(side)]} {(Truncation.SignOf(side) > 0 ? "grows" : "falls")} without bound";
+        string verb = Truncation.SignOf(side) > 0 ? "grows" : "falls";
+        return $"{rules.Axes[Truncation.AxisOf(side)]} {verb} without bound";
     }
 }

@@ -17,9 +17,6 @@ internal sealed class BoxSearch(
     CancellationToken cancellation
 )
 {
-    /// <summary>A loss below this leaves ten digits.</summary>
-    public const double Tolerance = 1e-10;
-
     /// <summary>Where the budget ends the search, a relative error above this is worth a warning.</summary>
     public const double NotableError = 1e-6;
 
@@ -43,6 +40,8 @@ internal sealed class BoxSearch(
 
     /// <summary>A loss has fallen if it is less than this share of what it was.</summary>
     private const double Fall = 0.5;
+
+    private const double Digit = 10;
 
     // Paths may be running off if the chance of escape, or the share of the law at the edge, stays the same to these
     // shares as the box grows. The first is quoted in notes. The second settles only like 1/width.
@@ -71,7 +70,7 @@ internal sealed class BoxSearch(
         var attempt = First();
         while (SidesToGrow(attempt) is { Length: > 0 } sides)
         {
-            if (attempt.Loss < Tolerance)
+            if (attempt.HasDigits)
                 settled = attempt;
 
             Attempt next;
@@ -86,6 +85,8 @@ internal sealed class BoxSearch(
 
             if (IsUndiminished(attempt.Fate, next.Fate) && horizon.SideOfRunaway(next.Fate, outset.Inputs) is int side)
                 return next with { Runaway = side };
+            if (IsSpent(attempt, next))
+                return GiveUp(next, settled);
             attempt = next;
         }
 
@@ -100,6 +101,10 @@ internal sealed class BoxSearch(
         static Wide Pressure(Fate fate) => fate.Chain.Leaks.Select(fate.PressureOn).Sum();
         static bool IsSame(Wide a, Wide b, double share) => (a - b).Abs < share * b;
     }
+
+    /// <summary>Whether a large box has a usable answer, and gained less than a digit by its last growth.</summary>
+    private static bool IsSpent(Attempt before, Attempt after) =>
+        after.IsLarge && !after.HasDigits && after.Loss < GreatestError && Digit * after.Loss > before.Loss;
 
     /// <summary>The exact solution, if paths can reach only a few states.</summary>
     private Attempt? Glance()
@@ -145,9 +150,9 @@ internal sealed class BoxSearch(
     {
         bool isCheap = attempt.Fate.Chain.States.Count < CheapStates;
         var loss = attempt.Loss;
-        if (attempt.IsCertain && (!isCheap || loss < Tolerance))
+        if (attempt.IsCertain && (!isCheap || attempt.HasDigits))
             return [];
-        if (!(loss < Tolerance))
+        if (!attempt.HasDigits)
             return Array.FindAll(attempt.OpenSides, side => !(attempt.Losses[side] < LeastShareToGrow * loss));
 
         int[] sides = Array.FindAll(attempt.OpenSides, side => side != attempt.Box.TailSide);
@@ -172,6 +177,9 @@ internal sealed class BoxSearch(
 
     private Attempt Grow(Attempt attempt, int[] sides)
     {
+        if (IsOutOfReach(attempt, sides))
+            throw Budget.TooManyStates(Budget.MostStates);
+
         while (true)
         {
             var box = attempt.Box.Grown(sides, Growths[_growth], rules.MayBeNegative);
@@ -194,8 +202,34 @@ internal sealed class BoxSearch(
         }
     }
 
+    /// <summary>Whether the box must reach an equilibrium so far off that its states are sure to be too many.</summary>
+    private bool IsOutOfReach(Attempt attempt, int[] sides)
+    {
+        int states = attempt.Fate.Chain.States.Count;
+        if (states < CheapStates)
+            return false;
+        if (attempt.HasDigits)
+            return sides.All(side => Equilibria.Any(state => IsTooFar(side, state)));
+
+        // Paths that press on the edge are bound for some equilibrium, unless a trigger or the condition stops them.
+        bool mayBeStopped = rules.Until is not null || rules.Triggers.Length > 0;
+        if (mayBeStopped || attempt.Loss < 1 || Equilibria.Length == 0)
+            return false;
+        return Equilibria.All(state => sides.Any(side => IsTooFar(side, state)));
+
+        bool IsTooFar(int side, double[] equilibrium)
+        {
+            int axis = Truncation.AxisOf(side);
+            if (axis >= equilibrium.Length)
+                return false;
+
+            double distance = Truncation.SignOf(side) * (equilibrium[axis] - attempt.Box.Limits[side]);
+            return states * distance / attempt.Box.WidthAt(side) > Budget.MostStates;
+        }
+    }
+
     /// <summary>A little more room is no help to a box that is far too small, nor to one that has its digits.</summary>
-    private bool MayFinishWithLess(Attempt attempt) => attempt.Loss > Tolerance && (_growth == 0 || attempt.Loss < 1);
+    private bool MayFinishWithLess(Attempt attempt) => !attempt.HasDigits && (_growth == 0 || attempt.Loss < 1);
 
     /// <param name="settled">The last attempt with a negligible loss, if there was one.</param>
     private Attempt GiveUp(Attempt last, Attempt? settled)
@@ -215,7 +249,7 @@ internal sealed class BoxSearch(
             }
         }
 
-        bool isRising = last.Loss < Tolerance && last.OpenSides.Any(side => IsUnrelieved(last, side));
+        bool isRising = last.HasDigits && last.OpenSides.Any(side => IsUnrelieved(last, side));
         if (ReferenceEquals(best, last) && !isRising)
             return best;
 

@@ -28,6 +28,8 @@ internal sealed class Budget(int mostStates, long mostJumps, CancellationToken c
 
     public static Budget Glance(CancellationToken cancellation) => new(StatesInGlance, JumpsInGlance, cancellation);
 
+    public static OverBudgetException TooManyStates(int limit) => new($"more than {Numbers.Count(limit)} states");
+
     public static void RequireRoomFor(double numbers)
     {
         if (numbers > MostNumbers)
@@ -38,7 +40,7 @@ internal sealed class Budget(int mostStates, long mostJumps, CancellationToken c
     {
         cancellation.ThrowIfCancellationRequested();
         if (count > mostStates)
-            throw new OverBudgetException($"more than {Numbers.Count(mostStates)} states");
+            throw TooManyStates(mostStates);
     }
 
     public void SpendJump()

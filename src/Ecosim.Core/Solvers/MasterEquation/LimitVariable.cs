@@ -41,7 +41,10 @@ internal sealed class LimitVariable
     public double Offset(double valueAtEdge, bool hasEscaped)
     {
         double own = double.IsFinite(valueAtEdge) ? Math.Abs(valueAtEdge - Mean) : 0;
-        return Math.Max(Scale, hasEscaped ? Math.Max(own, _spread) : own);
+
+        // What is constant inside the box need not be so outside it.
+        double least = Sd > 0 ? Sd : Scale;
+        return Math.Max(least, hasEscaped ? Math.Max(own, _spread) : own);
     }
 
     /// <summary>The relative error in the moments for each unit of mass that is lost at an offset.</summary>

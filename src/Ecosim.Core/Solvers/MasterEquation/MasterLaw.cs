@@ -111,7 +111,7 @@ internal sealed class MasterLaw : ILawSolver
 
         // A box that has its digits leaves the sd of a constant with an error of their square root, which is no doubt.
         Doubt? Judge(string name, Solved moment) =>
-            attempt.Loss > BoxSearch.Tolerance && variable.IsDoubtful(moment)
+            !attempt.HasDigits && variable.IsDoubtful(moment)
                 ? new Doubt(
                     $"This has a heavy tail beyond {attempt.WorstEdge(_rules)}, where no more states fit, "
                         + $"so its {name} may be far off, or infinite. Use the quantiles."
@@ -122,10 +122,12 @@ internal sealed class MasterLaw : ILawSolver
     private NotApplicableException NoLaw(Attempt attempt)
     {
         var fate = attempt.Fate;
-        var staying = fate.Closed.Where(closed => closed.Leaks.Length == 0).Select(closed => closed.Chance).Sum();
-        var leaving = fate.Closed.Where(closed => closed.Leaks.Length > 0).Select(closed => closed.Chance).Sum();
-        string chance = staying.IsZero ? "" : $" with probability {(fate.Escaped + leaving).Brief(5)}";
-        return new NotApplicableException($"There is no stationary law: {attempt.DescribeRunaway(_rules)}{chance}.");
+        string cause = $"There is no stationary law: {attempt.DescribeRunaway(_rules)}";
+
+        // A closed class that leaks may hold its paths or lose them, so then the share that runs off is not known.
+        if (fate.Closed.Count == 0 || fate.Closed.Exists(closed => closed.Leaks.Length > 0))
+            return new NotApplicableException($"{cause}.");
+        return new NotApplicableException($"{cause} with probability {fate.Escaped.Brief(WideSums.ChanceDigits)}.");
     }
 
     private NotApplicableException TooLarge(Attempt attempt) =>

@@ -10,10 +10,7 @@ namespace Ecosim.Core.Solvers.MasterEquation;
 /// </summary>
 internal sealed class MasterPassage : IPassageSolver
 {
-    /// <summary>A probability in a note has this many digits.</summary>
-    private const int ChanceDigits = 5;
-
-    /// <summary>The share of it that the edge may then hide.</summary>
+    /// <summary>The share of a probability that the edge may hide, if a note is to give it as known.</summary>
     private const double ChanceTolerance = 1e-6;
 
     private readonly ChainRules _rules;
@@ -95,14 +92,15 @@ internal sealed class MasterPassage : IPassageSolver
         if (fate.Arrived.IsZero)
             return isKnown ? $"no path meets the condition. They {end}." : $"some paths {end}.";
 
-        string chance = fate.Arrived.Brief(ChanceDigits);
+        string chance = fate.Arrived.Brief(WideSums.ChanceDigits);
         if (chance == "1")
         {
             var missing = fate.Closed.Select(closed => closed.Chance).Sum() + fate.Escaped;
             return $"nearly all paths meet the condition, but a share of {missing.Brief(2)} {end}.";
         }
 
-        return $"a path meets the condition with probability {(isKnown ? "" : "at least ")}{chance}, and the others {end}.";
+        string bound = isKnown ? "" : "at least ";
+        return $"a path meets the condition with probability {bound}{chance}, and the others {end}.";
     }
 
     private NotApplicableException TooLarge(Attempt attempt) =>

@@ -119,17 +119,14 @@ internal sealed class Reach(ChainRules rules, double[] inputs)
             if (node.Op == Op.Constant)
                 return Bounds.Of(node.Value);
             if (node.Op != Op.Symbol)
-                return Bounds.Apply(
-                    node.Op,
-                    operands[0],
-                    operands.ElementAtOrDefault(1),
-                    operands.ElementAtOrDefault(2)
-                );
+                return Bounds.Apply(node.Op, operands[0], Operand(1), Operand(2));
 
             int position = Array.IndexOf(rules.Symbols, node.Name);
             if (position < 0)
                 return draws![node.Name];
             return position < inputs.Length ? Bounds.Of(inputs[position]) : region[position - inputs.Length];
+
+            Bounds Operand(int k) => operands.ElementAtOrDefault(k);
         }
     }
 }

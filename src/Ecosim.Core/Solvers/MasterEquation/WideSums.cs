@@ -5,6 +5,9 @@ namespace Ecosim.Core.Solvers.MasterEquation;
 /// <summary>Sums of wide numbers, and their text in messages.</summary>
 internal static class WideSums
 {
+    /// <summary>A probability in a note has this many digits.</summary>
+    public const int ChanceDigits = 5;
+
     public static Wide Sum(this IEnumerable<Wide> terms) => terms.Aggregate((Wide)0, (sum, term) => sum + term);
 
     /// <summary>
