@@ -14,10 +14,13 @@ internal static class StepAudit
 {
     // Each group is run at the step and at half of it.
     private const int Groups = 6;
-    private const int PathsPerGroup = 16;
+    public const int UsualPaths = 96;
 
     /// <summary>A shift counts if chance would explain it less often than once in 500 times.</summary>
     private const double Confidence = 0.999;
+
+    /// <summary>In sampling errors. A shift between two independent runs of all the paths has √2 of them.</summary>
+    private const double MostErrorOfShift = 2;
 
     /// <summary>A bias below this share of the sampling error leaves the interval as good as it was.</summary>
     private const double HarmlessShare = 1.0 / 3;
@@ -44,14 +47,13 @@ internal static class StepAudit
         Estimate[] estimates,
         Rounds rounds,
         RoundMaker<T> round,
-        Func<T, IEnumerable<Estimate>> estimate
+        Func<T, IEnumerable<Estimate>> estimate,
+        int paths = UsualPaths
     )
         where T : ITally<T>
     {
-        PathRange[] groups =
-        [
-            .. Enumerable.Range(0, Groups).Select(g => new PathRange(g * PathsPerGroup, PathsPerGroup)),
-        ];
+        int perGroup = Math.Max(paths, UsualPaths) / Groups;
+        PathRange[] groups = [.. Enumerable.Range(0, Groups).Select(g => new PathRange(g * perGroup, perGroup))];
         var (shifts, failure) = await StepCheck.MeasureShifts(groups, rounds, round, estimate);
         return failure is null ? [.. estimates.Zip(shifts, (one, shift) => WithShift(one, shift, Groups))] : estimates;
     }
@@ -63,7 +65,8 @@ internal static class StepAudit
         bool isShown = Math.Abs(shift.Value) > byChance + (Rounding * Math.Abs(estimate.Value));
 
         // Paths that part between the two runs, as they do over a long wait, cannot show a bias as small as the error.
-        bool isSharp = shift.StdError <= SamplingError(estimate) + (Rounding * Math.Abs(estimate.Value));
+        bool isSharp =
+            shift.StdError <= (MostErrorOfShift * SamplingError(estimate)) + (Rounding * Math.Abs(estimate.Value));
         return isShown && isSharp ? estimate with { StepError = StepCheck.ErrorOf(shift) } : estimate;
     }
 

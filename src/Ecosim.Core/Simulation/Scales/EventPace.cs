@@ -23,7 +23,9 @@ internal sealed class EventPace
     /// <summary>For each random event: its rate, and the largest share by which it changes a species.</summary>
     private readonly Evaluator _shocks;
 
-    /// <summary>For each trigger's margin and each rate: how fast the equations move it, and its magnitude.</summary>
+    /// <summary>
+    /// For each trigger's margin, each rate and each species: how fast the equations move it, and its magnitude.
+    /// </summary>
     private readonly Evaluator _motions;
 
     public EventPace(Model model)
@@ -44,7 +46,7 @@ internal sealed class EventPace
         _shocks = new Evaluator(model.Symbols, [.. random.SelectMany(one => new[] { one.Rate, ShareOf(one) })]);
 
         var margins = conditions.SelectMany(condition => Boundary.Of(condition, model.StateNames)?.Margins ?? []);
-        Expr[] carried = [.. margins.Concat(rates).Distinct()];
+        Expr[] carried = [.. margins.Concat(rates).Concat(model.SpeciesNames.Select(Expr.Symbol)).Distinct()];
         var noises = model.White.ToDictionary(noise => noise.Name, _ => Expr.Zero);
         var drift = model.Species.ToDictionary(species => species.Name, species => species.Rate.Substitute(noises));
         var pairs = Derivatives.Along(carried, drift).Zip(Structure.Magnitudes(carried));
@@ -75,7 +77,10 @@ internal sealed class EventPace
         return Rates.Typical(spectra.Select(spectrum => spectrum?.Radius ?? 0));
     }
 
-    /// <summary>The fastest rate at which the equations change an event's rate or near a trigger's condition.</summary>
+    /// <summary>
+    /// The fastest rate at which the equations change a species, an event's rate or a trigger's margin. Events keep a
+    /// path away from rest, so the drift's Jacobian alone may be far too low.
+    /// </summary>
     public double OfMotion(double[][] points)
     {
         double[][] readings = [.. points.Select(point => _motions.Evaluate(point))];

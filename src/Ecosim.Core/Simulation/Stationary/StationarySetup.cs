@@ -63,4 +63,14 @@ public sealed record StationarySetup(
             Stride = 2 * Stride,
             Scatter = Scatter.Halved(),
         };
+
+    /// <summary>The same moments of sampling with so many times the steps, and noise of their own.</summary>
+    internal StationarySetup Finer(int factor) =>
+        this with
+        {
+            Paths = Paths with { Dt = Paths.Dt / factor },
+            BurnInSteps = factor * BurnInSteps,
+            Stride = factor * Stride,
+            Scatter = Scatter with { StepsPerSlot = factor * Scatter.StepsPerSlot },
+        };
 }

@@ -1,6 +1,7 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
+using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Passage;
 using Ecosim.Experiments.Planning;

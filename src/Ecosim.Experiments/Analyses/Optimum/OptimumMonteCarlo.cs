@@ -33,6 +33,10 @@ internal sealed class OptimumMonteCarlo(Objective objective, Model model, long s
     /// </summary>
     private const double RoughShareOfRange = 1e-4;
 
+    // The step is audited on so many paths if the maximum's error is below this share of it.
+    private const int AuditedPaths = 256;
+    private const double WeakNoise = 1e-4;
+
     private static readonly Verdict Rough = Verdict.Warning(
         "The mean is too flat or too rough near its peak to place it within this interval. Raise paths or duration."
     );
@@ -131,7 +135,16 @@ internal sealed class OptimumMonteCarlo(Objective objective, Model model, long s
     /// <summary>Runs the rest of the paths in the window that fits, and writes the rows.</summary>
     private async Task<Verdict?> Finish(Window window, Response response, Scan scan, Rounds rounds, Rows rows)
     {
-        var shortfall = await AddPaths(window, response, rounds);
+        var audited = await Audit(window, response, rounds);
+        int shortening = StepAudit.Shortening(audited?.All ?? [], _accuracy.Paths * window.PathCost);
+        if (shortening > 1)
+        {
+            window = window with { Plan = window.Plan with { Setup = window.Plan.Setup.Finer(shortening) } };
+            response = await window.Measure(new PathRange(0, (int)response.Paths), rounds);
+            audited = await Audit(window, response, rounds);
+        }
+
+        var shortfall = response.Failure is null ? await AddPaths(window, response, rounds) : null;
         Response? halved = null;
         if (_accuracy.ChecksStep && response.Failure is null)
         {
@@ -151,6 +164,9 @@ internal sealed class OptimumMonteCarlo(Objective objective, Model model, long s
                 StepCheck.Judge(one, shift, setup.Paths.Dt)
             );
         }
+        if (audited is not null)
+            estimates = estimates.Zip(audited, (one, measured) => IncludeStepError(one, measured, setup.Paths.Dt));
+
         var pooled = response.PooledNear(estimates.Argmax.Value);
         var verdict = Verdict
             .Ok.And(shortfall)
@@ -168,6 +184,28 @@ internal sealed class OptimumMonteCarlo(Objective objective, Model model, long s
         objective.AddCurve(rows, model.SimulationMethod(), [.. response.Trials, .. outside]);
         return null;
     }
+
+    /// <summary>The estimates with their step errors, if the noise is weak and the step automatic.</summary>
+    private async Task<OptimumOf<Estimate>?> Audit(Window window, Response response, Rounds rounds)
+    {
+        if (response.Failure is not null || model.IsExact || options.Dt is not null || _accuracy.ChecksStep)
+            return null;
+
+        var estimates = EstimatesOf(response);
+        if (estimates.Maximum.StdError >= WeakNoise * Math.Abs(estimates.Maximum.Value))
+            return null;
+
+        var paths = new PathRange(0, AuditedPaths);
+        var whole = await window.Measure(paths, rounds);
+        var halved = await window.Measure(paths, rounds, isHalved: true);
+        if ((whole.Failure ?? halved.Failure) is not null)
+            return null;
+
+        return estimates.Zip(whole.Estimate(halved), (one, shift) => StepAudit.WithShift(one, shift, whole.Groups));
+    }
+
+    private static Estimate IncludeStepError(Estimate estimate, Estimate audited, double dt) =>
+        StepAudit.Include(estimate with { StepError = audited.StepError }, size: Math.Abs(estimate.Value), dt);
 
     /// <returns>A warning if the precision was not reached.</returns>
     private async Task<Verdict?> AddPaths(Window window, Response response, Rounds rounds)

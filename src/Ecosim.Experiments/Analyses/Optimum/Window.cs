@@ -18,6 +18,9 @@ internal sealed record Window(double[] Values, Situation[] Places, StationaryPla
     /// <summary>Periods that differ by more than this factor are not the same one, a little changed.</summary>
     private const double MostStretch = 4;
 
+    /// <summary>The cost of one path at all the values, in operations.</summary>
+    public double PathCost => Places.Length * Planner.Simulator.PathCost(Plan.Setup);
+
     public async Task<Response> Measure(PathRange paths, Rounds rounds, bool isHalved = false)
     {
         var groups = StepCheck.Split(paths);

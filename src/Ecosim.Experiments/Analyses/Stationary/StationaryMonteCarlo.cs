@@ -37,8 +37,8 @@ internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryO
         if (estimates.Any(one => one.Quantity == Quantity.Mean && one.StepError > one.StdError))
         {
             // These runs are long, so the step is only halved.
-            var finer = run.Setup.Halved() with { Paths = run.Setup.Paths with { Dt = run.Setup.Paths.Dt / 2 } };
-            (run, shortfall) = await Sample(finer, plan, rounds);
+
+            (run, shortfall) = await Sample(run.Setup.Finer(2), plan, rounds);
             estimates = await Audit(run, rounds);
         }
 
@@ -111,7 +111,12 @@ internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryO
         var estimates = StationaryEstimates.Of(options, run);
         bool isAudited =
             run.Variables.Any(IsWeak) && options.Sampling.Dt is null && !_accuracy.ChecksStep && !model.IsExact;
-        return isAudited ? await StepAudit.Measure(estimates, rounds, RoundsOf(run), EstimatorOf(run)) : estimates;
+        if (!isAudited)
+            return estimates;
+
+        // An event falls inside one run and just outside the other, which hides a small shift from a few paths.
+        int paths = model.Events.Count > 0 ? (int)run.Tally.Paths : StepAudit.UsualPaths;
+        return await StepAudit.Measure(estimates, rounds, RoundsOf(run), EstimatorOf(run), paths);
 
         static bool IsWeak(Samples one) =>
             one.Sd.Value > one.Resolution && one.Mean.StdError < WeakNoise * one.Sd.Value;
