@@ -35,9 +35,9 @@ internal static class Variates
         law switch
         {
             Distribution.Uniform => a + ((b - a) * random.Uniform()),
-            Distribution.Normal => a + (b * random.Normal()),
-            Distribution.Lognormal => PortableMath.Exp(a + (b * random.Normal())),
-            Distribution.Exponential => a * random.Exponential(),
+            Distribution.Normal => a + (b * random.QuickNormal()),
+            Distribution.Lognormal => PortableMath.Exp(a + (b * random.QuickNormal())),
+            Distribution.Exponential => a * random.QuickExponential(),
             Distribution.Gamma => b * random.Gamma(a),
             Distribution.Beta => Beta(a, b, ref random),
             Distribution.Poisson => Poisson(a, ref random),

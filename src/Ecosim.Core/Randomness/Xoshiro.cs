@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core.Randomness;
@@ -14,6 +15,7 @@ internal record struct Xoshiro(ulong S0, ulong S1, ulong S2, ulong S3)
     /// <summary>Maps 64 random bits into the open interval (0, 1).</summary>
     public static double ToUniform(ulong bits) => ((bits >> 12) + 0.5) / (1UL << 52);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Next()
     {
         ulong result = BitOperations.RotateLeft(S0 + S3, 23) + S0;

@@ -31,6 +31,7 @@ internal sealed class JumpKernels
 
         var movingSpecies = _model.Species.Where(species => !species.Rate.IsZero).Select(species => species.Name);
         string[] moving = [.. movingSpecies, .. _model.ColouredNames, Expr.Time.Name];
+        RatesAreConstant = !Graph.Symbols(Code.Rates).Overlaps(_model.StateNames);
         RatesMove = Graph.Symbols(Code.Rates).Overlaps(moving);
         _switches = [.. Graph.Nodes(Code.Rates).Where(node => node.IsJump() && node.Mentions(moving))];
         SwitchCount = _switches.Length;
@@ -49,6 +50,9 @@ internal sealed class JumpKernels
 
     /// <summary>Whether the rate of a random event can change between events.</summary>
     public bool RatesMove { get; }
+
+    /// <summary>Whether not even an event can change them.</summary>
+    public bool RatesAreConstant { get; }
 
     public int SwitchCount { get; }
 

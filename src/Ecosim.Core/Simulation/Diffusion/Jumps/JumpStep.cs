@@ -103,7 +103,7 @@ internal sealed class JumpStep
     private double Now => State[^1];
 
     /// <summary>Makes sure that the rates in the state are possible.</summary>
-    public void CheckRates() => _rates.Read(State);
+    public void CheckRates() => _rate = _rates.Read(State);
 
     /// <returns>The time at which the path met the boundary, if it did.</returns>
     /// <exception cref="PathFailedException">The path cannot be continued.</exception>
@@ -114,7 +114,8 @@ internal sealed class JumpStep
         _triggered = 0;
         _triggers.Muted = 0;
         _jumpTime = double.PositiveInfinity;
-        _rate = _rates.Read(State);
+        if (!_kernels.RatesAreConstant || Tried == 0)
+            _rate = _rates.Read(State);
         Queue.Resume(State);
 
         for (long mostTried = Tried + MostPieces; !Pieces.IsEmpty; Tried++)
@@ -201,7 +202,7 @@ internal sealed class JumpStep
         if (Pieces.TryHalve(State, _triggers.IsAwkward ? AwkwardDepth : halvings, ref path.Bridges))
             return null;
 
-        double exponential = isBoundaryNear || _triggers.InReach > 0 ? path.Bridges.Exponential() : 0;
+        double exponential = isBoundaryNear || _triggers.InReach > 0 ? path.Bridges.QuickExponential() : 0;
         if (_triggers.FindFirst(exponential, _identity, ref path.Bridges) is { } change)
             return Meet(change, ref path);
 
@@ -216,7 +217,9 @@ internal sealed class JumpStep
         path.Hazard -= (Pieces.Next.End - Now) * (_rate + rateAtEnd) / 2;
         _mover.Accept();
         Pieces.DropNext();
-        return Settle(ref path);
+
+        bool isDue = Timetable.HasCome(Math.Min(path.NextMoment, _jumpTime), Now);
+        return isDue || _kernels.RatesMove || !_triggers.IsEmpty ? Settle(ref path) : null;
     }
 
     /// <summary>Carries out the events that are due now.</summary>
@@ -230,7 +233,7 @@ internal sealed class JumpStep
             double total = _kernels.RatesMove ? _rates.Read(State) : _rate;
             if (_rates.Choose(path.Events.Uniform() * total) is int index)
                 Queue.Add(index);
-            path.Hazard = path.Events.Exponential();
+            path.Hazard = path.Events.QuickExponential();
         }
 
         if (Queue.Fire(State, ref path.Events) || (Queue.HasChanged && _boundary is not null && _boundary.HoldsNow()))
@@ -238,7 +241,7 @@ internal sealed class JumpStep
 
         if (Queue.HasChanged)
             Forget(ref path);
-        if (Queue.HasChanged || _kernels.RatesMove)
+        if ((Queue.HasChanged && !_kernels.RatesAreConstant) || _kernels.RatesMove)
             _rate = _rates.Read(State);
         return null;
     }
@@ -249,7 +252,7 @@ internal sealed class JumpStep
     {
         _triggers.Muted = 0;
         if (double.IsFinite(_jumpTime))
-            path.Hazard = path.Events.Exponential();
+            path.Hazard = path.Events.QuickExponential();
         _jumpTime = double.PositiveInfinity;
     }
 

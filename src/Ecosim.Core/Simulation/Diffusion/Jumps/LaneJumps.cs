@@ -47,7 +47,7 @@ internal sealed class LaneJumps(
             Bridges = identity.Bridges,
             Origin = state[^1],
         };
-        path.Hazard = path.Events.Exponential();
+        path.Hazard = path.Events.QuickExponential();
         path.NextMoment = _step.Queue.Timetable.NextAfter(path.Origin);
 
         bool isBeyond = false;

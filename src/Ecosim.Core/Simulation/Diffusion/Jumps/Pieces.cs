@@ -56,7 +56,7 @@ internal sealed class Pieces(StepKernels kernels, double[] inputs)
         {
             double ratio = (end - state[^1]) / scale.CorrelationTime;
             double kept = PortableMath.Exp(-ratio) * state[_layout.Coloured(c)];
-            draws[_white + c] = kept + (scale.Sd * Math.Sqrt(LostShare(ratio)) * random.Normal());
+            draws[_white + c] = kept + (scale.Sd * Math.Sqrt(LostShare(ratio)) * random.QuickNormal());
         }
     }
 
@@ -69,7 +69,7 @@ internal sealed class Pieces(StepKernels kernels, double[] inputs)
     {
         _count = 1;
         for (int j = 0; j < _white; j++)
-            Next.Draws[j] = random.Normal();
+            Next.Draws[j] = random.QuickNormal();
         DrawAreas(Next.Draws, ref random);
     }
 
@@ -106,7 +106,7 @@ internal sealed class Pieces(StepKernels kernels, double[] inputs)
         double secondShare = Math.Sqrt(after / (before + after));
         for (int j = 0; j < _white; j++)
         {
-            double detail = random.Normal();
+            double detail = random.QuickNormal();
             first.Draws[j] = (firstShare * second.Draws[j]) + (secondShare * detail);
             second.Draws[j] = (secondShare * second.Draws[j]) - (firstShare * detail);
         }
@@ -145,13 +145,13 @@ internal sealed class Pieces(StepKernels kernels, double[] inputs)
         double fromEnd = PortableMath.Exp(-second) * LostShare(first) * end;
         double whole = LostShare(first + second);
         double sd = scale.Sd * Math.Sqrt(LostShare(first) * LostShare(second) / whole);
-        return ((fromStart + fromEnd) / whole) + (sd * random.Normal());
+        return ((fromStart + fromEnd) / whole) + (sd * random.QuickNormal());
     }
 
     /// <summary>The areas are independent of the increments and have mean zero, so fresh ones add no bias.</summary>
     private void DrawAreas(double[] draws, ref Xoshiro random)
     {
         for (int area = _white + _coloured.Length; area < draws.Length; area++)
-            draws[area] = random.Normal();
+            draws[area] = random.QuickNormal();
     }
 }

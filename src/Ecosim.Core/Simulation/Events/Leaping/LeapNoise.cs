@@ -48,7 +48,7 @@ internal sealed class LeapNoise(int events, bool isHalved)
         if (mean < LeastMeanToExpand)
             return Variates.Poisson(mean, ref random);
 
-        double detail = _afterStage > 0 ? random.Normal() : 0;
+        double detail = _afterStage > 0 ? random.QuickNormal() : 0;
         double normal = (_withinStage * _left[place]) + (_afterStage * detail);
         _left[place] = (_afterStage * _left[place]) - (_withinStage * detail);
         return Quantile(mean, normal);
@@ -69,11 +69,11 @@ internal sealed class LeapNoise(int events, bool isHalved)
     {
         var random = _path.Refinement(isHalved ? _step >> 1 : _step);
         for (int place = 0; place < _left.Length; place++)
-            _left[place] = random.Normal();
+            _left[place] = random.QuickNormal();
 
         double sign = _step % 2 == 0 ? 1 : -1;
         for (int place = 0; isHalved && place < _left.Length; place++)
-            _left[place] = (_left[place] + (sign * random.Normal())) / Math.Sqrt(2);
+            _left[place] = (_left[place] + (sign * random.QuickNormal())) / Math.Sqrt(2);
         _isDrawn = true;
     }
 }

@@ -124,7 +124,7 @@ internal sealed class Leaper
         for (int taken = 0; taken < ExactRun && state[^1] < stop; taken++)
         {
             Turns++;
-            double exponential = path.Random.Exponential();
+            double exponential = path.Random.QuickExponential();
             double uniform = path.Random.Uniform();
             if (_turn.Take(state, stop, ref path.Reach, exponential, uniform, ref path.Random))
                 return true;
@@ -203,7 +203,7 @@ internal sealed class Leaper
 
         double atStart = SumOfCritical(_firstRates);
         double atEnd = _turn.Rates.TryRead(_trial) is null ? atStart : SumOfCritical(Rates);
-        double hazard = random.Exponential();
+        double hazard = random.QuickExponential();
         return hazard < h * (atStart + atEnd) / 2 ? Hazard.TimeToSpend(hazard, atStart, atEnd, h) : null;
     }
 

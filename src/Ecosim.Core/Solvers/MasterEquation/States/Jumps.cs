@@ -17,8 +17,8 @@ internal interface IOutcomes
 }
 
 /// <summary>
-/// Follows an event through all values of its draws, and through the triggers that it sets off. A trigger is armed
-/// while its condition is false, so the state alone says which are. For one thread at a time.
+/// Follows an event through all values of its draws, and through the triggers that it sets off. The state alone says
+/// which of them can still turn true. For one thread at a time.
 /// </summary>
 internal sealed class Jumps(ChainRules rules, double leastChance, Budget budget, IOutcomes outcomes)
 {
@@ -29,7 +29,7 @@ internal sealed class Jumps(ChainRules rules, double leastChance, Budget budget,
 
     /// <summary>At the start, every trigger whose condition holds fires.</summary>
     /// <param name="values">The inputs, then the state.</param>
-    public void Start(ReadOnlySpan<double> values) => Settle(values, new Course(1, Armed: ulong.MaxValue, Firings: 0));
+    public void Start(ReadOnlySpan<double> values) => Settle(values, new Course(1, Held: 0, Waiting: 0, Firings: 0));
 
     public void Follow(EventRule rule, ReadOnlySpan<double> values, double rate)
     {
@@ -38,7 +38,7 @@ internal sealed class Jumps(ChainRules rules, double leastChance, Budget budget,
         if (!double.IsFinite(rate))
             throw Fault(rule, "has a rate that is not a finite number", values, UndefinedPart.General);
 
-        Fire(rule, values, new Course(rate, Armed: ~rules.TriggersHolding(values), Firings: 0));
+        Fire(rule, values, new Course(rate, Held: rules.TriggersHolding(values), Waiting: 0, Firings: 0));
     }
 
     private void Fire(EventRule rule, ReadOnlySpan<double> values, Course course)
@@ -96,12 +96,14 @@ internal sealed class Jumps(ChainRules rules, double leastChance, Budget budget,
         Settle(after, course);
     }
 
-    /// <summary>Fires the first armed trigger whose condition holds. If there is none, the jump is over.</summary>
+    /// <summary>
+    /// Fires the first trigger that has turned true. The jump is over if there is none, or the path has arrived.
+    /// </summary>
     private void Settle(ReadOnlySpan<double> values, Course course)
     {
         ulong holding = rules.TriggersHolding(values);
-        ulong due = holding & course.Armed;
-        if (due == 0)
+        ulong due = course.Waiting | (holding & ~course.Held);
+        if (due == 0 || rules.HasArrived(values))
         {
             outcomes.Land(values, course.Weight);
             return;
@@ -111,8 +113,8 @@ internal sealed class Jumps(ChainRules rules, double leastChance, Budget budget,
         if (course.Firings == MostFirings)
             throw Fault(rules.Triggers[first], "fires without end", values);
 
-        ulong armed = (course.Armed | ~holding) & ~(1UL << first);
-        Fire(rules.Triggers[first], values, new Course(course.Weight, armed, course.Firings + 1));
+        ulong waiting = due & ~(1UL << first);
+        Fire(rules.Triggers[first], values, new Course(course.Weight, holding, waiting, course.Firings + 1));
     }
 
     private void RequireValid(EventRule rule, int axis, double value, ReadOnlySpan<double> before)
@@ -137,6 +139,7 @@ internal sealed class Jumps(ChainRules rules, double leastChance, Budget budget,
     private string StateIn(ReadOnlySpan<double> values) => rules.Describe(values[_inputCount..rules.Symbols.Length]);
 
     /// <summary>One way in which a jump may be going.</summary>
-    /// <param name="Armed">A bit for each trigger whose condition has been false since it last fired.</param>
-    private readonly record struct Course(double Weight, ulong Armed, int Firings);
+    /// <param name="Held">A bit for each trigger whose condition held before the last event.</param>
+    /// <param name="Waiting">A bit for each that has turned true and has not yet fired.</param>
+    private readonly record struct Course(double Weight, ulong Held, ulong Waiting, int Firings);
 }
