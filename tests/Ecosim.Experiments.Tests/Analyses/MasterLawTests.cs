@@ -1,4 +1,4 @@
-using static Ecosim.Experiments.Tests.Analyses.ChainModel;
+using static Ecosim.Experiments.Tests.Analyses.EventModel;
 
 namespace Ecosim.Experiments.Tests.Analyses;
 
@@ -31,7 +31,7 @@ public class MasterLawTests
     [Fact]
     public void Queues_in_a_row_are_independent()
     {
-        var model = new ChainModel(
+        var model = new EventModel(
             "x = 0, y = 0",
             Step("60", "x = 1"),
             Step("x", "x = -1, y = 1"),
@@ -47,7 +47,7 @@ public class MasterLawTests
     [Fact]
     public void A_conserved_total_costs_nothing()
     {
-        var model = new ChainModel(
+        var model = new EventModel(
             "a = 90, b = 0, c = 0",
             Step("a", "a = -1, b = 1"),
             Step("b", "b = -1, c = 1"),
@@ -60,7 +60,7 @@ public class MasterLawTests
     [Fact]
     public void An_epidemic_ends_in_its_final_size()
     {
-        var model = new ChainModel("S = 99, I = 1", Step("2*S*I/100", "S = -1, I = 1"), Step("I", "I = -1"));
+        var model = new EventModel("S = 99, I = 1", Step("2*S*I/100", "S = -1, I = 1"), Step("I", "I = -1"));
 
         var mean = model.Stationary("100 - S").Estimate("mean");
 
@@ -71,7 +71,7 @@ public class MasterLawTests
     [Fact]
     public void A_rate_of_zero_over_zero_takes_its_limit()
     {
-        var model = new ChainModel("x = 1, y = 1", Step("x*y/(x + y)", "x = -1, y = -1"));
+        var model = new EventModel("x = 1, y = 1", Step("x*y/(x + y)", "x = -1, y = -1"));
 
         AssertExact(0, model.Stationary("x").Estimate("mean"));
     }
@@ -80,7 +80,7 @@ public class MasterLawTests
     public void Closed_classes_share_the_paths_as_the_start_says()
     {
         // The mutant fixes with probability (1 − 1/r)/(1 − 1/r^N), whatever the other species does.
-        var model = new ChainModel(
+        var model = new EventModel(
             "m = 1, x = 0",
             Step("1.5*m*(10 - m)", "m = 1"),
             Step("m*(10 - m)", "m = -1"),
@@ -129,7 +129,7 @@ public class MasterLawTests
     [Fact]
     public void An_event_that_waits_in_the_far_tail_still_decides_the_limit()
     {
-        var model = new ChainModel(
+        var model = new EventModel(
             "x = 10, y = 0",
             Step("10", "x = 1"),
             Step("x", "x = -1"),
@@ -146,7 +146,7 @@ public class MasterLawTests
     public void Draws_are_summed_over()
     {
         // Bursts of mean 4 at rate 2, and halving by chance at rate 1. The moments' equations are closed.
-        var model = new ChainModel(
+        var model = new EventModel(
             "x = 0",
             Step("2", "x = 'poisson(4)'"),
             "rate = 1, set = { x = 'binomial(x, 0.5)' }"
@@ -163,7 +163,7 @@ public class MasterLawTests
     [Fact]
     public void A_signed_species_spreads_both_ways()
     {
-        var model = new ChainModel("x = 0", Step("50 + max(-x, 0)", "x = 1"), Step("50 + max(x, 0)", "x = -1"))
+        var model = new EventModel("x = 0", Step("50 + max(-x, 0)", "x = 1"), Step("50 + max(x, 0)", "x = -1"))
         {
             Extra = "species.x.signed = true",
         };
@@ -177,7 +177,7 @@ public class MasterLawTests
     [Fact]
     public void A_tally_is_its_long_run_rate()
     {
-        var model = new ChainModel(
+        var model = new EventModel(
             "x = 90",
             Step("2", "x = 1"),
             "when = 'x >= 80', change = { x = -40 }, tally = { sold = '40*uniform(1, 2)' }"
@@ -196,12 +196,12 @@ public class MasterLawTests
     public void The_best_harvest_is_found()
     {
         // The mean is 40/(1 + h), so the profit is greatest where 40/(1 + h)² = 10.
-        var model = new ChainModel("x = 5", Step("40", "x = 1"), Step("(1 + h)*x", "x = -1"))
+        var model = new EventModel("x = 5", Step("40", "x = 1"), Step("(1 + h)*x", "x = -1"))
         {
             Extra = "parameters.h = 0.5",
         };
 
-        var results = model.Run("optimum", "maximize = 'h*x - 10*h'\nover = 'h'\nfrom = 0\nto = 3.1");
+        var results = model.Solve("optimum", "maximize = 'h*x - 10*h'\nover = 'h'\nfrom = 0\nto = 3.1");
 
         var argmax = results.Estimate("argmax");
         Assert.InRange(Math.Abs(argmax.Value - 1), 0, Math.Min(argmax["step_error"], 1e-4));
@@ -226,12 +226,12 @@ public class MasterLawTests
     [InlineData("every = 1, change = { x = 1 }", "unavailable", "set times")]
     [InlineData("rate = 1, set = { x = 'binomial(x, 2)' }", "failed", "impossible binomial(3, 2) at x = 3")]
     public void Events_that_cannot_be_taken_are_explained(string third, string status, string note) =>
-        AssertRefused(new ChainModel("x = 3", Step("1", "x = 1"), Step("x", "x = -1"), third), status, note);
+        AssertRefused(new EventModel("x = 3", Step("1", "x = 1"), Step("x", "x = -1"), third), status, note);
 
     [Fact]
     public void Triggers_that_set_each_other_off_fail_the_point()
     {
-        var model = new ChainModel("x = 0", "when = 'x <= 0', set = { x = 9 }", "when = 'x >= 9', set = { x = 0 }");
+        var model = new EventModel("x = 0", "when = 'x <= 0', set = { x = 9 }", "when = 'x >= 9', set = { x = 0 }");
 
         AssertRefused(model, "failed", "fires without end");
     }
@@ -247,7 +247,7 @@ public class MasterLawTests
         Assert.InRange(estimate["step_error"], Math.Abs(estimate.Value - expected), 1e-8 * Math.Abs(expected));
     }
 
-    private static void AssertRefused(ChainModel model, string status, string note)
+    private static void AssertRefused(EventModel model, string status, string note)
     {
         var mean = model.Stationary("x").Estimate("mean");
 

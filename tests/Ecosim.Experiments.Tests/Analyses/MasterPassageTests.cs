@@ -1,4 +1,4 @@
-using static Ecosim.Experiments.Tests.Analyses.ChainModel;
+using static Ecosim.Experiments.Tests.Analyses.EventModel;
 using static Ecosim.Experiments.Tests.Analyses.MasterLawTests;
 
 namespace Ecosim.Experiments.Tests.Analyses;
@@ -26,7 +26,7 @@ public class MasterPassageTests
     public void A_second_species_that_does_not_matter_changes_nothing(int size)
     {
         // The first time fits in doubles. The second makes the elimination start again in wide numbers.
-        var model = new ChainModel(
+        var model = new EventModel(
             $"x = {size / 2}, y = 0",
             Step($"3*x*(1 - x/{size})", "x = 1"),
             Step("x", "x = -1"),
@@ -66,7 +66,7 @@ public class MasterPassageTests
     [Fact]
     public void The_far_tail_of_a_draw_may_be_the_only_way()
     {
-        var model = new ChainModel("x = 200", "rate = 1, set = { x = 'binomial(400, 0.5)' }");
+        var model = new EventModel("x = 200", "rate = 1, set = { x = 'binomial(400, 0.5)' }");
 
         AssertExact(Math.Pow(2, 400), model.Passage("x <= 0").Estimate("mfpt"));
     }
@@ -75,7 +75,7 @@ public class MasterPassageTests
     public void A_tally_is_a_running_total()
     {
         // The trigger fires at the start, after 30 births, and after 40 more.
-        var model = new ChainModel(
+        var model = new EventModel(
             "x = 90",
             Step("2", "x = 1"),
             "when = 'x >= 80', change = { x = -40 }, tally = { caught = 40 }"
@@ -101,7 +101,7 @@ public class MasterPassageTests
 
     [Fact]
     public void Growth_toward_the_target_is_no_runaway() =>
-        AssertExact(5000, new ChainModel("x = 0", Step("4", "x = 1")).Passage("x >= 20000").Estimate("mfpt"));
+        AssertExact(5000, new EventModel("x = 0", Step("4", "x = 1")).Passage("x >= 20000").Estimate("mfpt"));
 
     /// <summary>
     /// The time to step down from x is (1 + births × that from x + 1)/deaths. It is kept as a logarithm.
