@@ -30,6 +30,16 @@ internal sealed record Draw(string Symbol, Distribution Law, Expr[] Arguments)
             _ => Arguments[0],
         };
 
+    /// <summary>The condition that there is a law with these arguments.</summary>
+    public Expr HasLaw =>
+        Law switch
+        {
+            Distribution.Uniform => Arguments[0].AtMost(Arguments[1]),
+            Distribution.Normal or Distribution.Lognormal => Expr.Zero.AtMost(Arguments[1]),
+            Distribution.Binomial => Expr.All([.. Arguments.Select(Expr.Zero.AtMost), Arguments[1].AtMost(1)]),
+            _ => Expr.All(Arguments.Select(Expr.Zero.AtMost)),
+        };
+
     public static string NameOf(Distribution law) => law.ToString().ToLowerInvariant();
 
     public static Distribution? Find(string name) =>

@@ -28,8 +28,18 @@ internal sealed record Offer(Method Method, ModelFeatures Supports)
     public static Offer Averaging { get; } =
         new(Method.Averaging, ModelFeatures.WhiteNoise | ModelFeatures.ColouredNoise);
 
-    /// <summary>It takes any noise, by leaving it out.</summary>
-    public static Offer Deterministic { get; } = new(Method.Deterministic, ModelFeatures.Diffusion);
+    /// <summary>It takes any noise, by leaving it out, and random events as their mean field.</summary>
+    public static Offer Deterministic { get; } =
+        new(Method.Deterministic, ModelFeatures.Diffusion | ModelFeatures.Events);
+
+    /// <summary>
+    /// For a long-run mean. The equations may depend on time only where timed events give a rhythm or an end.
+    /// </summary>
+    public static Offer DeterministicInLongRun(Model model)
+    {
+        var offer = Deterministic.Without(ModelFeatures.ObservedNoise);
+        return model.Events.Any(one => one.IsTimed) ? offer : offer.Without(ModelFeatures.TimeDependence);
+    }
 
     public Offer Without(ModelFeatures features) => this with { Supports = Supports & ~features };
 }

@@ -1,10 +1,13 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
+using Ecosim.Core.Models.Events;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Paths;
+using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Equilibria;
+using Ecosim.Core.Solvers.Pulses;
 using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Planning;
@@ -25,7 +28,16 @@ internal sealed class Preparer(Model model)
     private readonly Lazy<EquilibriumSearch> _search = new(() => new EquilibriumSearch(model));
     private readonly Lazy<Func<double[], double[], bool>> _hasNoiseJump = new(() => Processes.FindNoiseJumps(model));
 
+    private readonly Lazy<FixedPointSearch> _fixedPoints = new(() => new FixedPointSearch(model));
+    private readonly Lazy<EventEquations> _withTriggers = new(() => new EventEquations(model, added: []));
+
+    /// <summary>It knows of random events, through their mean field, but of no others.</summary>
     public EquilibriumSearch Search => _search.Value;
+
+    /// <summary>For a model with periodic events.</summary>
+    /// <exception cref="NotApplicableException">Its fixed points cannot be sought.</exception>
+    public FixedPointSearch FixedPoints =>
+        FixedPointSearch.Obstacle(model) is { } obstacle ? throw obstacle : _fixedPoints.Value;
 
     /// <summary>The inputs with no value for any <c>equilibrium( )</c>.</summary>
     public double[] Bare(double[] parameters) => [.. parameters, .. model.Species.Select(_ => double.NaN)];
@@ -72,11 +84,35 @@ internal sealed class Preparer(Model model)
         );
     }
 
+    /// <summary>With periodic events it is a fixed point, just after them. A trigger must leave it in peace.</summary>
+    private Coexistence SolveCoexistence(double[] parameters)
+    {
+        if (model.Events.Any(one => one.Occasion == Occasion.Periodic))
+        {
+            try
+            {
+                return FixedPoints.FindCoexistence(parameters);
+            }
+            catch (NotApplicableException refusal)
+            {
+                string reason = refusal.Message.TrimEnd('.');
+                return new Coexistence(State: null, char.ToLowerInvariant(reason[0]) + reason[1..]);
+            }
+        }
+
+        var found = Search.FindCoexistence(parameters);
+        if (found.State is not { } state || !model.Events.Any(one => one.Occasion == Occasion.Triggered))
+            return found;
+        if (RestCheck.Disturber(_withTriggers.Value, [.. parameters, .. state], state) is not string trigger)
+            return found;
+        return new Coexistence(State: null, $"the event {trigger} would fire at the equilibrium of the rates");
+    }
+
     private Coexistence FindCoexistence(double[] parameters, Rounds? rounds)
     {
         if (rounds is null)
-            return Search.FindCoexistence(parameters);
-        byte[] kept = rounds.Once(() => Wire.Encode(Search.FindCoexistence(parameters).Write));
+            return SolveCoexistence(parameters);
+        byte[] kept = rounds.Once(() => Wire.Encode(SolveCoexistence(parameters).Write));
         return Wire.Decode(kept, Coexistence.Read);
     }
 }

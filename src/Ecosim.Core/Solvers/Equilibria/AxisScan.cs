@@ -10,6 +10,9 @@ internal static class AxisScan
     private const int Decades = 24;
     private const int PerDecade = 20;
 
+    /// <summary>Where each value takes a solution over a period, only one in so many is read.</summary>
+    private const int CostlyStride = 4;
+
     /// <summary>A dip is lower than both its neighbours by this share, so that rounding makes none.</summary>
     private const double LeastDip = 1e-6;
 
@@ -26,6 +29,8 @@ internal static class AxisScan
     public static List<double> Starts(BoundRates rates, int species)
     {
         double[] values = rates.IsSigned(species) ? Signed : Positive;
+        if (rates.IsCostly)
+            values = [.. values.Where((value, k) => k % CostlyStride == 0 || value == 0)];
         double[] growth = PerCapitaRates(rates, species, values);
         List<double> starts = [];
         for (int k = 1; k < values.Length - 1; k++)
@@ -50,7 +55,7 @@ internal static class AxisScan
         for (int k = 0; k < values.Length; k++)
         {
             state[species] = values[k];
-            rates.Evaluate(state);
+            rates.EvaluateRates(state);
             if (!rates.Vanishes(species))
                 growth[k] = rates.IsSigned(species) ? rates.Rates[species] : rates.Rates[species] / values[k];
         }

@@ -1,22 +1,16 @@
-using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 
 namespace Ecosim.Core.Solvers.Equilibria;
 
 /// <summary>
-/// The <see cref="SteadyRates"/> at one point. They hold the values of the state that was last evaluated, and so are
-/// for one thread at a time.
+/// The rates whose zeros are sought, at one point. They hold the values of the state that was last evaluated, and so
+/// are for one thread at a time.
 /// </summary>
 /// <param name="totals">
 /// The rate of each total's pivot follows from the other rates, and says nothing new. So its place is taken by the
 /// shortfall of the total, and the equilibria are then just those with every total at its value.
 /// </param>
-internal sealed class BoundRates(
-    WideFunction.Bound rates,
-    WideFunction.Bound jacobianMagnitudes,
-    bool[] isSigned,
-    Totals totals
-)
+internal sealed class BoundRates(IBoundEquations equations, bool[] isSigned, Totals totals)
 {
     /// <summary>A rate below this share of its magnitude is rounding.</summary>
     private const double Rounding = 2e-15;
@@ -41,37 +35,36 @@ internal sealed class BoundRates(
 
     public Totals Totals => totals;
 
+    public bool IsPeriodic => equations.IsPeriodic;
+
+    public bool IsCostly => equations.IsCostly;
+
     /// <summary>These rates for the equilibria that have given totals, and just the given species present.</summary>
     public BoundRates With(Totals conserved, int[] present)
     {
         if (!conserved.Any)
             return this;
         double[] presence = [.. isSigned.Select((_, i) => present.Contains(i) ? 1.0 : 0)];
-        return new BoundRates(rates, jacobianMagnitudes, isSigned, conserved.PivotedOn(presence));
+        return new BoundRates(equations, isSigned, conserved.PivotedOn(presence));
     }
 
     public void Evaluate(ReadOnlySpan<double> state)
     {
-        rates.Evaluate(state, _values);
-        foreach (var total in totals.All)
-        {
-            _values[total.Pivot] = total.Value - total.SumAt(state);
-            _values[Size + total.Pivot] = total.MagnitudeAt(state);
-            for (int j = 0; j < Size; j++)
-                _values[((2 + total.Pivot) * Size) + j] = -total.Weights[j];
-        }
+        equations.Evaluate(state, _values);
+        ReplacePivots(state);
+    }
+
+    /// <summary>As <see cref="Evaluate"/>, where no slope will be read.</summary>
+    public void EvaluateRates(ReadOnlySpan<double> state)
+    {
+        equations.EvaluateRates(state, _values);
+        ReplacePivots(state);
     }
 
     /// <summary>
     /// The eigenvalues of the Jacobian, for deviations that keep the totals: one fewer for each. Null if it has none.
     /// </summary>
-    public Spectrum? Eigenvalues()
-    {
-        if (!totals.Any)
-            return Spectrum.Of(_values.AsSpan(2 * Size), Size);
-        int free = Size - totals.All.Length;
-        return free == 0 ? null : Spectrum.Of(totals.Restrict(_values[(2 * Size)..], Size), free);
-    }
+    public Spectrum? Eigenvalues() => equations.Eigenvalues(_values, totals);
 
     public bool IsSigned(int i) => isSigned[i];
 
@@ -108,7 +101,7 @@ internal sealed class BoundRates(
     {
         Evaluate(state);
         var magnitudes = new double[Size * Size];
-        jacobianMagnitudes.Evaluate(state, magnitudes);
+        equations.EvaluateSlopeMagnitudes(state, magnitudes);
         foreach (var total in totals.All)
             Array.ConvertAll(total.Weights, Math.Abs).CopyTo(magnitudes, total.Pivot * Size);
 
@@ -143,9 +136,20 @@ internal sealed class BoundRates(
 
         // At a fold the eigenvalues are small too, but only because the terms of the Jacobian cancel.
         var magnitudes = new double[Size * Size];
-        jacobianMagnitudes.Evaluate(state, magnitudes);
+        equations.EvaluateSlopeMagnitudes(state, magnitudes);
         double fastest = present.Max(i => magnitudes[(i * Size) + i]);
         return fastest > 0 && terms > MostCancellation * fastest;
+    }
+
+    private void ReplacePivots(ReadOnlySpan<double> state)
+    {
+        foreach (var total in totals.All)
+        {
+            _values[total.Pivot] = total.Value - total.SumAt(state);
+            _values[Size + total.Pivot] = total.MagnitudeAt(state);
+            for (int j = 0; j < Size; j++)
+                _values[((2 + total.Pivot) * Size) + j] = -total.Weights[j];
+        }
     }
 
     private double Magnitude(int i) => _values[Size + i];

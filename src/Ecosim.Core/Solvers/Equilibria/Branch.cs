@@ -74,6 +74,7 @@ internal sealed class Branch(Func<double, BoundRates> ratesAt, int[] present, As
                 return new BranchPoint(place, Tangent(matrix, normal), state, value, spectrum?.Values ?? [])
                 {
                     IsBlurred = rates.IsBlurred(state, present, spectrum),
+                    IsPeriodic = rates.IsPeriodic,
                 };
             }
 
@@ -172,8 +173,8 @@ internal sealed class Branch(Func<double, BoundRates> ratesAt, int[] present, As
     {
         var above = ratesAt(parameter.ValueAt(place[^1] + Nudge));
         var below = ratesAt(parameter.ValueAt(place[^1] - Nudge));
-        above.Evaluate(state);
-        below.Evaluate(state);
+        above.EvaluateRates(state);
+        below.EvaluateRates(state);
         double[] valuePerPlace = [.. present.Select((i, k) => rates.IsSigned(i) ? Signed.SlopeAt(place[k]) : state[i])];
 
         foreach (var (k, i) in present.Index())

@@ -21,6 +21,9 @@ internal sealed record BranchPoint(
     /// <summary>Whether a species is so rare that its rate is lost in the rounding of far larger terms.</summary>
     public bool IsBlurred { get; init; }
 
+    /// <summary>Whether it is a fixed point of a period, whose eigenvalues are logarithms of multipliers.</summary>
+    public bool IsPeriodic { get; init; }
+
     /// <summary>The number of eigenvalues in the right half-plane.</summary>
     public int UnstableCount => Eigenvalues.Count(value => value.Real > Rounding * Math.Abs(value.Imaginary));
 

@@ -39,6 +39,11 @@ internal sealed class BranchTracer(Branch branch, ParameterRange range)
     private const double LongWay = 2;
     private const double FixedParameter = 1e-7;
 
+    /// <summary>
+    /// The same for a fixed point, whose multiplier nears 1 there and would soon be lost in its error.
+    /// </summary>
+    private const double FixedParameterOfPeriod = 1e-5;
+
     /// <summary>A branch that ends within this share of the range from its edge has not been lost.</summary>
     private const double EdgeShare = 1e-6;
 
@@ -88,7 +93,8 @@ internal sealed class BranchTracer(Branch branch, ParameterRange range)
             // A species that falls to zero or blows up at some value of the parameter takes for ever in logarithms.
             if (point.DistanceTo(milestone) > LongWay)
             {
-                if (Math.Abs(point.ParameterPlace - milestone.ParameterPlace) < FixedParameter)
+                double allowed = point.IsPeriodic ? FixedParameterOfPeriod : FixedParameter;
+                if (Math.Abs(point.ParameterPlace - milestone.ParameterPlace) < allowed)
                     yield break;
                 milestone = point;
             }

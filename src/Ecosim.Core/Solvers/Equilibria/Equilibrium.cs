@@ -65,7 +65,7 @@ public sealed record Equilibrium(double[] State, EquilibriumKind Kind, Complex[]
         return isImaginary ? new Complex(0, value.Imaginary) : value;
     }
 
-    private static EquilibriumKind KindOf(Complex[] eigenvalues)
+    internal static EquilibriumKind KindOf(Complex[] eigenvalues)
     {
         var leading = eigenvalues[0];
         if (leading.Real == 0)

@@ -12,7 +12,7 @@ public sealed record EquilibriumSet(IReadOnlyList<Equilibrium> Equilibria, bool 
 /// is a face of the state space, and is searched by itself. A total that the rates conserve is kept at its initial
 /// value. Compiled once; safe to share between threads.
 /// </summary>
-public sealed class EquilibriumSearch(Model model)
+public sealed class EquilibriumSearch(Model model) : IBranchSource
 {
     /// <summary>
     /// With more species than this, only the combinations with at most one of them absent, or at most one present,
@@ -24,6 +24,8 @@ public sealed class EquilibriumSearch(Model model)
 
     private readonly int[] _allSpecies = [.. Enumerable.Range(0, model.Species.Count)];
 
+    bool IBranchSource.IsCostly => false;
+
     internal SteadyRates Rates { get; } = new(model);
 
     /// <summary>All equilibria, beginning with those that have the fewest species present.</summary>
@@ -32,31 +34,7 @@ public sealed class EquilibriumSearch(Model model)
         ReadOnlySpan<double> parameters,
         CancellationToken cancellation,
         params double[][] hints
-    )
-    {
-        var rates = Rates.At(parameters);
-        var totals = TotalsAt(parameters);
-        int[] populations = Array.FindAll(_allSpecies, i => !rates.IsSigned(i));
-        bool isPartial = populations.Length > MostCombined;
-        var absences = isPartial ? ExtremeSubsets(populations) : AllSubsets(populations);
-
-        List<Equilibrium> found = [];
-        bool hasContinuum = false;
-        foreach (int[] absent in absences.OrderByDescending(absent => absent.Length))
-        {
-            cancellation.ThrowIfCancellationRequested();
-            int[] present = [.. _allSpecies.Except(absent)];
-            var onFace = rates.With(totals, present);
-            var face = new FaceSearch(onFace, present, hints);
-            var states = face.Find();
-            int first = present.FirstOrDefault();
-            found.AddRange(states.OrderBy(state => state[first]).Select(state => Equilibrium.At(state, onFace)));
-            hasContinuum |= face.IsContinuum && states.Count > 0;
-            isPartial |= face.IsCutShort;
-        }
-
-        return new EquilibriumSet(found, hasContinuum, isPartial);
-    }
+    ) => SearchFaces(Rates.At(parameters), TotalsAt(parameters), _ => hints, cancellation);
 
     /// <summary>The equilibrium with every species present: the stable one, if there are several.</summary>
     public Coexistence FindCoexistence(ReadOnlySpan<double> parameters)
@@ -80,6 +58,52 @@ public sealed class EquilibriumSearch(Model model)
         };
 
         static Coexistence None(string reason) => new(State: null, reason);
+    }
+
+    EquilibriumSet IBranchSource.FindSeeds(ReadOnlySpan<double> parameters, CancellationToken cancellation) =>
+        FindAll(parameters, cancellation);
+
+    int[] IBranchSource.PresentIn(double[] state) => Rates.PresentIn(state);
+
+    Totals IBranchSource.TotalsAt(ReadOnlySpan<double> parameters) => TotalsAt(parameters);
+
+    BoundRates IBranchSource.RatesAt(ReadOnlySpan<double> parameters, CancellationToken cancellation) =>
+        Rates.At(parameters);
+
+    /// <param name="hintsOn">
+    /// For the species that are present, further states to start from. Null skips the face.
+    /// </param>
+    internal static EquilibriumSet SearchFaces(
+        BoundRates rates,
+        Totals totals,
+        Func<int[], double[][]?> hintsOn,
+        CancellationToken cancellation
+    )
+    {
+        int[] allSpecies = [.. Enumerable.Range(0, rates.Size)];
+        int[] populations = Array.FindAll(allSpecies, i => !rates.IsSigned(i));
+        bool isPartial = populations.Length > MostCombined;
+        var absences = isPartial ? ExtremeSubsets(populations) : AllSubsets(populations);
+
+        List<Equilibrium> found = [];
+        bool hasContinuum = false;
+        foreach (int[] absent in absences.OrderByDescending(absent => absent.Length))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            int[] present = [.. allSpecies.Except(absent)];
+            if (hintsOn(present) is not { } hints)
+                continue;
+
+            var onFace = rates.With(totals, present);
+            var face = new FaceSearch(onFace, present, hints);
+            var states = face.Find();
+            int first = present.FirstOrDefault();
+            found.AddRange(states.OrderBy(state => state[first]).Select(state => Equilibrium.At(state, onFace)));
+            hasContinuum |= face.IsContinuum && states.Count > 0;
+            isPartial |= face.IsCutShort;
+        }
+
+        return new EquilibriumSet(found, hasContinuum, isPartial);
     }
 
     internal Totals TotalsAt(ReadOnlySpan<double> parameters) => Rates.TotalsAt(parameters);

@@ -17,6 +17,9 @@ internal sealed class FaceSearch(BoundRates rates, int[] present, double[][] hin
     /// <summary>Around a known equilibrium, one start in so many is plain, and the others are deflated.</summary>
     private const int StartsPerPlain = 3;
 
+    /// <summary>Where each evaluation is costly, only one in so many of the starts around a state is tried.</summary>
+    private const int SparingStride = 2;
+
     /// <summary>Signed species take their signs from so many bits of a start's number.</summary>
     private const int SignBits = 4;
 
@@ -57,6 +60,8 @@ internal sealed class FaceSearch(BoundRates rates, int[] present, double[][] hin
             Try([], Approach.Plain);
         else if (present.Length == 1)
             SearchAxis();
+        else if (rates.IsCostly)
+            SearchSparingly();
         else
             SearchWidely();
 
@@ -88,6 +93,20 @@ internal sealed class FaceSearch(BoundRates rates, int[] present, double[][] hin
         if (_found.Count == 0)
             TryAroundNearestMiss();
         TryAroundEachFound(_starts.NearbyFactors);
+    }
+
+    /// <summary>Starts far from any plausible state take longest to solve, so this keeps near the hints.</summary>
+    private void SearchSparingly()
+    {
+        TryHints();
+        double[][] factors = [.. _starts.NearbyFactors.Where((_, number) => number % SparingStride == 0)];
+        if (hints.LastOrDefault(IsOnFace) is { } anchor)
+        {
+            foreach (double[] far in factors)
+                Try(Around(anchor, far), Approach.Plain);
+        }
+
+        TryAroundEachFound(factors);
     }
 
     private double[] WithSigns(double[] start, int number)

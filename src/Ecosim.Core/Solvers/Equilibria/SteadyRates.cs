@@ -39,9 +39,36 @@ internal sealed class SteadyRates
         _start is null ? Totals.None : _totals.At(parameters, _start.Evaluate(parameters));
 
     public BoundRates At(ReadOnlySpan<double> parameters) =>
-        new(_rates.Bind(parameters), _jacobianMagnitudes.Bind(parameters), _isSigned, Totals.None);
+        new(
+            new Bound(_rates.Bind(parameters), _jacobianMagnitudes.Bind(parameters), _isSigned.Length),
+            _isSigned,
+            Totals.None
+        );
 
     /// <summary>The species that are present in a state. A signed one always is.</summary>
     public int[] PresentIn(double[] state) =>
         [.. Enumerable.Range(0, state.Length).Where(i => state[i] != 0 || _isSigned[i])];
+
+    private sealed class Bound(WideFunction.Bound rates, WideFunction.Bound jacobianMagnitudes, int size)
+        : IBoundEquations
+    {
+        public bool IsPeriodic => false;
+
+        public bool IsCostly => false;
+
+        public void Evaluate(ReadOnlySpan<double> state, Span<double> values) => rates.Evaluate(state, values);
+
+        public void EvaluateRates(ReadOnlySpan<double> state, Span<double> values) => rates.Evaluate(state, values);
+
+        public void EvaluateSlopeMagnitudes(ReadOnlySpan<double> state, Span<double> magnitudes) =>
+            jacobianMagnitudes.Evaluate(state, magnitudes);
+
+        public Spectrum? Eigenvalues(double[] values, Totals totals)
+        {
+            if (!totals.Any)
+                return Spectrum.Of(values.AsSpan(2 * size), size);
+            int free = size - totals.All.Length;
+            return free == 0 ? null : Spectrum.Of(totals.Restrict(values[(2 * size)..], size), free);
+        }
+    }
 }

@@ -10,6 +10,12 @@ public enum ThresholdKind
 
     /// <summary>A real eigenvalue crosses zero, and the branch goes on.</summary>
     Transcritical,
+
+    /// <summary>A multiplier of a fixed point crosses −1.</summary>
+    PeriodDoubling,
+
+    /// <summary>A complex pair of multipliers of a fixed point crosses the unit circle (Neimark–Sacker).</summary>
+    Torus,
 }
 
 /// <summary>A value of the parameter at which an equilibrium gains or loses an unstable direction.</summary>

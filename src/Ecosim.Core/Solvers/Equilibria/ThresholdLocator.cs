@@ -47,8 +47,10 @@ internal static class ThresholdLocator
 
         // Of its unstable eigenvalues, the last is the nearest to the axis.
         var crossing = lessStable.Eigenvalues[lessStable.UnstableCount - 1];
+        if (lessStable.IsPeriodic && crossing.Imaginary == Math.PI)
+            return ThresholdKind.PeriodDoubling;
         if (crossing.Imaginary != 0 && gained % 2 == 0)
-            return ThresholdKind.Hopf;
+            return lessStable.IsPeriodic ? ThresholdKind.Torus : ThresholdKind.Hopf;
         return turnsBack ? ThresholdKind.Fold : ThresholdKind.Transcritical;
     }
 }

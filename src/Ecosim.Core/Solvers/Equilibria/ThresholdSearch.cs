@@ -8,6 +8,10 @@ public sealed class ThresholdSearch
 {
     private const int Samples = 24;
 
+    // Where each evaluation solves the equations over a period, there are fewer samples and runs of Newton's method.
+    private const int CostlySamples = 8;
+    private const int MostCostlyCorrections = 20_000;
+
     /// <summary>An odd share of their spacing keeps the samples off round values, which are often degenerate.</summary>
     private const double SampleOffset = 0.4721;
 
@@ -40,7 +44,7 @@ public sealed class ThresholdSearch
     private const int MostCorrections = 500_000;
     private const int MostThresholds = 5000;
 
-    private readonly EquilibriumSearch _search;
+    private readonly IBranchSource _search;
     private readonly double[] _parameters;
     private readonly int _varied;
     private readonly ParameterRange _range;
@@ -53,6 +57,16 @@ public sealed class ThresholdSearch
     /// <param name="varied">The position of the parameter among the <paramref name="parameters"/>.</param>
     public ThresholdSearch(
         EquilibriumSearch search,
+        double[] parameters,
+        int varied,
+        double low,
+        double high,
+        CancellationToken cancellation
+    )
+        : this((IBranchSource)search, parameters, varied, low, high, cancellation) { }
+
+    internal ThresholdSearch(
+        IBranchSource search,
         double[] parameters,
         int varied,
         double low,
@@ -88,7 +102,8 @@ public sealed class ThresholdSearch
 
     private List<double> SampleValues()
     {
-        var inner = Enumerable.Range(0, Samples).Select(k => (k + SampleOffset) / Samples);
+        int samples = _search.IsCostly ? CostlySamples : Samples;
+        var inner = Enumerable.Range(0, samples).Select(k => (k + SampleOffset) / samples);
         double[] fractions = [EndOffset, .. inner, 1 - EndOffset];
         List<double> values = [.. fractions.Select(fraction => _range.Low + (fraction * _range.Width))];
 
@@ -124,12 +139,12 @@ public sealed class ThresholdSearch
         {
             if (IsOverBudget)
                 return;
-            var set = _search.FindAll(ParametersAt(value), _cancellation);
+            var set = _search.FindSeeds(ParametersAt(value), _cancellation);
             bool hasTotals = _search.TotalsAt(ParametersAt(value)).Any;
             IsPartial |= set.IsPartial || set.HasContinuum;
             foreach (var equilibrium in set.Equilibria.Where(one => one.Kind != EquilibriumKind.Degenerate))
             {
-                int[] present = _search.Rates.PresentIn(equilibrium.State);
+                int[] present = _search.PresentIn(equilibrium.State);
                 var branch = new Branch(other => RatesAt(other, present, hasTotals), present, _range.Scale);
                 if (branch.Begin(equilibrium.State, value) is { } seed && !IsTraced(branch, seed))
                     Follow(branch, seed);
@@ -147,7 +162,7 @@ public sealed class ThresholdSearch
     /// <param name="hasTotals">Whether there are any. Their weights and values may change with the parameter.</param>
     private BoundRates RatesAt(double value, int[] present, bool hasTotals)
     {
-        var rates = _search.Rates.At(ParametersAt(value));
+        var rates = _search.RatesAt(ParametersAt(value), _cancellation);
         return hasTotals ? rates.With(_search.TotalsAt(ParametersAt(value)), present) : rates;
     }
 
@@ -183,7 +198,8 @@ public sealed class ThresholdSearch
                 _found.AddRange(ThresholdLocator.Within(branch, step));
                 steps.Add(step);
                 curve.Add(step.To);
-                IsOverBudget |= _corrections + branch.Corrections > MostCorrections || _found.Count > MostThresholds;
+                int allowed = _search.IsCostly ? MostCostlyCorrections : MostCorrections;
+                IsOverBudget |= _corrections + branch.Corrections > allowed || _found.Count > MostThresholds;
                 if (IsOverBudget)
                     return false;
                 if (earlierSteps >= StepsToLeaveSeed && branch.Passes(step, seed))

@@ -27,14 +27,19 @@ internal sealed class CheckedSolution
     private readonly bool[] _isSigned;
     private readonly double[] _peaks;
     private readonly Flow _shadow;
+    private readonly ISolution _own;
+    private readonly ISolution _other;
 
     /// <param name="horizon">The last time that will be asked for.</param>
+    /// <param name="withEvents">Gives what carries a flow through the model's events, if it has any.</param>
+    /// <exception cref="FlowException">The events at the start cannot happen.</exception>
     public CheckedSolution(
         FlowEquations equations,
         double[] inputs,
         double[] start,
         double horizon,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        Func<Flow, ISolution>? withEvents = null
     )
     {
         _isSigned = [.. equations.Model.Species.Select(species => species.IsSigned)];
@@ -42,8 +47,10 @@ internal sealed class CheckedSolution
         PartingTimes = new double?[start.Length];
         Flow = new Flow(equations, inputs, cancellation) { Budget = new FlowBudget(horizon) };
         _shadow = new Flow(equations, inputs, cancellation) { Tolerance = ShadowTolerance, Jitter = ShadowJitter };
-        Flow.Start(start);
-        _shadow.Start(start);
+        _own = withEvents?.Invoke(Flow) ?? Flow;
+        _other = withEvents?.Invoke(_shadow) ?? _shadow;
+        _own.Start(start);
+        _other.Start(start);
     }
 
     public Flow Flow { get; }
@@ -57,7 +64,7 @@ internal sealed class CheckedSolution
     public void AdvanceTo(double time)
     {
         bool wasLost = IsShadowLost;
-        Flow.AdvanceTo(time);
+        _own.AdvanceTo(time);
         if (!wasLost)
             AdvanceShadow(time);
         for (int i = 0; i < _peaks.Length; i++)
@@ -79,7 +86,7 @@ internal sealed class CheckedSolution
     {
         try
         {
-            _shadow.AdvanceTo(time);
+            _other.AdvanceTo(time);
         }
         catch (FlowException)
         {

@@ -9,7 +9,7 @@ namespace Ecosim.Core.Solvers.Ode;
 /// at each switch, and holds a species at zero from the moment that it gets there until its rate is positive.
 /// A population keeps its relative accuracy however low it goes.
 /// </summary>
-public sealed class Flow
+public sealed class Flow : ISolution
 {
     /// <summary>Stiffness is tested only so often, since that needs the Jacobian's eigenvalues.</summary>
     private const int StepsBetweenChecks = 64;
@@ -127,18 +127,22 @@ public sealed class Flow
     internal bool IsBlurred(int species) =>
         !_field.IsSigned(species) && _step.From.State[species].IsPositive && _step.Rounding[species] > BlurredShare;
 
-    internal void Start(Wide[] state)
+    internal void Start(Wide[] state, double time = 0)
     {
         _stepper = _explicit;
         Array.Fill(ZeroTimes, double.NaN);
         Array.Clear(WasHeld);
         _step.Reset();
-        _step.From.Time = 0;
-        state.CopyTo(_step.From.State, 0);
-        _step.Prepare(h: 0, isInstant: false);
-        _step.Take(_stepper, h: 0);
-        Now.CopyFrom(_step.From);
+        Place(state, time);
         _control.Start(Now);
+    }
+
+    /// <summary>Goes on from another state, with what the steps so far have shown about the equations.</summary>
+    internal void JumpTo(Wide[] state, double time)
+    {
+        _step.MoveOn();
+        Place(state, time);
+        _control.NotePeaks(Now.State);
     }
 
     /// <summary>A number with the sign of the species' rate, which changes smoothly within a step.</summary>
@@ -170,6 +174,30 @@ public sealed class Flow
         Take(bracket.High);
     }
 
+    /// <summary>As <see cref="Rewind"/>, for a step that is over, and so has stopped its populations at zero.</summary>
+    internal void CutStep(Func<double> function)
+    {
+        double end = Time;
+        Rewind(function);
+        Now.Time = Math.Min(Time, end);
+        for (int i = 0; i < _field.Size; i++)
+        {
+            if (!_field.IsSigned(i) && Now.State[i].IsNegative)
+                Now.State[i] = 0;
+            if (ZeroTimes[i] > Time && Now.State[i].IsPositive)
+                ZeroTimes[i] = double.NaN;
+        }
+    }
+
+    private void Place(Wide[] state, double time)
+    {
+        _step.From.Time = time;
+        state.CopyTo(_step.From.State, 0);
+        _step.Prepare(h: 0, isInstant: false);
+        _step.Take(_stepper, h: 0);
+        Now.CopyFrom(_step.From);
+    }
+
     private void Take(double h)
     {
         Budget.Spend(_stepper.Evaluations);
@@ -180,7 +208,10 @@ public sealed class Flow
     {
         var state = _step.From.State;
         for (int i = 0; i < state.Length; i++)
-            state[i] *= 1 + (Jitter * ((2 * Arbitrary.Share((int)Steps, i)) - 1));
+        {
+            if (_equations.IsShaken[i])
+                state[i] *= 1 + (Jitter * ((2 * Arbitrary.Share((int)Steps, i)) - 1));
+        }
     }
 
     private void TakeAccurateStep(double until)

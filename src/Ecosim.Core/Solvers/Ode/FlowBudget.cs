@@ -19,6 +19,11 @@ internal sealed class FlowBudget(double horizon = 0)
     private long _spentAtMark;
     private double _timeAtMark;
 
+    /// <summary>For a caller that counts the steps itself.</summary>
+    public static FlowBudget Unlimited => new() { IsUnlimited = true };
+
+    private bool IsUnlimited { get; init; }
+
     public long Spent { get; private set; }
 
     public void Spend(int evaluations) => Spent += evaluations;
@@ -26,7 +31,7 @@ internal sealed class FlowBudget(double horizon = 0)
     /// <exception cref="FlowException">The budget is spent, or plainly will be.</exception>
     public void Check(double time)
     {
-        if (Spent - _spentAtMark < Stretch)
+        if (IsUnlimited || Spent - _spentAtMark < Stretch)
             return;
         double needed = Stretch * (horizon - time) / (time - _timeAtMark);
         if (Spent > MostEvaluations || (horizon > 0 && needed > Hopeless * MostEvaluations))

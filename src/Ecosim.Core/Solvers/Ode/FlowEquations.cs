@@ -18,12 +18,18 @@ public sealed class FlowEquations
 
     /// <param name="rates">In terms of the model's inputs, its species and time.</param>
     public FlowEquations(Model model, IReadOnlyList<Expr> rates)
+        : this(model, rates, watched: []) { }
+
+    /// <param name="watched">Conditions whose changes no step may pass over, though the rates do not feel them.</param>
+    internal FlowEquations(Model model, IReadOnlyList<Expr> rates, IReadOnlyList<Expr> watched)
     {
         Model = model;
-        IsAutonomous = !Graph.Symbols(rates).Contains(Expr.Time.Name);
-        Landmarks = new Landmarks(model, rates);
+        IsShaken = [.. rates.Select(_ => true)];
+        Expr[] followed = [.. rates, .. watched];
+        IsAutonomous = !Graph.Symbols(followed).Contains(Expr.Time.Name);
+        Landmarks = new Landmarks(model, followed);
         _switches = new SoftSwitches(model, rates);
-        Margins = SwitchMargins.Of(model, rates, SwitchTime);
+        Margins = SwitchMargins.Of(model, followed, SwitchTime);
 
         Expr[] softened = _switches.Soften([.. rates], SwitchTime);
         var ownSlopes = softened.Zip(model.SpeciesNames, (rate, name) => rate.Derivative(name));
@@ -40,6 +46,9 @@ public sealed class FlowEquations
     public bool HasSwitches => _switches.Any;
 
     internal Model Model { get; }
+
+    /// <summary>For each species, whether a step can leave a rounding error in it.</summary>
+    internal bool[] IsShaken { get; init; }
 
     internal WideFunction Rates { get; }
 

@@ -9,5 +9,8 @@ public sealed class FlowException(string message, bool isUnbounded = false) : Ex
     /// <summary>Whether the solution was right as far as it went, and only cost too much.</summary>
     internal bool IsOverBudget { get; init; }
 
+    /// <summary>Whether some event would never let the solution end.</summary>
+    internal bool IsEndless { get; init; }
+
     internal Remedy Remedy { get; init; }
 }

@@ -56,7 +56,12 @@ internal sealed class Lyapunov
         var blocks = new Moments(size: 2);
         for (int block = 0; block < Blocks; block++)
             blocks.Add(pair.RunBlock(pulls));
+        return IfPositive(blocks);
+    }
 
+    /// <summary>The same from the e-folds and the time of each block.</summary>
+    public static Mean? IfPositive(Moments blocks)
+    {
         // The exponent is a ratio of two means, and its error is the delta method's.
         double folds = blocks.Mean(0);
         double time = blocks.Mean(1);
@@ -82,7 +87,7 @@ internal sealed class Lyapunov
         return [folds, _solution.Time - began];
     }
 
-    private static double Length(double[] vector) => Math.Sqrt(vector.Sum(part => part * part));
+    public static double Length(double[] vector) => Math.Sqrt(vector.Sum(part => part * part));
 
     /// <summary>A population is compared by its logarithm, so that a rare one counts as much as a common one.</summary>
     private double Difference(int i)

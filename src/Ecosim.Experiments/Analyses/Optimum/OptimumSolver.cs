@@ -20,6 +20,15 @@ internal sealed class OptimumSolver(Objective objective, TrialSolver solver)
     {
         int points = solver.IsSlow ? SlowScanPoints : ScanPoints;
         var scan = await Scan.Run(objective, points, values => Evaluate(parameters, values, rounds));
+        if (Array.TrueForAll(scan.Trials, trial => trial.HasFailed))
+        {
+            var failure = Verdict.Failed(
+                $"At {objective.Varied.Name} = {Numbers.Brief(scan.Best.At)}: {scan.Best.Note}"
+            );
+            rows.AddEstimates(solver.Method, objective.Blanks.All.Select(blank => blank.With(failure)));
+            return;
+        }
+
         double tolerance = scan.Width * solver.Tolerance;
         var summit = await Climb(scan, tolerance, parameters, rounds);
 
@@ -66,7 +75,7 @@ internal sealed class OptimumSolver(Objective objective, TrialSolver solver)
     private Verdict Judge(Scan scan, Summit summit)
     {
         var top = summit.Top;
-        var verdict = Verdict.Ok.And(objective.JudgeEdge(top.At)).And(scan.JudgeGaps());
+        var verdict = Verdict.Ok.And(objective.JudgeEdge(top.At)).And(scan.JudgeGaps()).And(solver.Caveat);
         if (top.Note.Length > 0)
             verdict = verdict.And(Verdict.Warning(top.Note));
         if (top.DiesOut)

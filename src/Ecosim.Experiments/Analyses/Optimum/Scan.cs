@@ -63,7 +63,8 @@ internal sealed class Scan
         }
 
         var scan = new Scan(objective, trials);
-        scan.RequireOptimum();
+        if (!Array.TrueForAll(trials, trial => trial.HasFailed))
+            scan.RequireOptimum();
         return scan;
     }
 

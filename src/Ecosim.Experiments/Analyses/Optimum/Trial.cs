@@ -14,6 +14,11 @@ internal sealed record Trial(
     string Note = ""
 )
 {
+    /// <summary>
+    /// Whether it has no mean because an event broke down. Only trials that are solved at once can tell.
+    /// </summary>
+    public bool HasFailed { get; init; }
+
     public bool HasMean => double.IsFinite(Mean);
 
     /// <summary>Whether it has a mean, with every species alive.</summary>

@@ -2,6 +2,7 @@ using Ecosim.Core.Models;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Ode;
 using Ecosim.Experiments.Planning;
+using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.Optimum;
 
@@ -10,6 +11,8 @@ internal abstract class TrialSolver(Objective objective)
 {
     /// <summary>A population that ends below this share of its start is lost.</summary>
     private const double LostShare = 1e-9;
+
+    private readonly Lazy<LongRun> _longRun = new(() => new LongRun(objective.Varied.Model, objective.Variable.Value));
 
     public abstract Method Method { get; }
 
@@ -23,7 +26,11 @@ internal abstract class TrialSolver(Objective objective)
 
     protected Model Model { get; } = objective.Varied.Model;
 
-    protected LongRun LongRun { get; } = new(objective.Varied.Model, objective.Variable.Value);
+    /// <summary>What is to be said of any optimum that it finds.</summary>
+    public virtual Verdict? Caveat => null;
+
+    /// <summary>It cannot take a model's tallies, so it is built only when it is needed.</summary>
+    protected LongRun LongRun => _longRun.Value;
 
     public abstract Trial Solve(double value, Situation at, CancellationToken cancellation);
 
@@ -41,12 +48,20 @@ internal abstract class TrialSolver(Objective objective)
 /// <summary>Averages over the equilibrium or the cycle on which the noise-free solution settles.</summary>
 internal sealed class NoiseFreeTrials(Objective objective) : TrialSolver(objective)
 {
+    private readonly EventTrials? _withEvents =
+        objective.Varied.Model.Events.Count > 0 ? new EventTrials(objective) : null;
+
     public override Method Method => Method.Deterministic;
+
+    public override Verdict? Caveat => _withEvents?.Caveat;
 
     public override double Tolerance => 1e-8;
 
     public override Trial Solve(double value, Situation at, CancellationToken cancellation)
     {
+        if (_withEvents is not null)
+            return _withEvents.Solve(value, at, highest => HasLoss(at.Start, highest), cancellation);
+
         var (mean, variance, end) = LongRun.Solve(at.Inputs, at.Start, cancellation);
         if (!double.IsFinite(mean) && end.Cycle is not null)
             return Trial.WithoutMean(value, "Its mean over the cycle is not finite.");

@@ -1,7 +1,10 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
+using Ecosim.Core.Models.Events;
+using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Equilibria;
+using Ecosim.Core.Solvers.Pulses;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -21,28 +24,40 @@ internal sealed class ThresholdsAnalysis : Analysis
         "The search was stopped before it had followed every branch, so thresholds may be missing. Narrow the range."
     );
 
+    private static readonly Verdict NoFixedPoint = Verdict.Warning(
+        "No state comes back after a period anywhere in the range. Run [equilibria] or [trajectories] to see why."
+    );
+
     private readonly Variation _varied;
-    private readonly Lazy<EquilibriumSearch> _equilibria;
+    private readonly Lazy<IBranchSource> _equilibria;
+    private readonly Lazy<RandomEventCheck> _randomEvents;
 
     public ThresholdsAnalysis(Section section, Study study)
         : base(section, study, Offer.Deterministic)
     {
         _varied = new Variation(section, "parameter", study);
-        _equilibria = new(() => new EquilibriumSearch(_varied.Model));
+        _equilibria = new(() =>
+            IsPeriodic ? new FixedPointSearch(_varied.Model) : new EquilibriumSearch(_varied.Model)
+        );
+        _randomEvents = new(() => new RandomEventCheck(_varied.Model));
 
         // A parameter may act through the initial value of a total alone.
         var starts = _varied.Model.Species.Select(species => species.Initial);
-        bool actsThroughStart = Variation.IsIn(starts) && DependsOnStart(study.ParametersAt(0));
+        bool actsThroughStart = Variation.IsIn(starts) && Obstacle() is null && TotalsAt(study.ParametersAt(0)).Any;
         if (!actsThroughStart)
-            _varied.RequireEffect(section, "parameter", _varied.Model.SteadyRates);
-        WarnIfTimed(study.Model);
+            _varied.RequireEffect(section, "parameter", Expressions);
+        if (!IsPeriodic)
+            WarnIfTimed(study.Model);
     }
 
-    public override IEnumerable<Expr> Expressions => _varied.Model.SteadyRates;
+    public override IEnumerable<Expr> Expressions => _varied.Model.SteadyRates.Concat(_varied.Model.EventExpressions());
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Thresholds, Table.Branches];
 
-    public override bool DependsOnStart(double[] parameters) => TotalsAt(parameters).Any;
+    private bool IsPeriodic => _varied.Model.Has(Occasion.Periodic);
+
+    /// <summary>The search for fixed points begins at the initial values too.</summary>
+    public override bool DependsOnStart(double[] parameters) => IsPeriodic || TotalsAt(parameters).Any;
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows) =>
         RunAtOnce(rows, () => Solve(parameters, rows, rounds.Cancellation));
@@ -53,8 +68,56 @@ internal sealed class ThresholdsAnalysis : Analysis
     private Totals TotalsAt(double[] parameters) =>
         _equilibria.Value.TotalsAt([.. parameters, _varied.From + (Arbitrary.Moderate(1)[0] * _varied.Width)]);
 
+    private NotApplicableException? Obstacle()
+    {
+        if (_varied.Model.Events.FirstOrDefault(one => one.Occasion == Occasion.Triggered) is not { } trigger)
+            return FixedPointSearch.Obstacle(_varied.Model);
+
+        return new NotApplicableException(
+            $"Thresholds are not sought in a model with a triggered event, as {trigger.Name} is. "
+                + $"Sweep {_varied.Name} with [equilibria], which finds its cycles."
+        );
+    }
+
+    /// <summary>The model must repeat at all values in the range, and so at arbitrary ones.</summary>
+    private void RequirePeriod(FixedPointSearch search, double[] parameters)
+    {
+        foreach (double share in Arbitrary.Moderate(count: 2))
+        {
+            double value = _varied.From + (share * _varied.Width);
+            try
+            {
+                search.PeriodAt([.. parameters, value]);
+            }
+            catch (NotApplicableException refusal)
+            {
+                string where = $"At {_varied.Name} = {Numbers.Brief(value, 6)} there are no fixed points to follow.";
+                throw new NotApplicableException($"{where} {refusal.Message}", refusal.Remedy);
+            }
+        }
+    }
+
+    private Verdict JudgeEvents(double[] parameters, ThresholdSearch search)
+    {
+        var model = _varied.Model;
+        var verdict = Verdict.Ok.And(EventNotes.RoundingLeftOut(model)).And(EventNotes.ListedLeftOut(model));
+        if (IsPeriodic && search.Diagram.Count == 0)
+            verdict = verdict.And(NoFixedPoint);
+
+        double[] noEquilibria = [.. model.Species.Select(_ => double.NaN)];
+        var doubts = search.Thresholds.Select(one =>
+            EventNotes.MeanFieldAt(_randomEvents.Value, [.. parameters, one.Value, .. noEquilibria], [one.State])
+        );
+        return verdict.And(doubts.FirstOrDefault(doubt => doubt is not null));
+    }
+
     private void Solve(double[] parameters, Rows rows, CancellationToken cancellation)
     {
+        if (Obstacle() is { } obstacle)
+            throw obstacle;
+        if (_equilibria.Value is FixedPointSearch fixedPoints)
+            RequirePeriod(fixedPoints, parameters);
+
         // The varied value is one more parameter, which the search sets.
         int position = parameters.Length;
         var search = new ThresholdSearch(
@@ -84,6 +147,8 @@ internal sealed class ThresholdsAnalysis : Analysis
             verdict = verdict.And(OverBudget);
         if (search.IsPartial)
             verdict = verdict.And(Partial);
+        if (_varied.Model.Events.Count > 0)
+            verdict = verdict.And(JudgeEvents(parameters, search));
         if (verdict != Verdict.Ok)
         {
             rows.AddEstimates(

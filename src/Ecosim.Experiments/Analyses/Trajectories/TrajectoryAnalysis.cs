@@ -24,7 +24,13 @@ internal sealed class TrajectoryAnalysis : Analysis
     /// <summary>The deterministic solution alone does not depend on the noise.</summary>
     public override IEnumerable<Expr> Expressions =>
         Methods is [Method.Deterministic]
-            ? [.. Study.Model.NoiseFreeRates, .. Study.Model.Species.Select(species => species.Initial), .. Watched]
+            ?
+            [
+                .. Study.Model.NoiseFreeRates,
+                .. Study.Model.Species.Select(species => species.Initial),
+                .. Study.Model.EventExpressions(),
+                .. Watched,
+            ]
             : [.. Study.Model.Expressions, .. Watched];
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Trajectories, Table.Settings];

@@ -2,6 +2,7 @@ using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Solvers.Ode;
+using Ecosim.Core.Solvers.Pulses;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
 
@@ -10,9 +11,17 @@ namespace Ecosim.Experiments.Analyses.Trajectories;
 /// <summary>Follows the noise-free equations over time.</summary>
 internal sealed class TrajectorySolver
 {
+    /// <summary>
+    /// The mean effects of random events are checked at about so many of the times, which costs little.
+    /// </summary>
+    private const int MeanFieldChecks = 64;
+
     private readonly Model _model;
     private readonly TrajectoryOptions _options;
     private readonly FlowEquations _equations;
+
+    /// <summary>Null for a model without events.</summary>
+    private readonly EventEquations? _events;
     private readonly TotalFinder _totals;
     private readonly WideFunction _observeAtStart;
 
@@ -23,21 +32,36 @@ internal sealed class TrajectorySolver
     {
         _model = model;
         _options = options;
-        _equations = new FlowEquations(model, model.NoiseFreeRates);
+        _events = model.Events.Count > 0 ? new EventEquations(model, EventEquations.TalliesOf(model)) : null;
+        _equations = _events?.Flow ?? new FlowEquations(model, model.NoiseFreeRates);
         _totals = new TotalFinder(model.Inputs, model.SpeciesNames, model.TypedNoiseFreeRates);
-        _observeAtStart = _equations.CompileObserved(options.Observables);
-        _observeLater = _equations.HasSwitches
-            ? _equations.CompileObserved(_equations.Sliding(options.Observables))
-            : _observeAtStart;
+
+        Expr[] observables = Array.ConvertAll(options.Observables, one => EventEquations.Quiet(one, model));
+        _observeAtStart = _equations.CompileObserved(observables);
+        _observeLater =
+            _equations.HasSwitches && _events is not { IsMap: true }
+                ? _equations.CompileObserved(_equations.Sliding(observables))
+                : _observeAtStart;
     }
 
     /// <returns>Why the solution broke down, if it did. It is still written as far as it went.</returns>
     public Verdict? Run(Situation at, Rows rows, CancellationToken cancellation)
     {
-        var solution = new CheckedSolution(_equations, at.Inputs, at.Start, _options.Times[^1], cancellation);
-        var observe = _observeLater.Bind(at.Inputs);
-        List<Wide[]> observations = [solution.Flow.Observe(_observeAtStart.Bind(at.Inputs))];
-        var failure = Follow(solution, observe, observations);
+        double[] inputs = _events?.WidenInputs(at.Inputs) ?? at.Inputs;
+        CheckedSolution solution;
+        try
+        {
+            solution = Begin(at, inputs, cancellation);
+        }
+        catch (FlowException error)
+        {
+            return VerdictOn(error);
+        }
+
+        var observe = _observeLater.Bind(inputs);
+        List<Wide[]> observations = [solution.Flow.Observe(_observeAtStart.Bind(inputs))];
+        List<(double[] Species, double Time)> checkpoints = [(at.Start, 0)];
+        var failure = Follow(solution, observe, observations, checkpoints);
         var broken = JudgeTotals(at, solution.Flow);
 
         double[] errors = failure is null ? solution.Errors(observe) : [];
@@ -53,6 +77,7 @@ internal sealed class TrajectorySolver
                 .Ok.And(TrajectoryAnalysis.JudgeGaps(variable, path))
                 .And(JudgeBlur(variable, solution.Flow) ?? JudgeRounding(variable.Name, variable.Value, solution))
                 .And(broken)
+                .And(JudgeMeanField(variable, at, checkpoints))
                 .And(NoteUnderflow(variable, observations[^1][v]));
             rows.AddEstimates(Method.Deterministic, [final.With(verdict)]);
         }
@@ -69,22 +94,48 @@ internal sealed class TrajectorySolver
         return new Verdict(Status.Ok, $"{variable.Name} is not zero, but about 10^{decades}: too small for the table.");
     }
 
-    private Verdict? Follow(CheckedSolution solution, WideFunction.Bound observe, List<Wide[]> observations)
+    private static Verdict VerdictOn(FlowException error) =>
+        new(error.IsOverBudget ? Status.Unavailable : Status.Failed, Remedies.Explain(error));
+
+    private CheckedSolution Begin(Situation at, double[] inputs, CancellationToken cancellation)
     {
+        double horizon = _options.Times[^1];
+        if (_events is not { } events)
+            return new CheckedSolution(_equations, inputs, at.Start, horizon, cancellation);
+
+        return new CheckedSolution(
+            _equations,
+            inputs,
+            events.WidenState(at.Start),
+            horizon,
+            cancellation,
+            flow => new EventFlow(events, at.Inputs, flow, horizon, cancellation)
+        );
+    }
+
+    private Verdict? Follow(
+        CheckedSolution solution,
+        WideFunction.Bound observe,
+        List<Wide[]> observations,
+        List<(double[] Species, double Time)> checkpoints
+    )
+    {
+        int stride = Math.Max(_options.Times.Length / MeanFieldChecks, 1);
         try
         {
             foreach (double time in _options.Times.Skip(1))
             {
                 solution.AdvanceTo(time);
                 observations.Add(solution.Flow.Observe(observe));
+                if (_events is not null && (observations.Count % stride == 0 || time == _options.Times[^1]))
+                    checkpoints.Add((solution.Flow.State[.._model.Species.Count], time));
             }
 
             return null;
         }
         catch (FlowException error)
         {
-            string note = Remedies.Explain(error);
-            return error.IsOverBudget ? Verdict.Unavailable(note) : Verdict.Failed(note);
+            return VerdictOn(error);
         }
     }
 
@@ -114,7 +165,10 @@ internal sealed class TrajectorySolver
     private Verdict? JudgeRounding(string name, Expr value, CheckedSolution solution)
     {
         var felt = Graph.Symbols(value);
-        if (solution.PartingTimes.Where((_, i) => felt.Contains(_model.SpeciesNames[i])).Min() is not double time)
+        if (
+            solution.PartingTimes.Where((_, i) => felt.Contains(_equations.Model.SpeciesNames[i])).Min()
+            is not double time
+        )
             return null;
         return Verdict.Warning(
             $"From about t = {Numbers.Brief(time)}, {name} depends on rounding: a solution disturbed in its last "
@@ -124,13 +178,21 @@ internal sealed class TrajectorySolver
         );
     }
 
+    private Verdict? JudgeMeanField(Observed variable, Situation at, List<(double[] Species, double Time)> states) =>
+        EventNotes.Doubt(_events?.Random.DoubtAt(at.Inputs, states, variable.Value));
+
     private Verdict? JudgeTotals(Situation at, Flow flow)
     {
         int held = Array.FindIndex(flow.WasHeld, wasHeld => wasHeld);
-        if (held < 0 || _totals.At(at.Inputs, at.Start).BrokenAt(flow.State) is not { } total)
+        if (held < 0)
+            return null;
+
+        // Events may well change a total that the rates conserve.
+        var totals = _events is null ? _totals.At(at.Inputs, at.Start) : _model.TotalsAt(at.Inputs, at.Start);
+        if (totals.BrokenAt(flow.State) is not { } total)
             return null;
         int culprit = Enumerable
-            .Range(0, flow.WasHeld.Length)
+            .Range(0, total.Weights.Length)
             .FirstOrDefault(i => flow.WasHeld[i] && total.Weights[i] != 0, held);
         return TotalNotes.Broken(total.Describe(_model.SpeciesNames), _model.SpeciesNames[culprit]);
     }
