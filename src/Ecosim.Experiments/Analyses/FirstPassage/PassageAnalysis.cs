@@ -3,6 +3,7 @@ using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Densities.Averaging;
+using Ecosim.Core.Solvers.MasterEquation;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -15,8 +16,14 @@ internal sealed class PassageAnalysis : Analysis
     private static readonly Offer[] Offers =
     [
         Offer.MonteCarlo,
-        new(Method.Splitting, Processes.Supported & ~ModelFeatures.TimeDependence),
+        Simulations.TauLeaping,
+        new(
+            Method.Splitting,
+            Processes.Supported
+                & ~(ModelFeatures.TimeDependence | ModelFeatures.ListedEvents | ModelFeatures.ObservedTally)
+        ),
         new(Method.Pontryagin, ModelFeatures.WhiteNoise),
+        EquationSolvers.MasterEquation,
         Offer.Averaging,
     ];
 
@@ -30,7 +37,7 @@ internal sealed class PassageAnalysis : Analysis
     ];
 
     private readonly PassageOptions _options;
-    private readonly Lazy<PassageMonteCarlo> _monteCarlo;
+    private readonly Dictionary<Method, Lazy<PassageMonteCarlo>> _simulations;
     private readonly Lazy<PassageSplitting> _splitting;
     private readonly Dictionary<Method, Lazy<IPassageSolver>> _solvers = [];
 
@@ -38,9 +45,10 @@ internal sealed class PassageAnalysis : Analysis
         : base(section, study, Offers)
     {
         _options = new PassageOptions(section, study, Methods);
-        _monteCarlo = new(() => new PassageMonteCarlo(study, _options));
+        _simulations = Simulations.For(study.Model, model => new PassageMonteCarlo(model, study.Seed, _options));
         _splitting = new(() => new PassageSplitting(study, _options));
         _solvers[Method.Pontryagin] = new(() => EquationSolvers.Pontryagin(study.Model, _options.Boundary));
+        _solvers[Method.MasterEquation] = new(() => new MasterPassage(study.Model, _options.Until));
         if (study.Base is { } declared)
             _solvers[Method.Averaging] = new(() => new AveragedPassage(study.Model, declared, _options.Until));
     }
@@ -49,38 +57,42 @@ internal sealed class PassageAnalysis : Analysis
         [.. Study.Model.Expressions, _options.Until, _options.Progress ?? Expr.Zero, .. BaseExpressions];
 
     public override IEnumerable<Table> Tables =>
-        Methods.Contains(Method.MonteCarlo)
+        Methods.Any(Simulations.IsSimulation)
             ? [Table.Estimates, Table.Settings, Table.Densities, Table.Survival]
             : [Table.Estimates, Table.Settings];
 
     protected override IReadOnlyList<Expr> Watched => [_options.Until];
 
-    public override double EstimateSteps(double[] parameters)
+    protected override double EstimateSteps(Method method, double[] parameters)
     {
+        if (!method.IsSimulation() && method != Method.Splitting)
+            return 0;
+
         var at = Prepare(parameters);
         if (at.Obstacle is not null)
             return 0;
-        double ofMonteCarlo = Methods.Contains(Method.MonteCarlo) ? _monteCarlo.Value.EstimateSteps(at) : 0;
-        double ofSplitting = Methods.Contains(Method.Splitting) ? PassageSplitting.TypicalSteps : 0;
-        return ofMonteCarlo + ofSplitting;
+
+        return method == Method.Splitting
+            ? PassageSplitting.TypicalSteps
+            : _simulations[method].Value.EstimateSteps(at);
     }
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var at = Prepare(parameters, rounds);
-        return RunEach(rows, at, method => Run(method, at, rounds, rows));
+        return RunEach(rows, at, method => EquationSolvers.FailOnFault(() => Run(method, at, rounds, rows)));
     }
 
     protected override IEnumerable<Estimate> Blanks(Method method)
     {
-        var quantities = method == Method.MonteCarlo ? OfMonteCarlo : OfEveryMethod;
+        var quantities = method.IsSimulation() ? OfMonteCarlo : OfEveryMethod;
         return quantities.Select(quantity => new Estimate(_options.Name, quantity));
     }
 
     private async Task<Verdict?> Run(Method method, Situation at, Rounds rounds, Rows rows)
     {
-        if (method == Method.MonteCarlo)
-            return await _monteCarlo.Value.Run(at, rounds, rows);
+        if (method.IsSimulation())
+            return await _simulations[method].Value.Run(at, rounds, rows);
         if (method == Method.Splitting)
             return await _splitting.Value.Run(at, rounds, rows);
 

@@ -1,6 +1,7 @@
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Densities.Averaging;
+using Ecosim.Core.Solvers.MasterEquation;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -23,15 +24,24 @@ internal sealed class StationaryAnalysis : Analysis
     ];
 
     private readonly StationaryOptions _options;
-    private readonly Lazy<StationaryMonteCarlo> _monteCarlo;
+    private readonly Dictionary<Method, Lazy<StationaryMonteCarlo>> _simulations;
     private readonly Dictionary<Method, Lazy<ILawSolver>> _solvers = [];
 
     public StationaryAnalysis(Section section, Study study)
-        : base(section, study, Offer.MonteCarlo, Offer.FokkerPlanck, Offer.Averaging)
+        : base(
+            section,
+            study,
+            Offer.MonteCarlo,
+            Simulations.TauLeaping,
+            Offer.FokkerPlanck,
+            EquationSolvers.MasterEquation,
+            Offer.Averaging
+        )
     {
         _options = StationaryOptions.Read(section, study);
-        _monteCarlo = new(() => new StationaryMonteCarlo(study, _options));
+        _simulations = Simulations.For(study.Model, model => new StationaryMonteCarlo(study, model, _options));
         _solvers[Method.FokkerPlanck] = new(() => EquationSolvers.FokkerPlanck(study.Model, _options.Observables));
+        _solvers[Method.MasterEquation] = new(() => new MasterLaw(study.Model, _options.Observables));
         if (study.Base is { } declared)
             _solvers[Method.Averaging] = new(() => new AveragedLaw(study.Model, declared, _options.Observables));
     }
@@ -50,27 +60,32 @@ internal sealed class StationaryAnalysis : Analysis
     public static IEnumerable<Estimate> Refusal(Observed variable, Verdict verdict) =>
         Quantities.Select(quantity => new Estimate(variable.Name, quantity) { Verdict = verdict });
 
-    public override double EstimateSteps(double[] parameters)
+    protected override double EstimateSteps(Method method, double[] parameters)
     {
-        if (!Methods.Contains(Method.MonteCarlo))
+        if (!method.IsSimulation())
             return 0;
         var at = Prepare(parameters);
-        return at.Obstacle is null ? _monteCarlo.Value.Planner.EstimateSteps(at) : 0;
+        return at.Obstacle is null ? _simulations[method].Value.Planner.EstimateSteps(at) : 0;
     }
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
         var at = Prepare(parameters, rounds);
-        return RunEach(rows, at, method => Run(method, at, rounds, rows));
+        return RunEach(rows, at, method => EquationSolvers.FailOnFault(() => Run(method, at, rounds, rows)));
     }
 
-    protected override IEnumerable<Estimate> Blanks(Method method) =>
-        _options.Variables.SelectMany(variable => Refusal(variable, Verdict.Ok));
+    protected override IEnumerable<Estimate> Blanks(Method method) => _options.Variables.SelectMany(BlanksOf);
+
+    /// <summary>A tally has only a mean.</summary>
+    private IEnumerable<Estimate> BlanksOf(Observed variable) =>
+        variable.Value.Mentions(Study.Model.TallyNames)
+            ? [new Estimate(variable.Name, Quantity.Mean)]
+            : Refusal(variable, Verdict.Ok);
 
     private async Task<Verdict?> Run(Method method, Situation at, Rounds rounds, Rows rows)
     {
-        if (method == Method.MonteCarlo)
-            return await _monteCarlo.Value.Run(at, rounds, rows);
+        if (method.IsSimulation())
+            return await _simulations[method].Value.Run(at, rounds, rows);
 
         var law = _solvers[method].Value.Solve(at.Inputs, at.Start, rounds.Cancellation);
         new LawRows(_options, law, method, Methods).AddTo(rows);
