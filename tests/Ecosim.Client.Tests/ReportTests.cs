@@ -61,6 +61,26 @@ public sealed class ReportTests : IDisposable
     }
 
     [Fact]
+    public void The_fixed_points_of_a_map_and_its_kinds_of_threshold_are_drawn()
+    {
+        const string Experiment = """
+            model.parameters = { f = 2, s = 0.5 }
+            model.species = { J.initial = 10, A.initial = 5 }
+            model.events.year = { every = 1, set = { J = "f*A*exp(-0.01*A)", A = "s*J + 0.3*A" } }
+            sweep.s = [0.4, 0.5, 0.6]
+            equilibria = {}
+            thresholds = { parameter = "f", from = 1, to = 30 }
+            """;
+        Run(Experiment);
+
+        var figures = OpenReport().Figures;
+        foreach (string title in new[] { "Bifurcation diagram", "Stability map against s", "Equilibria against s" })
+            Assert.True(figures.Single(figure => figure.Title == title).Marks > 0, title);
+        Assert.Contains("period-doubling", _here.Read("out/report.html"));
+        Assert.Contains("torus", _here.Read("out/report.html"));
+    }
+
+    [Fact]
     public void Users_text_stays_text_in_the_page_the_terminal_and_a_spreadsheet()
     {
         _here.Write("p.csv", $"label,u\n{Script},0.2\n[red],1.6\n=1+1,0.3\n");

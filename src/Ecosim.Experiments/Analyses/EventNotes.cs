@@ -44,10 +44,9 @@ internal static class EventNotes
     {
         if (!check.Any)
             return null;
-        if (
-            states.Select(state => check.FaultAt(inputs, state, time: 0)).FirstOrDefault(fault => fault is not null) is
-            { } fault
-        )
+
+        var faults = states.Select(state => check.FaultAt(inputs, state, time: 0));
+        if (faults.OfType<string>().FirstOrDefault() is string fault)
             return Verdict.Warning($"{fault} That state is listed, but the model makes no sense there.");
         return Doubt(check.DoubtAt(inputs, states.Select(state => (state, 0.0)), observed: Expr.Zero));
     }

@@ -29,8 +29,9 @@ internal sealed class EventFlow : ISolution
     /// <summary>How often each event has happened.</summary>
     private readonly long[] _counts;
 
-    /// <summary>For each species, whether its time of extinction is that of an event.</summary>
+    // For each species, whether its time of extinction is that of an event, and whether it has come back from one.
     private readonly bool[] _isEmptied;
+    private readonly bool[] _hasRecovered;
     private double _nextMoment;
 
     /// <param name="inputs">Those of the model itself.</param>
@@ -57,6 +58,7 @@ internal sealed class EventFlow : ISolution
         _steadyGains = equations.SteadyGains?.Bind(widened);
         _budget = new EventBudget(equations.Model, horizon);
         _isEmptied = new bool[SpeciesCount];
+        _hasRecovered = new bool[SpeciesCount];
         _counts = new long[_jumps.Length];
         _state = new Wide[flow.Now.State.Length];
     }
@@ -216,7 +218,7 @@ internal sealed class EventFlow : ISolution
         AtExtremes?.Invoke();
     }
 
-    /// <summary>A stage that an event empties, and that fills again, has not gone extinct.</summary>
+    /// <summary>A stage or a flag that events empty, and that fills again, does not go extinct by that.</summary>
     private void ForgetRecoveries()
     {
         for (int i = 0; i < _isEmptied.Length; i++)
@@ -224,6 +226,7 @@ internal sealed class EventFlow : ISolution
             if (!_isEmptied[i] || Flow.Now.State[i].IsZero)
                 continue;
             _isEmptied[i] = false;
+            _hasRecovered[i] = true;
             Flow.ZeroTimes[i] = double.NaN;
         }
     }
@@ -244,7 +247,7 @@ internal sealed class EventFlow : ISolution
 
         foreach (int i in jump.Targets)
         {
-            if (jump.HasEmptied(i, _state) && double.IsNaN(Flow.ZeroTimes[i]))
+            if (jump.HasEmptied(i, _state) && double.IsNaN(Flow.ZeroTimes[i]) && !_hasRecovered[i])
             {
                 Flow.ZeroTimes[i] = Time;
                 _isEmptied[i] = true;

@@ -21,6 +21,9 @@ internal sealed record TimeAverage(double Mean, double Variance, double Error, d
 /// </summary>
 internal sealed class EventLongRun
 {
+    /// <summary>The steps and events that a solution may take to settle: a few tenths of a second.</summary>
+    private const int Allowance = 100_000;
+
     private const string Unsettled = "The solution settles on neither an equilibrium nor a cycle.";
 
     /// <summary>
@@ -72,10 +75,10 @@ internal sealed class EventLongRun
         if (!canRepeat)
             period = new Period(timetable.LastIrregular, timetable.Periods.Max());
 
-        var flow = EventFlow.Of(_average.Equations, inputs, Precision.Fine.Tolerance, cancellation);
+        var flow = EventFlow.Of(_average.Equations, inputs, OrbitSearch.LooseTolerance, cancellation);
         flow.Start(_average.Equations.WidenState(start));
         var orbit = new OrbitSearch(_average.Equations, flow, period);
-        int? lap = orbit.Settle(canRepeat ? OrbitSearch.FullAllowance : AllowanceWithoutPeriod);
+        int? lap = orbit.Settle(canRepeat ? Allowance : AllowanceWithoutPeriod);
         if (orbit.IsSilent)
             return InMeanField(inputs, flow.Species, flow, cancellation);
 
@@ -100,10 +103,11 @@ internal sealed class EventLongRun
         RequireSound(start);
         var (mean, variance, end) = _meanField.Value.Solve(inputs, start, cancellation);
         if (end.Ending == Ending.Unbounded)
-            throw new FlowException(
-                $"The solution blows up.{_random.BlameForBlowUp(inputs, end.State, time: 0)}",
-                isUnbounded: true
-            );
+        {
+            string blame = _random.BlameForBlowUp(inputs, end.State, time: 0);
+            throw new FlowException($"The solution blows up.{blame}", isUnbounded: true);
+        }
+
         if (end.Ending == Ending.Unsettled)
             return TimeAverage.None(Unsettled);
 

@@ -11,7 +11,7 @@ internal static class MapLyapunov
     /// <summary>
     /// The relative distance to the neighbour: small enough to be linear, and far above the steps' error.
     /// </summary>
-    private const double Separation = 1e-7;
+    private const double Separation = 1e-6;
 
     /// <summary>The exponent per unit time, if it is positive beyond doubt.</summary>
     /// <param name="orbit">It is followed for as long again as it has been.</param>
@@ -38,7 +38,8 @@ internal static class MapLyapunov
 
         double FoldsInPeriod()
         {
-            double length = Lyapunov.Length(difference);
+            // The neighbour goes on the lower side, since a map may make no sense above its attractor.
+            double length = Math.CopySign(Lyapunov.Length(difference), -difference.Sum());
             for (int i = 0; i < own.Length; i++)
             {
                 double shift = Separation * difference[i] / length;

@@ -85,6 +85,7 @@ internal sealed class OrbitAverage
     /// <summary>Over as long again as the solution has already been followed, in each pass.</summary>
     public TimeAverage OverLongRun(OrbitSearch orbit, double[] inputs)
     {
+        orbit.Flow.Flow.Tolerance = OrbitSearch.LooseTolerance;
         int marks = (int)Math.Max(orbit.Marks / Blocks, 1);
         var samples = new Samples(orbit.Flow);
         var ofBlocks = new double[Blocks][];
@@ -109,7 +110,8 @@ internal sealed class OrbitAverage
         // The error comes both from the states in each block, and from the tallies' amounts in each.
         double[] byStates = Array.ConvertAll(blocks, block => block.Mean);
         double[] byAmounts = Array.ConvertAll(ofBlocks, own => ScaleOf(samples, inputs, own).Centre);
-        double error = Math.Max(ErrorOf(byStates, mean) + ErrorOf(byAmounts, mean), ErrorOfLap * Math.Abs(mean));
+        double error =
+            ErrorOf(byStates, mean) + ErrorOf(byAmounts, mean) + (OrbitSearch.LooseTolerance * Math.Abs(mean));
         if (!double.IsFinite(mean + error) || orbit.IsSilent)
             return TimeAverage.None("The solution neither repeats nor has a steady mean.");
 

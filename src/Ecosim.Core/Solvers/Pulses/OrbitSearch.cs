@@ -10,14 +10,25 @@ namespace Ecosim.Core.Solvers.Pulses;
 /// </summary>
 internal sealed class OrbitSearch
 {
-    /// <summary>The steps and events that a solution may take to settle: a few tenths of a second.</summary>
-    public const int FullAllowance = 100_000;
+    /// <summary>
+    /// The solver's tolerance until the solution has nearly settled, which takes a quarter of the steps.
+    /// </summary>
+    public const double LooseTolerance = 1e-9;
+
+    /// <summary>
+    /// It has nearly settled if a state comes back to this share. Its allowance then grows by a factor.
+    /// </summary>
+    private const double NearlySame = 1e-6;
+    private const int AllowanceForFinish = 2;
 
     /// <summary>Beyond this many for a single mark, the events come too fast to be followed.</summary>
     private const int MostWorkForMark = 500_000;
 
     /// <summary>Triggers are taken to be over if none fires in so many steps.</summary>
     private const int SilentSteps = 30_000;
+
+    /// <summary>Or if the species stand still for so many, which is far more than a crossing takes.</summary>
+    private const int StillSteps = 400;
 
     /// <summary>A look for a known fixed point costs more than an iteration of a map.</summary>
     private const int MarksBetweenLooks = 8;
@@ -49,7 +60,9 @@ internal sealed class OrbitSearch
     private readonly Wide[] _kept;
     private readonly double[] _highestSince;
 
-    /// <param name="flow">One that has begun, no later than the start of the period.</param>
+    /// <param name="flow">
+    /// One with the <see cref="LooseTolerance"/> that has begun, no later than the start of the period.
+    /// </param>
     /// <param name="period">Null if the model has no periodic event.</param>
     /// <exception cref="FlowException">The solution cannot be continued.</exception>
     public OrbitSearch(EventEquations equations, EventFlow flow, Period? period)
@@ -80,9 +93,11 @@ internal sealed class OrbitSearch
     public bool IsSilent { get; private set; }
 
     /// <summary>The marks in the shortest lap that repeats. Null if none was found within the allowance.</summary>
+    /// <param name="allowance">Of <see cref="EventFlow.Work"/>.</param>
     /// <exception cref="FlowException">The solution cannot be continued.</exception>
     public int? Settle(int allowance)
     {
+        bool isLoose = !_equations.IsMap;
         for (int interval = 1; Flow.Work < allowance && !IsSilent; interval *= 2)
         {
             Keep();
@@ -92,6 +107,15 @@ internal sealed class OrbitSearch
                     return null;
                 if (marks % MarksBetweenLooks == 0 && IsAtRest?.Invoke(Flow.Species) == true)
                     return 1;
+                if (isLoose && HasComeBack(NearlySame))
+                {
+                    isLoose = false;
+                    Flow.Flow.Tolerance = Precision.Fine.Tolerance;
+                    allowance *= AllowanceForFinish;
+                    interval = 1;
+                    break;
+                }
+
                 if (!HasComeBack(SameState))
                     continue;
                 if (Holds(marks))
@@ -149,11 +173,17 @@ internal sealed class OrbitSearch
     private void AwaitTrigger(Action? afterStep)
     {
         long events = Flow.Events;
-        for (int steps = 0; Flow.Events == events && !IsSilent; steps++)
+        Wide[] earlier = [.. Flow.Flow.Now.State];
+        for (int steps = 1; Flow.Events == events && !IsSilent; steps++)
         {
             Flow.Advance(PoincareSection.EndOfTime);
             afterStep?.Invoke();
             IsSilent = steps >= SilentSteps || Flow.Time >= PoincareSection.EndOfTime;
+            if (steps % StillSteps != 0)
+                continue;
+
+            IsSilent |= Enumerable.Range(0, _kept.Length).All(i => Agrees(i, earlier[i], StillSame));
+            earlier = [.. Flow.Flow.Now.State];
         }
     }
 
@@ -170,13 +200,17 @@ internal sealed class OrbitSearch
     {
         for (int i = 0; i < _kept.Length; i++)
         {
-            var size = _kept[i].Abs + (_equations.Model.Species[i].IsSigned ? ShareOfHighest * _highest[i] : 0);
-            bool agrees = !((Flow.Flow.Now.State[i] - _kept[i]).Abs > tolerance * size);
-            if (!agrees && !IsDyingOut(i))
+            if (!Agrees(i, _kept[i], tolerance) && !IsDyingOut(i))
                 return false;
         }
 
         return true;
+    }
+
+    private bool Agrees(int i, Wide earlier, double tolerance)
+    {
+        var size = earlier.Abs + (_equations.Model.Species[i].IsSigned ? ShareOfHighest * _highest[i] : 0);
+        return !((Flow.Flow.Now.State[i] - earlier).Abs > tolerance * size);
     }
 
     private bool IsDyingOut(int i) =>
@@ -189,7 +223,7 @@ internal sealed class OrbitSearch
         for (int i = 0; i < _kept.Length; i++)
         {
             if (!IsCounter(i))
-                Flow.Set(i, _kept[i] * (1 + (Push / (i + 1))));
+                Flow.Set(i, _kept[i] * (1 - (Push / (i + 1))));
         }
 
         long end = Flow.Work + Math.Max(Flow.Work / 2, LeastTrial);

@@ -41,10 +41,14 @@ internal sealed class PulsedAttractorSearch(
     CancellationToken cancellation
 )
 {
+    // The steps that one solution may take to settle, and the iterations of a map.
+    private const int MostSteps = 300_000;
+    private const int MostIterations = 100_000;
+
     /// <summary>
     /// Where one solution never settles most will not, and each takes its whole allowance to show it.
     /// </summary>
-    private const int AllowanceAfterUnsettled = 15_000;
+    private const int ShrinkingAfterUnsettled = 8;
 
     /// <summary>Two cycles that agree to this relative tolerance are one.</summary>
     private const double SameCycle = 1e-6;
@@ -66,6 +70,8 @@ internal sealed class PulsedAttractorSearch(
 
     private readonly PhaseSpace _space = new(equations.Flow, inputs, equilibria, cancellation);
     private readonly PulsedAttractors _found = new();
+
+    private int Allowance => equations.IsMap ? MostIterations : MostSteps;
 
     /// <param name="given">The initial values, if there are any.</param>
     public PulsedAttractors Find(double[]? given)
@@ -126,7 +132,7 @@ internal sealed class PulsedAttractorSearch(
     /// <summary>A start that is not the given one stands for a state just after a periodic event.</summary>
     private OrbitSearch Begin(double[] start, bool isGiven)
     {
-        var flow = EventFlow.Of(equations, inputs, Precision.Fine.Tolerance, cancellation);
+        var flow = EventFlow.Of(equations, inputs, OrbitSearch.LooseTolerance, cancellation);
         if (isGiven || period is null)
             flow.Start(start);
         else
@@ -139,7 +145,7 @@ internal sealed class PulsedAttractorSearch(
         if (period is not null)
             orbit.IsAtRest = state => RestNear(state, orbit) is not null;
 
-        int? lap = orbit.Settle(_found.HasUnsettled ? AllowanceAfterUnsettled : OrbitSearch.FullAllowance);
+        int? lap = orbit.Settle(_found.HasUnsettled ? Allowance / ShrinkingAfterUnsettled : Allowance);
         if (orbit.IsSilent)
             return AfterTriggers(orbit.Flow);
         if (lap is not int marks)
@@ -199,14 +205,24 @@ internal sealed class PulsedAttractorSearch(
 
     private void NoteUnsettled(OrbitSearch orbit)
     {
-        if (!_found.HasUnsettled && period is not null)
-            _found.Chaos = MapLyapunov.IfPositive(equations.Model, orbit, Neighbour(orbit, period));
+        bool isFirst = !_found.HasUnsettled;
         _found.HasUnsettled = true;
+        if (!isFirst || period is null)
+            return;
+
+        try
+        {
+            _found.Chaos = MapLyapunov.IfPositive(equations.Model, orbit, Neighbour(orbit, period));
+        }
+        catch (FlowException)
+        {
+            // The neighbour has left the states at which the model makes sense, so there is no exponent to give.
+        }
     }
 
     private OrbitSearch Neighbour(OrbitSearch orbit, Period round)
     {
-        var flow = EventFlow.Of(equations, inputs, Precision.Fine.Tolerance, cancellation);
+        var flow = EventFlow.Of(equations, inputs, OrbitSearch.LooseTolerance, cancellation);
         flow.Resume(orbit.Flow.Species, round.Start);
         return new OrbitSearch(equations, flow, round);
     }

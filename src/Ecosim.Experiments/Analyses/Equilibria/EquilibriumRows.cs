@@ -101,10 +101,12 @@ internal sealed class EquilibriumRows(Rows rows, string[] species)
     public Verdict? AddUnsettled(bool hasUnsettled, Mean? chaos)
     {
         if (chaos is { } mean)
+        {
             rows.AddEstimates(
                 Method.Deterministic,
                 [Estimate.Of("", Quantity.LyapunovExponent, mean, Lyapunov.Blocks)]
             );
+        }
 
         if (!hasUnsettled)
             return null;
@@ -115,9 +117,11 @@ internal sealed class EquilibriumRows(Rows rows, string[] species)
     public void AddCount(EquilibriumSet set, Verdict verdict)
     {
         if (verdict != Verdict.Ok)
+        {
             rows.AddEstimates(
                 Method.Deterministic,
                 [new Estimate("", Quantity.Count, set.Equilibria.Count).With(verdict)]
             );
+        }
     }
 }

@@ -25,7 +25,8 @@ internal sealed class PulsedEquilibria(Study study, bool wantsCycles)
     );
 
     private static readonly Verdict TooShort = Verdict.Warning(
-        "The period may be too short: one that undoes less than a millionth of a deviation makes every state look fixed."
+        "The period may be too short: one that undoes less than a millionth of a deviation "
+            + "makes every state look fixed."
     );
 
     private static readonly Verdict LostMultiplier = new(
@@ -111,11 +112,14 @@ internal sealed class PulsedEquilibria(Study study, bool wantsCycles)
         if (set.HasContinuum && search.IsCostly)
             verdict = verdict.And(TooShort);
         if (!set.HasContinuum && Array.Find(missed, rest => !EquilibriumRows.IsListed(rest, set)) is { } unlisted)
+        {
             verdict = verdict.And(
                 Verdict.Warning(
                     $"Solutions also come back to {Place(unlisted)}, which could not be refined, and is not listed."
                 )
             );
+        }
+
         return new Findings(set, attractors, search.Equations.Random, verdict);
     }
 

@@ -25,7 +25,7 @@ internal sealed class OptimumSolver(Objective objective, TrialSolver solver)
             var failure = Verdict.Failed(
                 $"At {objective.Varied.Name} = {Numbers.Brief(scan.Best.At)}: {scan.Best.Note}"
             );
-            rows.AddEstimates(solver.Method, objective.Blanks.All.Select(blank => blank.With(failure)));
+            rows.AddEstimates(solver.Method, objective.Reported(objective.Blanks).Select(blank => blank.With(failure)));
             return;
         }
 
@@ -33,7 +33,10 @@ internal sealed class OptimumSolver(Objective objective, TrialSolver solver)
         var summit = await Climb(scan, tolerance, parameters, rounds);
 
         var verdict = Judge(scan, summit);
-        rows.AddEstimates(solver.Method, EstimatesAt(summit, scan, tolerance).All.Select(one => one.With(verdict)));
+        rows.AddEstimates(
+            solver.Method,
+            objective.Reported(EstimatesAt(summit, scan, tolerance)).Select(one => one.With(verdict))
+        );
         objective.AddCurve(rows, solver.Method, [.. scan.Trials, summit.Top]);
     }
 

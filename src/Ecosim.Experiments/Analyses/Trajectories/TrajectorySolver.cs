@@ -165,10 +165,8 @@ internal sealed class TrajectorySolver
     private Verdict? JudgeRounding(string name, Expr value, CheckedSolution solution)
     {
         var felt = Graph.Symbols(value);
-        if (
-            solution.PartingTimes.Where((_, i) => felt.Contains(_equations.Model.SpeciesNames[i])).Min()
-            is not double time
-        )
+        var partings = solution.PartingTimes.Where((_, i) => felt.Contains(_equations.Model.SpeciesNames[i]));
+        if (partings.Min() is not double time)
             return null;
         return Verdict.Warning(
             $"From about t = {Numbers.Brief(time)}, {name} depends on rounding: a solution disturbed in its last "
