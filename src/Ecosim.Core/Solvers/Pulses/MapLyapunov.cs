@@ -1,5 +1,4 @@
 using Ecosim.Core.Expressions;
-using Ecosim.Core.Models;
 using Ecosim.Core.Solvers.Ode;
 using Ecosim.Core.Statistics;
 
@@ -11,14 +10,19 @@ internal static class MapLyapunov
     /// <summary>
     /// The relative distance to the neighbour: small enough to be linear, and far above the steps' error.
     /// </summary>
-    private const double Separation = 1e-6;
+    private const double SolvedSeparation = 1e-6;
+
+    /// <summary>A map has only rounding, and may bend sharply at the edge of its attractor.</summary>
+    private const double ExactSeparation = 1e-9;
 
     /// <summary>The exponent per unit time, if it is positive beyond doubt.</summary>
     /// <param name="orbit">It is followed for as long again as it has been.</param>
     /// <param name="neighbour">Another solution, at the same phase of the period.</param>
     /// <exception cref="FlowException">The solution cannot be continued.</exception>
-    public static Mean? IfPositive(Model model, OrbitSearch orbit, OrbitSearch neighbour)
+    public static Mean? IfPositive(EventEquations equations, OrbitSearch orbit, OrbitSearch neighbour)
     {
+        var model = equations.Model;
+        double separation = equations.IsMap ? ExactSeparation : SolvedSeparation;
         long marks = Math.Max(orbit.Marks / Lyapunov.Blocks, 1);
         var own = orbit.Flow.Flow.Now.State;
         var other = neighbour.Flow.Flow.Now.State;
@@ -42,7 +46,7 @@ internal static class MapLyapunov
             double length = Math.CopySign(Lyapunov.Length(difference), -difference.Sum());
             for (int i = 0; i < own.Length; i++)
             {
-                double shift = Separation * difference[i] / length;
+                double shift = separation * difference[i] / length;
                 neighbour.Flow.Set(
                     i,
                     model.Species[i].IsSigned ? own[i] + (shift * SizeOf(i)) : own[i] * Wide.Exp(shift)
@@ -53,7 +57,7 @@ internal static class MapLyapunov
             neighbour.NextMark();
             for (int i = 0; i < own.Length; i++)
                 difference[i] = DifferenceIn(i);
-            return PortableMath.Log(Lyapunov.Length(difference) / Separation);
+            return PortableMath.Log(Lyapunov.Length(difference) / separation);
         }
 
         double SizeOf(int i) => orbit.Highest[i] > 0 ? orbit.Highest[i] : 1;

@@ -212,7 +212,7 @@ internal sealed class PulsedAttractorSearch(
 
         try
         {
-            _found.Chaos = MapLyapunov.IfPositive(equations.Model, orbit, Neighbour(orbit, period));
+            _found.Chaos = MapLyapunov.IfPositive(equations, orbit, Neighbour(orbit, period));
         }
         catch (FlowException)
         {
