@@ -54,7 +54,7 @@ public class BadEventTests
         var model = new EventModel("x = 2", Step("x^2", "x = 1"));
 
         AssertFails(model, "monte-carlo", "ever faster");
-        AssertFails(model, "tau-leaping", "blew up");
+        AssertFails(model, "tau-leaping", "never end");
         AssertFails(Moving(2, "-0.1*x", Step("x^2", "x = 1")), "monte-carlo", "never end");
     }
 

@@ -1,5 +1,6 @@
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Events.Leaping;
 using Ecosim.Core.Simulation.Paths;
 using Ecosim.Core.Simulation.Scales;
 
@@ -11,6 +12,8 @@ namespace Ecosim.Core.Simulation.Events;
 /// </summary>
 internal sealed class EventScales : ITimeScaleSource
 {
+    private const double EventsPerFallbackStep = 10;
+
     private readonly EventPace _pace;
     private readonly Forcing? _forcing;
     private readonly Model _model;
@@ -38,7 +41,12 @@ internal sealed class EventScales : ITimeScaleSource
         return new StepLimits(needed, step);
     }
 
-    public double FallbackStep(double[] inputs, double[] state) => Rates.Resolution;
+    /// <summary>A leap shortens itself as it needs. An exact path is looked at every few events.</summary>
+    public double FallbackStep(double[] inputs, double[] state)
+    {
+        double step = EventsPerFallbackStep / _pace.TotalRate(Rates.Point(inputs, state));
+        return _model.IsExact && double.IsFinite(step) && step > 0 ? step : Rates.Resolution;
+    }
 
     public double ForcingTime(double[] inputs, double[] state)
     {
@@ -49,7 +57,13 @@ internal sealed class EventScales : ITimeScaleSource
     public double Period(double[] inputs, double[] state) =>
         _pace.PeriodWith(_forcing?.Period(Rates.Point(inputs, state)) ?? 0, inputs);
 
-    /// <summary>A population that is absent can still gain one.</summary>
-    private double[] SizesAmong(double[][] points) =>
-        Array.ConvertAll(Rates.TypicalSizes(_model, points), size => Math.Max(size, 1));
+    /// <summary>
+    /// The sizes against which a change in the rates counts. It matters only to leaps, which small populations do not
+    /// take, and one state is no measure of a size.
+    /// </summary>
+    private double[] SizesAmong(double[][] points)
+    {
+        double least = _model.IsLeaping && points.Length > 1 ? LeapLimit.FewestChanges : double.PositiveInfinity;
+        return Array.ConvertAll(Rates.TypicalSizes(_model, points), size => Math.Max(size, least));
+    }
 }

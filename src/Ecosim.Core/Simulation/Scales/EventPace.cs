@@ -66,9 +66,12 @@ internal sealed class EventPace
     {
         double shortestPeriod = TimetableAt(points[0]).Periods.DefaultIfEmpty(double.PositiveInfinity).Min();
         double ofPeriods = Rates.Resolution * StepsPerPeriod / shortestPeriod;
-        double ofNoise = Rates.Typical(points.Select(NoiseRate));
-        return Rates.LargestFinite([OfMeanField(points), ofNoise, ofPeriods, OfMotion(points)]);
+
+        return Rates.LargestFinite([OfMeanField(points), ofPeriods, OfMotion(points)]);
     }
+
+    /// <summary>The summed rates of the random events.</summary>
+    public double TotalRate(double[] point) => _shocks.Evaluate(point).Chunk(2).Sum(pair => pair[0]);
 
     /// <summary>The fastest rate at which the mean field of the random events responds to the state.</summary>
     public double OfMeanField(double[][] points)
@@ -83,6 +86,10 @@ internal sealed class EventPace
     /// </summary>
     public double OfMotion(double[][] points)
     {
+        // One state, such as a start from next to nothing, is no measure of a species' size.
+        if (points.Length == 1)
+            return 0;
+
         double[][] readings = [.. points.Select(point => _motions.Evaluate(point))];
         var speeds = Enumerable.Range(0, readings[0].Length / 2).Select(SpeedOf);
         return Rates.LargestFinite(speeds);
@@ -148,10 +155,6 @@ internal sealed class EventPace
         });
         return shares.Where(share => !share.IsZero).DefaultIfEmpty(0).Aggregate(Shorthand.NoLessThan);
     }
-
-    /// <summary>The rate at which chance changes the species by their own size.</summary>
-    private double NoiseRate(double[] point) =>
-        Rates.LargestFinite([_shocks.Evaluate(point).Chunk(2).Sum(pair => pair[0] * pair[1] * pair[1])]);
 
     private Timetable TimetableAt(double[] point) => new(_model, point[.._model.Inputs.Count]);
 }

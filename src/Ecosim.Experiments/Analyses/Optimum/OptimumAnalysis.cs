@@ -1,5 +1,4 @@
 using Ecosim.Core.Expressions;
-using Ecosim.Core.Models;
 using Ecosim.Experiments.Analyses.Stationary;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
@@ -15,21 +14,21 @@ internal sealed class OptimumAnalysis : Analysis
     /// <summary>For an estimate of the work: the stationary runs that a search comes to.</summary>
     private const int TypicalRuns = 10;
 
-    private static readonly Offer[] Offers =
-    [
-        Offer.MonteCarlo,
-        Simulations.TauLeaping,
-        Offer.FokkerPlanck,
-        EquationSolvers.MasterEquation,
-        Offer.Deterministic.Without(ModelFeatures.TimeDependence | ModelFeatures.ObservedNoise),
-    ];
+    private static Offer[] OffersFor(Study study) =>
+        [
+            Offer.MonteCarlo,
+            Simulations.TauLeaping,
+            Offer.FokkerPlanck,
+            EquationSolvers.MasterEquation,
+            Offer.DeterministicInLongRun(study.Model),
+        ];
 
     private readonly Objective _objective;
     private readonly Dictionary<Method, Lazy<OptimumMonteCarlo>> _simulations;
     private readonly Dictionary<Method, Lazy<OptimumSolver>> _solvers = [];
 
     public OptimumAnalysis(Section section, Study study)
-        : base(section, study, Offers)
+        : base(section, study, OffersFor(study))
     {
         _objective = new Objective(section, study);
         var sampling = SamplingOptions.Read(section, study, firstPaths: 256);

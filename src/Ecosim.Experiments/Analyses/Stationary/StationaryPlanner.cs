@@ -36,7 +36,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
     private const int LongestWindowSteps = 1 << 19;
     private const int MostPilots = 24;
 
-    /// <summary>Where steps are dear the longest window is shorter, but no shorter than this.</summary>
+    /// <summary>Where steps are dear the longest window is shorter, but has at least this many of the first.</summary>
     private const int LeastLongestWindowSteps = 1 << 12;
 
     // The samples of a pilot's path. One that is the user's whole run only judges the step and the bins.
@@ -204,7 +204,11 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
             bool canJudge = attempt > step.Retreats && needsParting == Lockstep.AreParted(setup);
             bool hasSettled = canJudge && Settling.IsDone(pilot);
             if (hasSettled || IsWholeRun(window) || window >= longestWindow || attempt >= MostPilots)
-                return new Exploration(pilot, step.Dt, window, hasSettled, stuckWindow);
+            { // An exact path's step may outgrow a window that its events have made too dear to lengthen.
+                double last =
+                    model.IsExact && _given.Dt is null ? Math.Min(step.Dt, Fit(window / FirstWindowSteps)) : step.Dt;
+                return new Exploration(pilot, last, window, hasSettled, stuckWindow);
+            }
             window *= WindowGrowth;
             axes = Binning.Fit(options, pilot);
         }
@@ -216,7 +220,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
             at.Paths(seed, PathFamily.StationaryPilot, dt),
             LongestWindowSteps
         );
-        return Math.Max(LongestWindowSteps / dearness, LeastLongestWindowSteps) * dt;
+        return Math.Max(LongestWindowSteps / dearness * dt, LeastLongestWindowSteps * Math.Min(dt, FirstStep(at)));
     }
 
     /// <summary>A tally is sampled as a rate, which is not whole.</summary>

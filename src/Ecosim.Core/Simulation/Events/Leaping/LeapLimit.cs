@@ -11,7 +11,7 @@ namespace Ecosim.Core.Simulation.Events.Leaping;
 internal sealed class LeapLimit(LeapCode code, StateLayout layout, PathSettings settings)
 {
     /// <summary>A population is small if it is fewer than this many times an event's change in it.</summary>
-    private const double FewestChanges = 100;
+    public const double FewestChanges = 100;
 
     /// <summary>The most that a leap may change a species, as a share of it, in the mean and in the sd.</summary>
     private const double LargestChange = 0.1;
