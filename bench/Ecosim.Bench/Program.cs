@@ -4,6 +4,7 @@ using Ecosim.Bench;
 var benchmarks = new Dictionary<string, Action<Rig>>
 {
     ["speed"] = rig => new Speed(rig).Run(),
+    ["events"] = rig => new EventSpeed(rig).Run(),
     ["scale"] = rig => new Scale(rig).Run(),
     ["solvers"] = rig => new Solvers(rig).Run(),
     ["cluster"] = Recovery.Run,

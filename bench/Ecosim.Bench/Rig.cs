@@ -26,6 +26,10 @@ internal sealed partial class Rig(string tool) : IDisposable
 
     public const string TwoThreads = "--threads 2";
 
+    private const double BytesPerMebibyte = 1 << 20;
+
+    private static readonly TimeSpan MemoryPollInterval = TimeSpan.FromMilliseconds(100);
+
     public Workspace Here { get; } = new();
 
     /// <summary>The results of the latest run.</summary>
@@ -75,6 +79,23 @@ internal sealed partial class Rig(string tool) : IDisposable
     {
         Prepare(toml);
         return Seconds(() => Ecosim($"run a.toml --out out {options}"));
+    }
+
+    /// <summary>Runs an experiment, and watches its memory.</summary>
+    public (double Seconds, double PeakMebibytes) Watch(string toml)
+    {
+        Prepare(toml);
+        var clock = Stopwatch.StartNew();
+        using var run = Start("run a.toml --out out");
+        double peak = 0;
+        while (!run.HasExited)
+        {
+            peak = Math.Max(peak, run.PeakMemory / BytesPerMebibyte);
+            Thread.Sleep(MemoryPollInterval);
+        }
+
+        run.Finish().Expect(0);
+        return (clock.Elapsed.TotalSeconds, peak);
     }
 
     /// <summary>Writes an experiment as a.toml, and removes the last one's results.</summary>

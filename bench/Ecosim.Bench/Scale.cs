@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using static Ecosim.Bench.Rig;
 
 namespace Ecosim.Bench;
@@ -7,12 +6,9 @@ namespace Ecosim.Bench;
 internal sealed class Scale(Rig rig)
 {
     private const int Rounds = 3;
-    private const double BytesPerMebibyte = 1 << 20;
 
     private const string LongJob = Job + "paths = 65536";
     private const string TrivialAnalysis = "[stationary]\npaths = 64\ndt = 0.01\nburn_in = 0\nduration = 5\n";
-
-    private static readonly TimeSpan MemoryPollInterval = TimeSpan.FromMilliseconds(100);
 
     public void Run()
     {
@@ -68,8 +64,8 @@ internal sealed class Scale(Rig rig)
 
     private void WithPoints()
     {
-        var fewer = Watch(Sweep(hundreds: 100));
-        var more = Watch(Sweep(hundreds: 1000));
+        var fewer = rig.Watch(Sweep(hundreds: 100));
+        var more = rig.Watch(Sweep(hundreds: 1000));
         Show("100,000 small points", more.Seconds, "s");
         Show("  their peak memory", more.PeakMebibytes, "MiB");
         Show("  their report", new FileInfo(rig.Here.PathOf("out/report.html")).Length / 1e6, "MB");
@@ -79,25 +75,9 @@ internal sealed class Scale(Rig rig)
     private void WithPaths()
     {
         string twiceAsLong = Job.Replace("duration = 1000", "duration = 2000", StringComparison.Ordinal);
-        var more = Watch(twiceAsLong + "paths = 16384");
-        var fewer = Watch(Job + "paths = 2048");
+        var more = rig.Watch(twiceAsLong + "paths = 16384");
+        var fewer = rig.Watch(Job + "paths = 2048");
         double ratio = more.PeakMebibytes / fewer.PeakMebibytes;
         Show("peak memory with 8 times the paths and twice the duration / without", ratio);
-    }
-
-    private (double Seconds, double PeakMebibytes) Watch(string toml)
-    {
-        rig.Prepare(toml);
-        var clock = Stopwatch.StartNew();
-        using var run = rig.Start("run a.toml --out out");
-        double peak = 0;
-        while (!run.HasExited)
-        {
-            peak = Math.Max(peak, run.PeakMemory / BytesPerMebibyte);
-            Thread.Sleep(MemoryPollInterval);
-        }
-
-        run.Finish().Expect(0);
-        return (clock.Elapsed.TotalSeconds, peak);
     }
 }

@@ -33,7 +33,7 @@ internal static class FormulaDoubts
         study.Warnings.Add(
             formula.At,
             $"in {formula.Owner}, {equality} holds only for an instant, so in a rate it never has any effect. "
-                + "To add 100 to x at about time 5, give its rate the term if(5 <= t < 5.01, 10000, 0)."
+                + "To add 100 to x at time 5, write an event under [events] with at = [5] and change = { x = 100 }."
         );
 
         // A floor stays at one value for a while, and a species may stay at zero.
