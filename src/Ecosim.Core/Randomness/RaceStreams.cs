@@ -25,16 +25,8 @@ internal static class RaceStreams
             Fill<Lanes128>(states, rows, lanes);
     }
 
-    /// <summary>Two passes, since one would need more registers than there are.</summary>
-    private static void Fill<T>(LaneRows states, LaneRows rows, int lanes)
-        where T : struct, ILanes<T>
-    {
-        Generate<T>(states, rows, lanes);
-        TakeLogarithms<T>(rows, lanes);
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Generate<T>(LaneRows states, LaneRows rows, int lanes)
+    private static void Fill<T>(LaneRows states, LaneRows rows, int lanes)
         where T : struct, ILanes<T>
     {
         for (int lane = 0; lane < lanes; lane += 2 * T.Count)
@@ -43,33 +35,17 @@ internal static class RaceStreams
             ref double target = ref rows[0, lane];
             var a = new LaneGenerators<T>(ref state);
             var b = new LaneGenerators<T>(ref Unsafe.Add(ref state, T.Count));
-            for (int rowsLeft = rows.Rows; rowsLeft > 0; rowsLeft--)
+            for (int rowsLeft = rows.Rows; rowsLeft > 0; rowsLeft -= RowsPerEvent)
             {
-                T.Store(a.Next(), ref target);
-                T.Store(b.Next(), ref Unsafe.Add(ref target, T.Count));
-                target = ref Unsafe.Add(ref target, LaneRows.Lanes);
+                var (low, high) = T.Halves(a.Next(), b.Next());
+                T.StoreWidened(NormalStreams.NegativeLog2(low, high) * Ln2, ref target);
+                T.Store(a.Next(), ref Unsafe.Add(ref target, LaneRows.Lanes));
+                T.Store(b.Next(), ref Unsafe.Add(ref target, LaneRows.Lanes + T.Count));
+                target = ref Unsafe.Add(ref target, RowsPerEvent * LaneRows.Lanes);
             }
 
             a.Save(ref state);
             b.Save(ref Unsafe.Add(ref state, T.Count));
-        }
-    }
-
-    /// <summary>Turns the bits in the first row of each pair into exponentials.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void TakeLogarithms<T>(LaneRows rows, int lanes)
-        where T : struct, ILanes<T>
-    {
-        nint end = rows.Rows * LaneRows.Lanes;
-        ref double table = ref rows[0, 0];
-        for (nint lane = 0; lane < lanes; lane += 2 * T.Count)
-        {
-            for (nint at = lane; at < end; at += RowsPerEvent * LaneRows.Lanes)
-            {
-                ref double bits = ref Unsafe.Add(ref table, at);
-                var (low, high) = T.Halves(T.Load(ref bits), T.Load(ref Unsafe.Add(ref bits, T.Count)));
-                T.StoreWidened(NormalStreams.NegativeLog2(low, high) * Ln2, ref bits);
-            }
         }
     }
 }

@@ -10,13 +10,6 @@ internal sealed record DrawLaw(double First, double[] Chances, double LeftOut)
     /// <summary>A draw with more values on one side than this would fill any box by itself.</summary>
     private const int MostValues = 1_000_000;
 
-    public static bool Accepts(Distribution law, double[] arguments)
-    {
-        if (law == Distribution.Poisson)
-            return double.IsFinite(arguments[0]) && arguments[0] >= 0;
-        return double.IsInteger(arguments[0]) && arguments[0] >= 0 && arguments[1] is >= 0 and <= 1;
-    }
-
     /// <summary>Goes out from the mode by the ratios of neighbouring terms, so that no factorial is needed.</summary>
     /// <param name="leastChance">Values that are less likely than this, beside the mode, are left out.</param>
     public static DrawLaw Of(Distribution law, double[] arguments, double leastChance)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Randomness;
 using Ecosim.Core.Solvers.Densities;
 
 namespace Ecosim.Core.Solvers.MasterEquation.States;
@@ -60,7 +61,7 @@ internal sealed class Jumps(ChainRules rules, double leastChance, Budget budget,
 
         var distribution = rule.Draws[draw].Law;
         double[] arguments = rule.Arguments[draw].Evaluate(values);
-        if (!DrawLaw.Accepts(distribution, arguments))
+        if (Variates.FaultOf(distribution, arguments[0], arguments.ElementAtOrDefault(1)) is not null)
         {
             string call = $"{Draw.NameOf(distribution)}({string.Join(", ", arguments.Select(Numbers.Exact))})";
             throw Fault(rule, $"draws from the impossible {call}", values);
