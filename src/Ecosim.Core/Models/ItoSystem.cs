@@ -101,6 +101,17 @@ internal sealed class ItoSystem
         return [.. functions.Select((_, i) => SumOfSquares(responses, i))];
     }
 
+    /// <summary>
+    /// The same over a short time with the coloured noises too, each of intensity 2 × variance / correlation time.
+    /// </summary>
+    public Expr WanderingOf(Expr function)
+    {
+        var ofColoured = Model.Coloured.Select(noise =>
+            function.Derivative(noise.Name).Squared() * 2 * noise.Variance / noise.CorrelationTime
+        );
+        return Variance([function])[0] + Expr.Sum(ofColoured);
+    }
+
     /// <summary>Σⱼ bᵢⱼ².</summary>
     public Expr SpeciesVariance(int i) => SumOfSquares(Diffusion, i);
 

@@ -56,14 +56,15 @@ internal sealed class CrossCheck
     }
 
     /// <summary>
-    /// The total variation: half the summed differences of two methods' bins, and of the mass outside.
+    /// The total variation: half the summed differences of two methods' bins, and of the mass outside. Only shared bins
+    /// can be compared.
     /// </summary>
     private void AddDistances(Rows rows)
     {
         foreach (var histograms in rows.Histograms.GroupBy(histogram => histogram.Variable))
         {
             var reference = histograms.OrderBy(histogram => IsApproximation(histogram.Method)).First();
-            foreach (var other in histograms.Where(histogram => histogram != reference))
+            foreach (var other in histograms.Where(one => one != reference && one.Edges.SequenceEqual(reference.Edges)))
             {
                 double distance = other.Masses.Zip(reference.Masses, (a, b) => Math.Abs(a - b)).Sum() / 2;
                 var estimate = new Estimate(other.Variable, Quantity.TotalVariation, distance);

@@ -63,7 +63,10 @@ internal static class Tails
         {
             double distance = Math.Abs(samples.Quantile(outerShare) - median);
             bool isFar = distance > NearBulk * bulk && distance > samples.Resolution;
-            return isFar ? Math.Max(distance / Math.Abs(samples.Quantile(innerShare) - median), 1) : 1;
+
+            // A count that is nearly always the same has rare values, which is not a heavy tail.
+            double innerDistance = Math.Abs(samples.Quantile(innerShare) - median);
+            return isFar && innerDistance > 0 ? Math.Max(distance / innerDistance, 1) : 1;
         }
     }
 
@@ -79,7 +82,7 @@ internal static class Tails
     }
 
     /// <summary>For a mean passage time. The longest of n exponential times is about ln n times their mean.</summary>
-    public static Verdict? JudgeTime(double mean, double longest, double paths)
+    public static Verdict? JudgeTime(double mean, double longest, double paths, Method otherMethod)
     {
         double ratio = longest / mean;
         if (!(ratio > BeyondExponential * Math.Max(PortableMath.Log(paths), 1) && ratio > MostShareOfSum * paths))
@@ -87,7 +90,7 @@ internal static class Tails
 
         return Verdict.Warning(
             "The mean rests on a few very long times (a heavy tail), so it may be far too short, or infinite. "
-                + "Use the median, more paths, or pontryagin."
+                + $"Use the median, more paths, or {otherMethod.Spelt()}."
         );
     }
 

@@ -206,6 +206,24 @@ public class ExactEventTests
     }
 
     [Fact]
+    public void The_paths_of_a_chaotic_map_are_made_independent()
+    {
+        var results = new EventModel("x = 0.3", "every = 1, set = { x = '4*x*(1 - x)' }").Run("stationary");
+
+        Near.Sampled(0.5, results.Estimate("mean"));
+        Near.Sampled(Math.Sqrt(0.125), results.Estimate("sd"));
+    }
+
+    [Fact]
+    public void Exact_paths_and_leaps_share_their_bins_and_agree()
+    {
+        var results = Arrivals.Run("stationary", "methods = ['monte-carlo', 'tau-leaping']; paths = 64");
+
+        Assert.InRange(results.Estimate("total_variation").Value, 0, 0.05);
+        Assert.All(results["estimates"], row => Assert.Equal("ok", row.Status));
+    }
+
+    [Fact]
     public void A_passage_at_the_time_limit_counts()
     {
         var model = new EventModel("x = 0", "every = 0.1, change = { x = 1 }");

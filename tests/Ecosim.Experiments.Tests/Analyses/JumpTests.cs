@@ -195,4 +195,59 @@ public class JumpTests
 
         Assert.Equal("ok", model.Run("stationary", "paths = 256").Estimate("mean").Status);
     }
+
+    [Theory]
+    [InlineData("abs(x - 10) >= 1")]
+    [InlineData("x >= 11 or x <= 9")]
+    public void The_step_resolves_the_way_to_a_trigger(string condition)
+    {
+        // Brownian motion leaves (−1, 1) after a time of 1 on average, and nothing else sets a time scale.
+        var model = Moving(10, "w", $"when = '{condition}', set = {{ x = 10 }}, tally = {{ n = 1 }}");
+
+        Near.Sampled(1, model.Run("stationary", "observe = ['x', 'n']").Estimate("mean", "n"));
+    }
+
+    [Theory]
+    [InlineData("exp(xi)", 2.71828183)]
+    [InlineData("if(xi > 2, 10, 0)", 0.786496035)]
+    public void A_rate_may_be_far_noisier_than_the_species(string rate, double mean)
+    {
+        var model = BirthsAndDeaths(0, rate, "x")
+            .With("noise.xi = { kind = 'coloured', variance = 2, correlation_time = 0.5 }");
+
+        Near.Sampled(mean, model.Run("stationary", "paths = 256").Estimate("mean"));
+    }
+
+    [Theory]
+    [InlineData("t % 1 >= 0.5")]
+    [InlineData("t % 1 > 0.5")]
+    [InlineData("sin(2*pi*t) < -0.5")]
+    public void A_trigger_on_time_fires_once_a_year_wherever_the_steps_end(string condition)
+    {
+        var model = Moving(1, "-x", $"when = '{condition}', tally = {{ n = 1 }}");
+
+        Assert.Equal(10, model.Final("n", duration: 10, paths: 2).Value);
+    }
+
+    [Fact]
+    public void An_event_too_rare_for_the_run_is_named()
+    {
+        var mean = Moving(0, Logistic, "rate = 1e-6, change = { x = 2 }")
+            .Run("stationary", "paths = 64")
+            .Estimate("mean");
+
+        Assert.Equal("warning", mean.Status);
+        Assert.Contains("e0 comes about once in", mean.Note);
+    }
+
+    [Fact]
+    public void Rare_inputs_to_a_fast_decay_raise_no_alarm()
+    {
+        var model = Moving(1, "-x", "rate = 0.002, change = { x = 1 }, tally = { n = 1 }");
+
+        var results = model.Run("stationary", "observe = ['x', 'n']; paths = 256");
+
+        Near.Sampled(0.002, results.Estimate("mean", "n"));
+        Assert.Equal("ok", results.Estimate("mean", "n").Status);
+    }
 }

@@ -353,6 +353,8 @@ internal sealed class DiffusionBatch : PathBatch
     {
         ref double normals = ref _noise.DrawsOf(StepInBlock(Clock - 1));
         double? arrival = jumps.Retake(Previous, State, lane, ref normals, PathIn(lane), Age(lane));
+        for (int i = 0; i < _ranges.Length; i++)
+            _ranges[i].NoteJump(lane, Previous[i, lane], State[i, lane]);
         if (arrival is null)
             WriteGauge(lane);
         return arrival;

@@ -20,6 +20,9 @@ internal sealed class SpeciesRange(bool isSigned)
     /// <summary>A species that was near the floor is on its way back once it is above this.</summary>
     private const double Risen = 1e-100;
 
+    /// <summary>Beside this many times itself, a value is lost in rounding.</summary>
+    private const double Overwhelming = 1e16;
+
     /// <summary>The lanes in which the species has been near the floor.</summary>
     private LaneSet _floored;
 
@@ -55,6 +58,13 @@ internal sealed class SpeciesRange(bool isSigned)
             return Incident.None;
         Forget(lane);
         return Incident.RoseFromFloor;
+    }
+
+    /// <summary>An event that adds far more than there was makes it no matter how low the species had been.</summary>
+    public void NoteJump(int lane, double before, double after)
+    {
+        if (!_floored.IsEmpty && after > Overwhelming * before)
+            Forget(lane);
     }
 
     public void Forget(int lane) => _floored = _floored.Without(lane);

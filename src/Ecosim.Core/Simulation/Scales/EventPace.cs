@@ -23,20 +23,11 @@ internal sealed class EventPace
     /// <summary>For each random event: its rate, and the largest share by which it changes a species.</summary>
     private readonly Evaluator _shocks;
 
-    /// <summary>
-    /// For each trigger's margin, each rate and each species: how fast the equations move it, and its magnitude.
-    /// </summary>
-    private readonly Evaluator _motions;
-
     public EventPace(Model model)
     {
         _model = model;
         Event[] random = [.. model.Events.Where(one => one.Occasion == Occasion.Random)];
         Expr[] rates = Array.ConvertAll(random, one => one.Rate);
-        Expr[] conditions =
-        [
-            .. model.Events.Where(one => one.Occasion == Occasion.Triggered).Select(one => one.Condition),
-        ];
         HasTimedEvents = model.Events.Any(one => one.IsTimed);
         Dynamics = [.. model.Events.SelectMany(one => one.Dynamics)];
         Flows = [.. model.SpeciesNames.Select(name => Expr.Sum(random.Select(one => one.Rate * SizeOf(one, name))))];
@@ -44,13 +35,6 @@ internal sealed class EventPace
         Expr[] meanField = [.. model.SpeciesNames.Select(name => MeanRateOf(name, random))];
         _jacobian = new Evaluator(model.Symbols, Derivatives.Jacobian(meanField, model.SpeciesNames));
         _shocks = new Evaluator(model.Symbols, [.. random.SelectMany(one => new[] { one.Rate, ShareOf(one) })]);
-
-        var margins = conditions.SelectMany(condition => Boundary.Of(condition, model.StateNames)?.Margins ?? []);
-        Expr[] carried = [.. margins.Concat(rates).Concat(model.SpeciesNames.Select(Expr.Symbol)).Distinct()];
-        var noises = model.White.ToDictionary(noise => noise.Name, _ => Expr.Zero);
-        var drift = model.Species.ToDictionary(species => species.Name, species => species.Rate.Substitute(noises));
-        var pairs = Derivatives.Along(carried, drift).Zip(Structure.Magnitudes(carried));
-        _motions = new Evaluator(model.Symbols, [.. pairs.SelectMany(pair => new[] { pair.First.Abs(), pair.Second })]);
     }
 
     public bool HasTimedEvents { get; }
@@ -67,7 +51,25 @@ internal sealed class EventPace
         double shortestPeriod = TimetableAt(points[0]).Periods.DefaultIfEmpty(double.PositiveInfinity).Min();
         double ofPeriods = Rates.Resolution * StepsPerPeriod / shortestPeriod;
 
-        return Rates.LargestFinite([OfMeanField(points), ofPeriods, OfMotion(points)]);
+        return Rates.LargestFinite([OfMeanField(points), ofPeriods]);
+    }
+
+    /// <summary>
+    /// A random event that is a shock at all the points, but is not likely to come within a time at any. With its mean
+    /// wait.
+    /// </summary>
+    public (string Name, double Wait)? FindUnseenShock(double[][] points, double time)
+    {
+        double[][] readings = [.. points.Select(point => _shocks.Evaluate(point))];
+        foreach (var (k, one) in _model.Events.Where(one => one.Occasion == Occasion.Random).Index())
+        {
+            bool isShock = readings.All(reading => reading[2 * k] > 0 && reading[(2 * k) + 1] >= LeastShock);
+            double wait = 1 / readings.Select(reading => reading[2 * k]).DefaultIfEmpty(double.NaN).Max();
+            if (isShock && wait > time)
+                return (one.Name, wait);
+        }
+
+        return null;
     }
 
     /// <summary>The summed rates of the random events.</summary>
@@ -78,24 +80,6 @@ internal sealed class EventPace
     {
         var spectra = points.Select(point => Spectrum.Of(_jacobian.Evaluate(point), _model.Species.Count));
         return Rates.Typical(spectra.Select(spectrum => spectrum?.Radius ?? 0));
-    }
-
-    /// <summary>
-    /// The fastest rate at which the equations change a species, an event's rate or a trigger's margin. Events keep a
-    /// path away from rest, so the drift's Jacobian alone may be far too low.
-    /// </summary>
-    public double OfMotion(double[][] points)
-    {
-        // One state, such as a start from next to nothing, is no measure of a species' size.
-        if (points.Length == 1)
-            return 0;
-
-        double[][] readings = [.. points.Select(point => _motions.Evaluate(point))];
-        var speeds = Enumerable.Range(0, readings[0].Length / 2).Select(SpeedOf);
-        return Rates.LargestFinite(speeds);
-
-        double SpeedOf(int k) =>
-            readings.Sum(reading => reading[2 * k]) / readings.Sum(reading => reading[(2 * k) + 1]);
     }
 
     /// <summary>

@@ -74,8 +74,13 @@ internal sealed class PassageMonteCarlo(Model model, long seed, PassageOptions o
         double dt = options.Dt ?? _planner.Simulator.Scales.FirstGuess(at.Inputs, at.Start);
         var settings = at.Paths(seed, PathFamily.FirstPassage, dt);
         var process = _planner.Simulator.Process;
-        double steps = options.MaxTime / dt ?? TypicalStepsPerPath;
-        return paths * process.EffortOf(settings, steps);
+        if (options.MaxTime is double maxTime)
+            return paths * process.EffortOf(settings, maxTime / dt);
+
+        // An automatic wait is cut short where events are many, but never below the first pilot's.
+        double leastWait = PassagePlanner.FirstPilotSteps * process.EffortOf(settings, steps: 1);
+        return paths
+            * Math.Min(process.EffortOf(settings, TypicalStepsPerPath), Math.Max(TypicalStepsPerPath, leastWait));
     }
 
     private double NeededStep(Situation at, PassageTally tally) =>

@@ -1,4 +1,5 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
 using Ecosim.Core.Simulation;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Planning;
@@ -12,6 +13,7 @@ internal sealed class PassageOptions
 
     public PassageOptions(Section section, Study study, Method[] methods)
     {
+        Checker = CheckerOf(study.Model);
         bool splits = methods.Contains(Method.Splitting);
         var until = section.Formula("until") ?? throw section.Missing("until", "\"x <= 20\"");
         Name = until.Text.Trim();
@@ -70,5 +72,17 @@ internal sealed class PassageOptions
         throw typed.Error(
             "this must be a function of the state that grows toward the condition, such as \"-x\" for x <= 20"
         );
+    }
+
+    /// <summary>The method to suggest where plain paths fall short.</summary>
+    public Method Checker { get; }
+
+    private static Method CheckerOf(Model model)
+    {
+        if (model.Events.Count == 0)
+            return Method.Pontryagin;
+
+        bool hasChain = model.HasEventsAlone && !model.Events.Any(one => one.IsTimed);
+        return hasChain ? Method.MasterEquation : Method.Splitting;
     }
 }

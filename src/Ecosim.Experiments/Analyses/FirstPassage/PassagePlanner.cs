@@ -23,7 +23,7 @@ internal sealed class PassagePlanner(Model model, long seed, PassageOptions opti
     public const int StepsPerPassage = 200;
 
     // The pilots' steps a path grow from the first number, by the factor, to at most the last.
-    private const int FirstPilotSteps = 1 << 12;
+    public const int FirstPilotSteps = 1 << 12;
     private const int PilotGrowth = 16;
     private const int LongestPilotSteps = 1 << 20;
 

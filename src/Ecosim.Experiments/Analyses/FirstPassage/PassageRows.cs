@@ -38,6 +38,9 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
     /// <summary>The mean time that a path spent waiting after M/2.</summary>
     private double LateWait => tally.Mean(PathOutcome.ThirdQuarterWait) + tally.Mean(PathOutcome.LastQuarterWait);
 
+    private string OtherMethods =>
+        options.Checker == Method.Splitting ? "splitting" : $"{options.Checker.Spelt()} or splitting";
+
     private string Censoring =>
         $"{Numbers.Count(Waiting)} of {Numbers.Count(tally.Paths)} paths had not arrived "
         + $"by max_time = {Numbers.Brief(setup.MaxTime)}";
@@ -85,7 +88,12 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
     {
         if (Waiting == 0)
         {
-            var doubt = Tails.JudgeTime(restricted.Value, longest: tally.Arrivals.Quantile(1), tally.Paths);
+            var doubt = Tails.JudgeTime(
+                restricted.Value,
+                longest: tally.Arrivals.Quantile(1),
+                tally.Paths,
+                options.Checker
+            );
             return restricted.With(doubt) with { Quantity = Quantity.Mfpt };
         }
         return HasSteadyLateRate() ? Extrapolate(restricted) : LowerBound(restricted);
@@ -108,7 +116,7 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
             Low = restricted.Low,
             Verdict = Verdict.Warning(
                 $"This is only a lower bound: {Censoring}, and the mean may be far longer, or infinite if paths "
-                    + "die out first or cannot get there. Raise max_time, or use pontryagin or splitting."
+                    + $"die out first or cannot get there. Raise max_time, or use {OtherMethods}."
             ),
         };
 

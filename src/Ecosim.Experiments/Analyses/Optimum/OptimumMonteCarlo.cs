@@ -33,7 +33,8 @@ internal sealed class OptimumMonteCarlo(Objective objective, Model model, long s
     /// </summary>
     private const double RoughShareOfRange = 1e-4;
 
-    // The step is audited on so many paths if the maximum's error is below this share of it.
+    // The step is audited on so many paths if the maximum's error is below this share of it. A trigger's shift
+    // is noisy, and needs them all.
     private const int AuditedPaths = 256;
     private const double WeakNoise = 1e-4;
 
@@ -195,7 +196,7 @@ internal sealed class OptimumMonteCarlo(Objective objective, Model model, long s
         if (estimates.Maximum.StdError >= WeakNoise * Math.Abs(estimates.Maximum.Value))
             return null;
 
-        var paths = new PathRange(0, AuditedPaths);
+        var paths = new PathRange(0, model.HasTriggers ? Math.Max(_accuracy.Paths, AuditedPaths) : AuditedPaths);
         var whole = await window.Measure(paths, rounds);
         var halved = await window.Measure(paths, rounds, isHalved: true);
         if ((whole.Failure ?? halved.Failure) is not null)
@@ -258,6 +259,7 @@ internal sealed class OptimumMonteCarlo(Objective objective, Model model, long s
             .OnAll()
             .And(incidents.OnGuards(objective.Variable.Value))
             .And(settling)
+            .And(Planner.JudgeRareEvents(run))
             .And(Tails.Judge(name, samples, Quantity.Mean));
     }
 }

@@ -1,3 +1,4 @@
+using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Stationary;
 
 namespace Ecosim.Experiments.Analyses.Stationary;
@@ -20,9 +21,11 @@ internal static class Lockstep
     private const double ApartShare = 0.5;
 
     /// <summary>Whether the paths of the run after a pilot need to be parted.</summary>
-    public static bool NeedsParting(Sampling pilot)
+    public static bool NeedsParting(Model model, Sampling pilot)
     {
-        double mostShare = AreParted(pilot.Setup) ? ApartShare : InStepShare;
+        // Staggered paths with events share one course, but sample different parts of it, and so look apart.
+        bool lookApart = AreParted(pilot.Setup) || (model.Events.Count > 0 && pilot.Setup.Paths.Stagger > 0);
+        double mostShare = lookApart ? ApartShare : InStepShare;
         return pilot.Variables.Any(samples => Swings(samples) && Settling.ShareBetweenPaths(samples) < mostShare);
     }
 

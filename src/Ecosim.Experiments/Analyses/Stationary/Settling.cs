@@ -92,7 +92,7 @@ internal static class Settling
     {
         string advice = plan.IsAutonomous
             ? "Raise burn_in and duration; if this stays, there may be no stationary state."
-            : "The equations depend on time, so this is an average over the sampled period; "
+            : "The equations or the events depend on time, so this is an average over the sampled period; "
                 + "raise burn_in and duration.";
         string burnIn = Numbers.Brief(plan.Setup.BurnIn);
         return Verdict.Warning($"Not settled: {what} was still changing after a burn-in of {burnIn}. {advice}");

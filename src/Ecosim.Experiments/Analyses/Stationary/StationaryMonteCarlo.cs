@@ -32,7 +32,7 @@ internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryO
         if (plan.Obstacle is not null)
             return plan.Obstacle;
 
-        var (run, shortfall) = await Sample(plan.Setup, plan, rounds);
+        var (run, shortfall) = await Sample(WithBinsOf(rows, plan.Setup), plan, rounds);
         var estimates = await Audit(run, rounds);
         if (estimates.Any(one => one.Quantity == Quantity.Mean && one.StepError > one.StdError))
         {
@@ -53,9 +53,28 @@ internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryO
             doubts = doubts.And(Planner.JudgeStep(run));
 
         var basins = new Basins(study, Planner, at, rounds.Cancellation);
-        doubts = doubts.And(Steps.JudgePaths(run.Tally.Paths)).And(shortfall).And(basins.Judge(run));
+        doubts = doubts
+            .And(Steps.JudgePaths(run.Tally.Paths))
+            .And(shortfall)
+            .And(basins.Judge(run))
+            .And(Planner.JudgeRareEvents(run));
         new StationaryRows(model, options, plan, run).AddTo(rows, estimates, doubts, basins);
         return null;
+    }
+
+    /// <summary>Takes the bins of a method that has run before, so that the two can be compared.</summary>
+    private StationarySetup WithBinsOf(Rows rows, StationarySetup setup)
+    {
+        return setup with { Axes = [.. setup.Axes.Zip(options.Variables, Shared)] };
+
+        Axis Shared(Axis axis, Observed variable) =>
+            rows.Histograms.Find(histogram => histogram.Variable == variable.Name) is { Edges: var edges }
+                ? axis with
+                {
+                    Low = edges[0],
+                    High = edges[^1],
+                }
+                : axis;
     }
 
     private static Estimate[] IncludeStepErrors(Estimate[] estimates, Sampling run)
@@ -63,8 +82,14 @@ internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryO
         var byVariable = estimates.Chunk(StationaryAnalysis.Quantities.Length).Zip(run.Variables);
         return [.. byVariable.SelectMany(pair => pair.First.Select(one => Include(one, pair.Second)))];
 
-        Estimate Include(Estimate estimate, Samples samples) =>
-            StepAudit.Include(estimate, size: Math.Abs(estimate.Value) + samples.Sd.Value, run.Setup.Paths.Dt);
+        Estimate Include(Estimate estimate, Samples samples)
+        {
+            // A whole quantile that lies between two values flips by chance, which is no error of the step.
+            if (samples.IsWhole && estimate.Quantity is Quantity.Q05 or Quantity.Q50 or Quantity.Q95)
+                return estimate with { StepError = double.NaN };
+
+            return StepAudit.Include(estimate, size: Math.Abs(estimate.Value) + samples.Sd.Value, run.Setup.Paths.Dt);
+        }
     }
 
     /// <returns>The paths, and a warning if they did not reach the precision.</returns>
@@ -114,8 +139,8 @@ internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryO
         if (!isAudited)
             return estimates;
 
-        // An event falls inside one run and just outside the other, which hides a small shift from a few paths.
-        int paths = model.Events.Count > 0 ? (int)run.Tally.Paths : StepAudit.UsualPaths;
+        // A trigger falls inside one run and just outside the other, which hides a small shift from a few paths.
+        int paths = model.HasTriggers ? (int)run.Tally.Paths : StepAudit.UsualPaths;
         return await StepAudit.Measure(estimates, rounds, RoundsOf(run), EstimatorOf(run), paths);
 
         static bool IsWeak(Samples one) =>

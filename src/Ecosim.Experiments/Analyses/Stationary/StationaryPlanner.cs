@@ -6,6 +6,7 @@ using Ecosim.Core.Models.Events;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Paths;
+using Ecosim.Core.Simulation.Scales;
 using Ecosim.Core.Simulation.Stationary;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -68,6 +69,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
     private const int RunsWithStepCheck = 4;
 
     private readonly SamplingOptions _given = options.Sampling;
+    private readonly Lazy<EventPace> _pace = new(() => new EventPace(model));
     private readonly Evaluator _observe = new(model.Symbols, options.Observables);
 
     public StationarySimulator Simulator { get; } =
@@ -110,7 +112,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         };
         if (_given.SampleEvery is null)
             setup = Seasons.Spread(setup, duration, period, keepsStep: _given.Dt is not null);
-        if (Lockstep.NeedsParting(pilot))
+        if (Lockstep.NeedsParting(model, pilot))
             setup = Lockstep.Part(setup, Scales.IsAutonomous);
         return new StationaryPlan(setup, pilot, Scales.IsAutonomous, found.StuckWindow);
     }
@@ -118,6 +120,19 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
     /// <summary>The doubt if a run's step was too long for the states that it visited.</summary>
     public Verdict? JudgeStep(Sampling run) =>
         Steps.Judge(run.Setup.Paths.Dt, Scales.Limits(run.Setup.Paths.Inputs, run.Tally.Visited).Needed);
+
+    /// <summary>The doubt if a run was too short to meet an event that would change it greatly.</summary>
+    public Verdict? JudgeRareEvents(Sampling run)
+    {
+        double[][] points = [.. run.Tally.Visited.Select(state => Rates.Point(run.Setup.Paths.Inputs, state))];
+        if (_pace.Value.FindUnseenShock(points, run.Setup.BurnIn + run.Setup.Duration) is not var (name, wait))
+            return null;
+
+        return Verdict.Warning(
+            $"The event {name} comes about once in {Numbers.Brief(wait, 2)} units of time, which is longer than the "
+                + "run. So this is the state before it, and may not be the long-run one. Raise burn_in and duration."
+        );
+    }
 
     /// <summary>Where the times are left unset, takes them to be those of a typical model.</summary>
     public double EstimateSteps(Situation at)
@@ -200,7 +215,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
 
             // The first pilot that stands had blind axes, on which settling cannot be judged.
             // Nor can it on paths that all take the same course.
-            needsParting = Lockstep.NeedsParting(pilot);
+            needsParting = Lockstep.NeedsParting(model, pilot);
             bool canJudge = attempt > step.Retreats && needsParting == Lockstep.AreParted(setup);
             bool hasSettled = canJudge && Settling.IsDone(pilot);
             if (hasSettled || IsWholeRun(window) || window >= longestWindow || attempt >= MostPilots)

@@ -12,12 +12,16 @@ namespace Ecosim.Core.Simulation.Diffusion.Jumps;
 /// </summary>
 internal sealed class JumpKernels
 {
+    /// <summary>A switch is within reach if g₀g₁/(v h) is below this: a touch has a chance over e⁻⁴.</summary>
+    private const double SwitchReach = 2;
+
     /// <summary>What is left of the unit exponential that the rates must use up before the next random event.</summary>
     private static readonly Expr Hazard = Expr.Symbol("@hazard");
 
     /// <summary>A time a little before the next timed event.</summary>
     private static readonly Expr Alarm = Expr.Symbol("@alarm");
 
+    private readonly ItoSystem _system;
     private readonly Model _model;
 
     /// <summary>The switches in the rates that the equations or time can turn.</summary>
@@ -25,6 +29,7 @@ internal sealed class JumpKernels
 
     public JumpKernels(ItoSystem system, Boundary? boundary)
     {
+        _system = system;
         _model = system.Model;
         Code = new EventCode(_model, boundary);
         Revival = new Revival(_model);
@@ -34,8 +39,8 @@ internal sealed class JumpKernels
         RatesAreConstant = !Graph.Symbols(Code.Rates).Overlaps(_model.StateNames);
         RatesMove = Graph.Symbols(Code.Rates).Overlaps(moving);
         _switches = [.. Graph.Nodes(Code.Rates).Where(node => node.IsJump() && node.Mentions(moving))];
-        SwitchCount = _switches.Length;
-        Switches = Code.Scalar(_switches);
+        if (_switches.Length > 0)
+            SwitchCheck = CompileSwitchCheck();
 
         var watched = Code.Conditions.Index().Where(trigger => trigger.Item.Mentions(moving));
         Triggers = [.. watched.Select(trigger => new TriggerKernels(system, trigger.Index, trigger.Item))];
@@ -54,10 +59,11 @@ internal sealed class JumpKernels
     /// <summary>Whether not even an event can change them.</summary>
     public bool RatesAreConstant { get; }
 
-    public int SwitchCount { get; }
-
-    /// <summary>Gives the value of each switch in the rates.</summary>
-    public Kernel Switches { get; }
+    /// <summary>
+    /// Takes the state at a piece's start, and then that at its end and its length. It checks that no switch in the
+    /// rates can have turned. Null if they have none.
+    /// </summary>
+    public Kernel? SwitchCheck { get; }
 
     /// <summary>Of the triggers whose conditions can change between events.</summary>
     public TriggerKernels[] Triggers { get; }
@@ -79,9 +85,35 @@ internal sealed class JumpKernels
         // Rates that stay as they are were checked after the last event.
         if (RatesMove)
             checks.AddRange(Graph.Substitute(Code.Rates, atEnd).Where(Varies).Select(Expr.Zero.AtMost));
-        checks.AddRange(_switches.Select(one => Expr.Make(Op.Equal, one, one.Substitute(atEnd))));
+        checks.AddRange(_switches.Select(one => StayedPut(one, atEnd)));
         return ([hazard, Alarm], Expr.All(checks));
     }
 
     private bool Varies(Expr rate) => rate.Mentions(_model.StateNames);
+
+    /// <summary>
+    /// The condition that a switch is the same at both ends of a step, and beyond the reach of its noise.
+    /// </summary>
+    private Expr StayedPut(Expr node, Dictionary<string, Expr> atEnd)
+    {
+        var isSame = Expr.Make(Op.Equal, node, node.Substitute(atEnd));
+        var wandering = node.IsInequality() ? _system.WanderingOf(node.Margin()) : 0;
+        if (wandering.IsZero)
+            return isSame;
+
+        var product = node.Margin() * node.Margin().Substitute(atEnd);
+        return isSame.And((SwitchReach * StepSymbols.Dt * wandering).AtMost(product));
+    }
+
+    private Kernel CompileSwitchCheck()
+    {
+        string[] ends = [.. _model.StateNames.Select(name => $"@end {name}")];
+        var atEnd = _model.StateNames.Zip(ends.Select(Expr.Symbol)).ToDictionary();
+        var source = new KernelSource(_model.Inputs, _model.StateNames, [])
+        {
+            Second = [.. ends, StepSymbols.Dt.Name],
+            Check = Expr.All(_switches.Select(one => StayedPut(one, atEnd))),
+        };
+        return new Kernel(source, VectorWidth.Scalar);
+    }
 }

@@ -59,9 +59,7 @@ internal sealed class JumpStep
     private readonly EventRates _rates;
     private readonly TriggerSet _triggers;
     private readonly PieceWatch? _boundary;
-    private readonly BoundKernel _switches;
-    private readonly double[] _switchesAtStart;
-    private readonly double[] _switchesAtEnd;
+    private readonly BoundKernel? _switchCheck;
 
     // The step that is being taken.
     private PathIdentity _identity;
@@ -84,9 +82,7 @@ internal sealed class JumpStep
         Pieces = new Pieces(kernels, inputs);
         _triggers = new TriggerSet(jumps, inputs, _mover, Queue);
         _boundary = kernels.Boundary is null ? null : new PieceWatch(kernels.Boundary, inputs, _mover.From, _mover.To);
-        _switches = jumps.Switches.Bind(inputs);
-        _switchesAtStart = new double[jumps.SwitchCount];
-        _switchesAtEnd = new double[jumps.SwitchCount];
+        _switchCheck = jumps.SwitchCheck?.Bind(inputs);
     }
 
     /// <summary>The caller fills in the state at the start of the step. Afterwards it is the path at its end.</summary>
@@ -105,10 +101,11 @@ internal sealed class JumpStep
     /// <summary>Makes sure that the rates in the state are possible.</summary>
     public void CheckRates() => _rate = _rates.Read(State);
 
+    /// <param name="start">The time at which the step begins. That in the state has gathered rounding.</param>
     /// <returns>The time at which the path met the boundary, if it did.</returns>
     /// <exception cref="PathFailedException">The path cannot be continued.</exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double? Take(ref JumpPath path, PathIdentity identity)
+    public double? Take(ref JumpPath path, PathIdentity identity, double start)
     {
         _identity = identity;
         _triggered = 0;
@@ -117,6 +114,11 @@ internal sealed class JumpStep
         if (!_kernels.RatesAreConstant || Tried == 0)
             _rate = _rates.Read(State);
         Queue.Resume(State);
+        State[^1] = start;
+
+        // A condition on time may have turned true within that rounding.
+        if (!_triggers.IsEmpty && Settle(ref path) is double atOnce)
+            return atOnce;
 
         for (long mostTried = Tried + MostPieces; !Pieces.IsEmpty; Tried++)
         {
@@ -177,15 +179,10 @@ internal sealed class JumpStep
         if (!isSmooth)
             return _kernels.RatesMove || !_triggers.IsEmpty ? RoughDepth : 0;
 
-        return _switchesAtStart.Length > 0 && HasSwitched() ? FineDepth : 0;
+        return _switchCheck is not null && MayHaveSwitched(_switchCheck) ? FineDepth : 0;
     }
 
-    private bool HasSwitched()
-    {
-        _switches.Run(State, [], _switchesAtStart);
-        _switches.Run(_mover.To, [], _switchesAtEnd);
-        return !_switchesAtStart.AsSpan().SequenceEqual(_switchesAtEnd);
-    }
+    private bool MayHaveSwitched(BoundKernel check) => !check.Run(State, [.. _mover.To, Pieces.Next.End - Now], []);
 
     /// <summary>Refines a piece that needs it, and looks for the triggers and the boundary within it.</summary>
     private double? LookCloser(ref JumpPath path, bool isSmooth, double rateAtEnd)
@@ -269,11 +266,13 @@ internal sealed class JumpStep
         uint muted = _triggers.Muted;
         Forget(ref path);
 
-        // The path may lie a hair's breadth off, so the trigger goes by what was found and not by its condition.
+        // The path may lie a hair's breadth short, so the trigger goes by what was found and not by its condition.
         uint bit = 1u << change.Number;
-        Queue.Held = change.IsEntering ? Queue.Held | bit : Queue.Held & ~bit;
         if (change.IsEntering)
+        {
+            Queue.Held |= bit;
             Queue.Add(index);
+        }
 
         double? arrival = Settle(ref path);
         if (!Queue.HasChanged)

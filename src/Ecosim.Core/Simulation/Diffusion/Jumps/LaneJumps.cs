@@ -60,7 +60,7 @@ internal sealed class LaneJumps(
         while (state[^1] < path.Origin && !isBeyond)
         {
             _step.Pieces.BeginAfresh(state, Math.Min(state[^1] + settings.Dt, path.Origin), ref path.Bridges);
-            isBeyond = _step.Take(ref path, identity) is not null;
+            isBeyond = _step.Take(ref path, identity, start: state[^1]) is not null;
         }
 
         if (!isBeyond)
@@ -85,7 +85,7 @@ internal sealed class LaneJumps(
         ref var path = ref _paths[lane];
         double start = path.Origin + ((age - 1) * settings.Dt);
         before.GetLane(lane, _step.State);
-        _step.State[^1] = start;
+
         path.Hazard = before[_hazardRow, lane];
 
         double[] draws = _step.Pieces.Begin(end: path.Origin + (age * settings.Dt)).Draws;
@@ -93,7 +93,7 @@ internal sealed class LaneJumps(
             draws[j] = Unsafe.Add(ref normals, (j * LaneRows.Lanes) + lane);
         after.GetLane(lane, draws.AsSpan(_white, _coloured), kernels.System.Size);
 
-        double? arrival = _step.Take(ref path, identity);
+        double? arrival = _step.Take(ref path, identity, start);
         Write(after, lane);
         return (arrival - start) / settings.Dt;
     }

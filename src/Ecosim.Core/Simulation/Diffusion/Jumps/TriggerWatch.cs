@@ -14,6 +14,9 @@ internal sealed class TriggerWatch
     /// <summary>The first push beyond the boundary, in the same unit. It doubles until it is enough.</summary>
     private const double LeastPush = 1e-15;
 
+    /// <summary>A push that has to be longer than this shows that the secant has missed.</summary>
+    private const double LargestPush = 1e-9;
+
     private readonly BoundKernel _covarianceKernel;
     private readonly double[] _covariances;
     private readonly int _margins;
@@ -61,9 +64,18 @@ internal sealed class TriggerWatch
         if (bridge.Variance(k) > 0 && _tried.Variance(k) > 0)
             slope = TurnToNoise(k, ReachOf(k));
 
+        // A margin that jumps, as one with mod( ) does, has no zero for the secant to find.
+        double inward = slope > 0 ? -1 : 1;
+        if (!TryLandBySecant(k, slope, inward))
+            LandByBisection(inward);
+
+        _tried.State.CopyTo(state, 0);
+    }
+
+    private bool TryLandBySecant(int k, double slope, double inward)
+    {
         double along = 0;
         double margin = MarginAt(along, k);
-        double inward = slope > 0 ? -1 : 1;
         for (int step = 0; step < SecantSteps && Math.Abs(along - (margin / slope)) <= FarthestMove; step++)
         {
             double move = -margin / slope;
@@ -73,12 +85,37 @@ internal sealed class TriggerWatch
             slope = (margin - before) / move;
         }
 
-        for (double push = LeastPush; push <= FarthestMove && !(margin < 0); push *= 2)
+        for (double push = LeastPush; push <= LargestPush && !(margin < 0); push *= 2)
             margin = MarginAt(along + (inward * push), k);
-        if (!(margin < 0))
-            MarginAt(along, k);
+        return margin < 0 && -margin <= 2 * LargestPush * ReachOf(k);
+    }
 
-        _tried.State.CopyTo(state, 0);
+    /// <summary>Leaves the state where it is if the condition does not change within reach.</summary>
+    private void LandByBisection(double inward)
+    {
+        bool holdsHere = HoldsAt(0);
+        double far = (holdsHere ? -inward : inward) * LargestPush;
+        while (Math.Abs(far) <= FarthestMove && HoldsAt(far) == holdsHere)
+            far *= 2;
+
+        double inside = holdsHere ? 0 : far;
+        double outside = holdsHere ? far : 0;
+        while (Math.Abs(far) <= FarthestMove && Math.Abs(inside - outside) > LeastPush)
+        {
+            double middle = (inside + outside) / 2;
+            if (HoldsAt(middle))
+                inside = middle;
+            else
+                outside = middle;
+        }
+
+        HoldsAt(Math.Abs(far) <= FarthestMove ? inside : 0);
+    }
+
+    private bool HoldsAt(double along)
+    {
+        MarginAt(along, 0);
+        return Watch.Detector.Holds(_tried);
     }
 
     /// <summary>How far the piece could carry a margin.</summary>

@@ -27,6 +27,7 @@ internal sealed class DiffusionScales : ITimeScaleSource
     private readonly NoiseRate _noise;
     private readonly Forcing? _forcing;
     private readonly EventPace? _events;
+    private readonly MotionRate? _motion;
     private readonly StateSwitch[] _switches;
     private readonly Evaluator _correlationTimes;
 
@@ -50,6 +51,7 @@ internal sealed class DiffusionScales : ITimeScaleSource
         _relativeSpeeds = new Evaluator(_model.Symbols, speeds);
 
         _events = _model.Events.Count > 0 ? new EventPace(_model) : null;
+        _motion = _model.Events.Count > 0 ? new MotionRate(system) : null;
         var nodes = Graph.Nodes([.. system.Drift, .. system.NoiseCoefficients, .. _events?.Dynamics ?? [], .. watched]);
         if (nodes.Contains(Expr.Time))
             _forcing = new Forcing(_model, system.Drift, [.. system.NoiseCoefficients, .. _events?.Flows ?? []], nodes);
@@ -72,7 +74,7 @@ internal sealed class DiffusionScales : ITimeScaleSource
             _drift.Among(given) / slack,
             NoiseWeight * _noise.Among(along),
             _forcing?.Rate(inputs, along, sizes) ?? 0,
-            _events?.OfMotion(along) ?? 0,
+            _motion?.Among(along) ?? 0,
             _correlationTimes.Evaluate(inputs).Select(time => ColourWeight / time).DefaultIfEmpty().Max(),
         ];
         double needed = Rates.StepFor(rates.Max());
