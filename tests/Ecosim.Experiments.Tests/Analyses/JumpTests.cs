@@ -139,6 +139,8 @@ public class JumpTests
     [InlineData("x", "if(x > 2, 5, 0)", 6.5342641)]
     [InlineData("x", "if(0.5 <= t < 0.503, 1000, 0)", 3)]
     [InlineData("x", "5*(1 + sin(20*t))", 10.4167345)]
+    [InlineData("0.01*x", "100*exp(-((t - 1.2345)/0.001)^2)", 0.177245385)]
+    [InlineData("0.01*x", "100*exp(-((t % 1 - 0.5)/0.01)^2)", 3.5449077)]
     public void A_rate_follows_the_state_and_time_between_events(string growth, string rate, double count) =>
         Near.Sampled(count, Moving(1, growth, $"rate = '{rate}', tally = {{ n = 1 }}").Final("n", duration: 2, 50_000));
 
@@ -221,6 +223,7 @@ public class JumpTests
     [Theory]
     [InlineData("t % 1 >= 0.5")]
     [InlineData("t % 1 > 0.5")]
+    [InlineData("0.25 < t % 1 < 0.5")]
     [InlineData("sin(2*pi*t) < -0.5")]
     public void A_trigger_on_time_fires_once_a_year_wherever_the_steps_end(string condition)
     {
@@ -249,5 +252,14 @@ public class JumpTests
 
         Near.Sampled(0.002, results.Estimate("mean", "n"));
         Assert.Equal("ok", results.Estimate("mean", "n").Status);
+    }
+
+    [Fact]
+    public void A_season_is_not_entered_where_the_year_turns()
+    {
+        string toml =
+            Typed.One("1", initial: 0) + "[first_passage]\nuntil = '0.25 < t % 1 < 0.5 and x > 0.7'\npaths = 4";
+
+        Near.Relative(1.25, Direct.Run(toml).Estimate("mfpt").Value, tolerance: 1e-4);
     }
 }

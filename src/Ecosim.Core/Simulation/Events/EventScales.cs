@@ -24,8 +24,9 @@ internal sealed class EventScales : ITimeScaleSource
         _model = model;
         _pace = new EventPace(model);
         var nodes = Graph.Nodes([.. _pace.Dynamics, .. watched]);
+        Expr[] hazards = model.IsLeaping ? _pace.EventRates : [];
         if (nodes.Contains(Expr.Time))
-            _forcing = new Forcing(model, drift: _pace.Flows, noise: [], nodes);
+            _forcing = new Forcing(model, drift: _pace.Flows, noise: [], hazards, nodes);
     }
 
     public bool IsAutonomous => _forcing is null && !_pace.HasTimedEvents;

@@ -27,7 +27,7 @@ internal sealed class EventPace
     {
         _model = model;
         Event[] random = [.. model.Events.Where(one => one.Occasion == Occasion.Random)];
-        Expr[] rates = Array.ConvertAll(random, one => one.Rate);
+        EventRates = Array.ConvertAll(random, one => one.Rate);
         HasTimedEvents = model.Events.Any(one => one.IsTimed);
         Dynamics = [.. model.Events.SelectMany(one => one.Dynamics)];
         Flows = [.. model.SpeciesNames.Select(name => Expr.Sum(random.Select(one => one.Rate * SizeOf(one, name))))];
@@ -38,6 +38,9 @@ internal sealed class EventPace
     }
 
     public bool HasTimedEvents { get; }
+
+    /// <summary>Those of the random events.</summary>
+    public Expr[] EventRates { get; }
 
     /// <summary>All the expressions of the events.</summary>
     public Expr[] Dynamics { get; }

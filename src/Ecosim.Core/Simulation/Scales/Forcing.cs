@@ -35,6 +35,9 @@ internal sealed class Forcing
     private readonly bool _switchesNoise;
     private readonly Landmarks _landmarks;
     private readonly Evaluator _drift;
+
+    /// <summary>The events' rates, and then the sizes of their second derivatives in time.</summary>
+    private readonly Evaluator _hazards;
     private readonly Evaluator _frequencies;
 
     /// <summary>How often each floor of time steps.</summary>
@@ -46,17 +49,20 @@ internal sealed class Forcing
     /// <param name="nodes">All parts of the equations and of what is observed.</param>
     /// <param name="drift">The rate at which each species is moved.</param>
     /// <param name="noise">The terms whose every switch needs steps of its own.</param>
-    public Forcing(Model model, Expr[] drift, Expr[] noise, List<Expr> nodes)
+    /// <param name="hazards">The rates of events, whose every pulse must be resolved however little it moves.</param>
+    public Forcing(Model model, Expr[] drift, Expr[] noise, Expr[] hazards, List<Expr> nodes)
     {
-        Expr[] coefficients = [.. drift, .. noise];
+        Expr[] coefficients = [.. drift, .. noise, .. hazards];
         var timed = Landmarks.OfTimeAlone(model, coefficients);
         var floors = Landmarks.OfTimeAlone(model, nodes).Where(node => node.Op == Op.Floor);
         var smoothSwitches = timed.Where(node => node.Op is Op.Tanh or Op.Atan);
 
         _time = model.Inputs.Count + model.Layout.Time;
-        _switchesNoise = Landmarks.OfTimeAlone(model, noise).Exists(node => node.IsJump());
+        _switchesNoise = Landmarks.OfTimeAlone(model, [.. noise, .. hazards]).Exists(node => node.IsJump());
         _landmarks = new Landmarks(model, coefficients);
         _drift = new Evaluator(model.Symbols, drift);
+        var bends = hazards.Select(rate => rate.Derivative(Expr.Time.Name).Derivative(Expr.Time.Name).Abs());
+        _hazards = new Evaluator(model.Symbols, [.. hazards, .. bends]);
         _frequencies = new Evaluator(model.Symbols, Landmarks.Frequencies(nodes));
         _floorRates = new Evaluator(model.Symbols, [.. floors.Select(Landmarks.SpeedOfArgument)]);
         _steepness = new Evaluator(model.Symbols, [.. smoothSwitches.Select(Landmarks.SpeedOfArgument)]);
@@ -90,6 +96,8 @@ internal sealed class Forcing
         if (!_switchesNoise)
             sharpness = Math.Min(sharpness, MostSharpnessPerSwing * swing);
 
+        sharpness = Math.Max(sharpness, Rates.Resolution * NarrowestPeak(readings));
+
         double frequency = Rates.LargestFinite(points.SelectMany(point => _frequencies.Evaluate(point)));
         double stepping = Rates.LargestFinite(points.SelectMany(point => _floorRates.Evaluate(point)));
         return Math.Max(Math.Max(frequency, stepping), Math.Max(swing, sharpness));
@@ -113,6 +121,19 @@ internal sealed class Forcing
     /// <summary>How far each species' per-capita drift differs between two readings.</summary>
     private static IEnumerable<double> Swings(Reading first, Reading later, double[] sizes) =>
         sizes.Select((size, i) => Math.Abs(later.Drift[i] - first.Drift[i]) / size);
+
+    /// <summary>√(|a″|/a) where an event's rate a is greatest: the inverse of the width of that peak.</summary>
+    private static double NarrowestPeak(List<Reading> readings)
+    {
+        int count = readings[0].Hazards.Length / 2;
+        return Rates.LargestFinite(Enumerable.Range(0, count).Select(InverseWidth));
+
+        double InverseWidth(int k)
+        {
+            double[] atPeak = readings.MaxBy(reading => reading.Hazards[k])!.Hazards;
+            return Math.Sqrt(atPeak[count + k] / atPeak[k]);
+        }
+    }
 
     private static double ShortestSpell(List<Reading> readings)
     {
@@ -143,7 +164,13 @@ internal sealed class Forcing
                 double[] early = At(from + Math.Min(JustAfter * (to - from), SameTime * from));
                 double[] middle = to < Horizon ? At((from + to) / 2) : early;
                 readings.Add(
-                    new(from, _drift.Evaluate(early), _steepness.Evaluate(early), _conditions.Evaluate(middle))
+                    new(
+                        from,
+                        _drift.Evaluate(early),
+                        _steepness.Evaluate(early),
+                        _conditions.Evaluate(middle),
+                        _hazards.Evaluate(early)
+                    )
                 );
             }
 
@@ -163,5 +190,11 @@ internal sealed class Forcing
     /// <summary>The equations just after a landmark.</summary>
     /// <param name="Steepness">The rate of each smoothed switch.</param>
     /// <param name="Conditions">The truth of each comparison on time.</param>
-    private sealed record Reading(double Time, double[] Drift, double[] Steepness, double[] Conditions);
+    private sealed record Reading(
+        double Time,
+        double[] Drift,
+        double[] Steepness,
+        double[] Conditions,
+        double[] Hazards
+    );
 }

@@ -23,6 +23,17 @@ public readonly record struct Axis(
     double Upper
 );
 
+internal enum VariableKind
+{
+    Plain,
+
+    /// <summary>It is always a whole number.</summary>
+    Whole,
+
+    /// <summary>It has one of the model's tallies, as an amount per unit time. Only its mean has a meaning.</summary>
+    Rate,
+}
+
 /// <summary>
 /// Each path is sampled <paramref name="Samples"/> times, every <paramref name="Stride"/> steps after its burn-in.
 /// </summary>
@@ -46,8 +57,8 @@ public sealed record StationarySetup(
 
     public double Duration => Stride * Samples * Paths.Dt;
 
-    /// <summary>The positions of the variables that are whole numbers.</summary>
-    internal int[] WholeVariables { get; init; } = [];
+    /// <summary>That of each variable. If there are none, all are plain.</summary>
+    internal VariableKind[] Kinds { get; init; } = [];
 
     internal Scatter Scatter { get; init; }
 

@@ -32,12 +32,16 @@ internal static class Lockstep
     public static bool AreParted(StationarySetup setup) => setup.Paths.Shake > 0;
 
     /// <param name="isAutonomous">If not, the forcing sets the phase, and the paths keep their times.</param>
-    public static StationarySetup Part(StationarySetup setup, bool isAutonomous) =>
-        setup with
+    public static StationarySetup Part(Model model, StationarySetup setup, bool isAutonomous)
+    {
+        // A trigger's cycle may be a whole number of steps, and the samples must not keep to those.
+        double stagger = isAutonomous && model.HasTriggers ? setup.Paths.Dt : setup.Paths.Stagger;
+        return setup with
         {
-            Paths = setup.Paths with { Shake = Shake },
+            Paths = setup.Paths with { Shake = Shake, Stagger = stagger },
             Scatter = isAutonomous ? Scatter.Over(setup.Stride * setup.Samples) : default,
         };
+    }
 
     /// <summary>Whether a variable goes to and fro. One that only rises or falls differs more early and late.</summary>
     private static bool Swings(Samples samples)

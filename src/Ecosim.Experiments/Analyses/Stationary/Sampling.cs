@@ -20,7 +20,7 @@ internal sealed record Sampling(StationarySetup Setup, double[] Initial, Station
         bool hasScale = double.IsFinite(Initial[v]) && !HasSettledFarBelow(Tally.Variables[v].Sketch, Initial[v]);
         return new Samples(Tally.Variables[v], Setup.Axes[v], hasScale ? Initial[v] : 0)
         {
-            IsWhole = Setup.WholeVariables.Contains(v),
+            Kind = Setup.Kinds.ElementAtOrDefault(v),
         };
     }
 
@@ -39,8 +39,9 @@ internal sealed record Samples(VariableTally Tally, Axis Axis, double Initial)
     /// <summary>A difference below this share of a variable is lost in rounding, or matters to no one.</summary>
     private const double ResolvedShare = 1e-9;
 
-    /// <summary>Whether it is always a whole number.</summary>
-    public bool IsWhole { get; init; }
+    public VariableKind Kind { get; init; }
+
+    public bool IsWhole => Kind == VariableKind.Whole;
 
     public long Paths => Tally.Averages.Count;
 
@@ -80,7 +81,13 @@ internal sealed record Samples(VariableTally Tally, Axis Axis, double Initial)
     }
 
     /// <summary>The least difference that counts.</summary>
-    public double Resolution => ResolvedShare * Math.Max(Math.Abs(Mean.Value), Math.Abs(Initial));
+    public double Resolution =>
+        Math.Max(ResolvedShare * Math.Max(Math.Abs(Mean.Value), Math.Abs(Initial)), LeastResolution);
+
+    /// <summary>
+    /// A tally starts at zero, so nothing else says when what a dying species adds to it has vanished.
+    /// </summary>
+    private double LeastResolution => Kind == VariableKind.Rate ? Binning.LeastMagnitude : 0;
 
     /// <summary>The mean, in the axis' units.</summary>
     private double Offset => Average(PathAverage.Value);

@@ -130,7 +130,8 @@ internal static class Settling
 
             // A change in a variance moves the sd by that over twice the sd.
             double toSd = weight * scale * (scale / (2 * sd));
-            if (sd > samples.Resolution && Matters(samples.AboutMean(square, value), SkewAllowance * errors, toSd))
+            bool hasSpread = sd > samples.Resolution && samples.Kind != VariableKind.Rate;
+            if (hasSpread && Matters(samples.AboutMean(square, value), SkewAllowance * errors, toSd))
                 return "spread";
         }
 

@@ -108,12 +108,12 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
             Binning.Fit(options, pilot)
         )
         {
-            WholeVariables = pilot.Setup.WholeVariables,
+            Kinds = pilot.Setup.Kinds,
         };
         if (_given.SampleEvery is null)
             setup = Seasons.Spread(setup, duration, period, keepsStep: _given.Dt is not null);
         if (Lockstep.NeedsParting(model, pilot))
-            setup = Lockstep.Part(setup, Scales.IsAutonomous);
+            setup = Lockstep.Part(model, setup, Scales.IsAutonomous);
         return new StationaryPlan(setup, pilot, Scales.IsAutonomous, found.StuckWindow);
     }
 
@@ -182,7 +182,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         double forcingTime = Scales.ForcingTime(at.Inputs, at.Start);
         double[] initial = Observe(at.Inputs, at.Start);
         var axes = Binning.Blind(initial);
-        int[] wholeVariables = WholeVariablesAt(at);
+        var kinds = KindsAt(at);
         double window = 0;
         double stuckWindow = 0;
         bool needsParting = false;
@@ -192,9 +192,9 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
             double leastWindow = Math.Max(FirstWindowSteps * dt, forcingTime);
             double longestWindow = LongestWindow(at, dt);
             window = Math.Min(Numbers.RoundUp(Math.Max(window, leastWindow)), longestWindow);
-            var setup = SetupFor(window, at, dt, axes) with { WholeVariables = wholeVariables };
+            var setup = SetupFor(window, at, dt, axes) with { Kinds = kinds };
             if (needsParting)
-                setup = Lockstep.Part(setup, Scales.IsAutonomous);
+                setup = Lockstep.Part(model, setup, Scales.IsAutonomous);
             var tally = await rounds.Run(Round(setup, new PathRange(0, StepPilot.Paths), share: 0));
             var pilot = new Sampling(setup, initial, tally);
 
@@ -238,14 +238,18 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         return Math.Max(LongestWindowSteps / dearness * dt, LeastLongestWindowSteps * Math.Min(dt, FirstStep(at)));
     }
 
-    /// <summary>A tally is sampled as a rate, which is not whole.</summary>
-    private int[] WholeVariablesAt(Situation at)
+    private VariableKind[] KindsAt(Situation at)
     {
         var whole = new WholeNumbers(model, at.Inputs, at.Start);
-        var counted = options
-            .Observables.Index()
-            .Where(one => whole.Include(one.Item) && !one.Item.Mentions(model.TallyNames));
-        return [.. counted.Select(one => one.Index)];
+        return Array.ConvertAll(options.Observables, KindOf);
+
+        VariableKind KindOf(Expr variable)
+        {
+            if (variable.Mentions(model.TallyNames))
+                return VariableKind.Rate;
+
+            return whole.Include(variable) ? VariableKind.Whole : VariableKind.Plain;
+        }
     }
 
     /// <summary>A part of a period would count some timed events too often.</summary>

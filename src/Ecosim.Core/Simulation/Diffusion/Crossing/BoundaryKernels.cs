@@ -35,6 +35,7 @@ internal sealed class BoundaryKernels
         CurvedMargins = bounds.AreLinear ? null : bounds;
         SeamCheck = CompileSeamCheck();
         TurnCheck = CompileTurnCheck();
+        JumpCheck = CompileJumpCheck();
 
         string[] truths = [.. Enumerable.Range(0, Count).Select(k => $"@holds {k}")];
         Formula = new Evaluator(truths, [boundary.Combine(truths.Select(Expr.Symbol))]);
@@ -69,6 +70,9 @@ internal sealed class BoundaryKernels
     /// Takes the states at a step's two ends, and checks that no margin falls and then rises. Null if all are linear.
     /// </summary>
     public Kernel? TurnCheck { get; }
+
+    /// <summary>Takes the same, and checks that no margin has jumped between them. Null if none can.</summary>
+    public Kernel? JumpCheck { get; }
 
     /// <summary>The condition, from a 1 or 0 for each margin.</summary>
     public Evaluator Formula { get; }
@@ -193,17 +197,24 @@ internal sealed class BoundaryKernels
     private Kernel? CompileTurnCheck()
     {
         Expr[] ends = [.. EndNames.Select(Expr.Symbol)];
-        Expr[] turns = [.. Boundary.Margins.Select(margin => Turns(margin, ends)).OfType<Expr>()];
-        if (turns.Length == 0)
-            return null;
+        return CheckOnEnds([.. Boundary.Margins.Select(margin => Turns(margin, ends)?.Not()).OfType<Expr>()]);
+    }
 
+    private Kernel? CompileJumpCheck()
+    {
+        var atEnd = Model.StateNames.Zip(EndNames.Select(Expr.Symbol)).ToDictionary();
+        var jumps = Graph.Nodes(Boundary.Margins).Where(node => node.IsJump() && node.Mentions(Model.StateNames));
+        return CheckOnEnds([.. jumps.Select(node => Expr.Make(Op.Equal, node, node.Substitute(atEnd)))]);
+    }
+
+    private Kernel? CheckOnEnds(Expr[] conditions)
+    {
         var source = new KernelSource(Model.Inputs, Model.StateNames, [])
         {
             Second = EndNames,
-            Check = Expr.All(turns.Select(turn => turn.Not())),
+            Check = Expr.All(conditions),
         };
-
-        return new Kernel(source, VectorWidth.Scalar);
+        return conditions.Length == 0 ? null : new Kernel(source, VectorWidth.Scalar);
     }
 
     private Kernel Scalar(Expr[] outputs) =>

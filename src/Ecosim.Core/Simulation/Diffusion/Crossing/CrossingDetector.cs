@@ -35,6 +35,7 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
     private readonly BoundKernel? _bends = kernels.Bends?.Bind(inputs);
     private readonly BoundKernel? _seams = kernels.SeamCheck?.Bind(inputs);
     private readonly BoundKernel? _turns = kernels.TurnCheck?.Bind(inputs);
+    private readonly BoundKernel? _jumps = kernels.JumpCheck?.Bind(inputs);
     private readonly Spell?[] _spells = new Spell?[kernels.Count];
 
     /// <summary>Room for one value a margin.</summary>
@@ -168,6 +169,10 @@ internal sealed class CrossingDetector(BoundaryKernels kernels, double[] inputs)
     /// <param name="step">The number of the step, which chooses the path's random numbers for it.</param>
     public double? Find(in Bridge bridge, double exponential, PathIdentity path, long step)
     {
+        // Margins that jump together do not pass through the values between, where all of them might hold.
+        if (_jumps is not null && !_jumps.Run(bridge.From.State, bridge.To.State, []))
+            return Holds(bridge.To) ? 1 : null;
+
         bool anyHeld = false;
         for (int k = 0; k < _count; k++)
         {

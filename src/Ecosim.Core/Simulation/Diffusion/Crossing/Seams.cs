@@ -26,6 +26,10 @@ internal static class Seams
             if (MarkerOf(node) is not { } marker || !marker.Mentions(names))
                 continue;
 
+            // A step that ends right on a seam has no distance to it, and has jumped all the same.
+            if (node.IsJump())
+                conditions.Add(Expr.Make(Op.Equal, node, node.Substitute(atEnd)));
+
             var variance = system.Variance([marker])[0];
             var markerAtEnd = marker.Substitute(atEnd);
             if (node.Op != Op.Floor)

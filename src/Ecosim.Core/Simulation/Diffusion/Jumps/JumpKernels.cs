@@ -12,8 +12,11 @@ namespace Ecosim.Core.Simulation.Diffusion.Jumps;
 /// </summary>
 internal sealed class JumpKernels
 {
-    /// <summary>A switch is within reach if g₀g₁/(v h) is below this: a touch has a chance over e⁻⁴.</summary>
-    private const double SwitchReach = 2;
+    /// <summary>A switch is within reach if g₀g₁/(v h) is below this: a touch has a chance over e⁻⁶.</summary>
+    private const double SwitchReach = 3;
+
+    /// <summary>A step cannot use up a hazard that is this many times what the highest rate would take.</summary>
+    private const double HazardClearance = 2;
 
     /// <summary>What is left of the unit exponential that the rates must use up before the next random event.</summary>
     private static readonly Expr Hazard = Expr.Symbol("@hazard");
@@ -27,6 +30,9 @@ internal sealed class JumpKernels
     /// <summary>The switches in the rates that the equations or time can turn.</summary>
     private readonly Expr[] _switches;
 
+    /// <summary>About the most that the total rate could be, were its switches to turn.</summary>
+    private readonly Expr _highestRate;
+
     public JumpKernels(ItoSystem system, Boundary? boundary)
     {
         _system = system;
@@ -39,6 +45,12 @@ internal sealed class JumpKernels
         RatesAreConstant = !Graph.Symbols(Code.Rates).Overlaps(_model.StateNames);
         RatesMove = Graph.Symbols(Code.Rates).Overlaps(moving);
         _switches = [.. Graph.Nodes(Code.Rates).Where(node => node.IsJump() && node.Mentions(moving))];
+        _highestRate = Graph.Rewrite([Expr.Sum(Code.Rates)], node =>
+            node.Op == Op.If ? node[1].NoLessThan(node[2]) : node
+        )[0];
+        _highestRate = Graph
+            .Rewrite([_highestRate], node => node.IsCondition ? 1 : node)[0]
+            .NoLessThan(Expr.Sum(Code.Rates));
         if (_switches.Length > 0)
             SwitchCheck = CompileSwitchCheck();
 
@@ -60,8 +72,8 @@ internal sealed class JumpKernels
     public bool RatesAreConstant { get; }
 
     /// <summary>
-    /// Takes the state at a piece's start, and then that at its end and its length. It checks that no switch in the
-    /// rates can have turned. Null if they have none.
+    /// Takes the state at a piece's start, and then that at its end, its length and the hazard. It checks that no
+    /// switch in the rates can have turned. Null if they have none.
     /// </summary>
     public Kernel? SwitchCheck { get; }
 
@@ -91,9 +103,7 @@ internal sealed class JumpKernels
 
     private bool Varies(Expr rate) => rate.Mentions(_model.StateNames);
 
-    /// <summary>
-    /// The condition that a switch is the same at both ends of a step, and beyond the reach of its noise.
-    /// </summary>
+    /// <summary>The condition that a step need not be halved for a switch.</summary>
     private Expr StayedPut(Expr node, Dictionary<string, Expr> atEnd)
     {
         var isSame = Expr.Make(Op.Equal, node, node.Substitute(atEnd));
@@ -102,7 +112,11 @@ internal sealed class JumpKernels
             return isSame;
 
         var product = node.Margin() * node.Margin().Substitute(atEnd);
-        return isSame.And((SwitchReach * StepSymbols.Dt * wandering).AtMost(product));
+        var isFar = (SwitchReach * StepSymbols.Dt * wandering).AtMost(product);
+
+        // The rates at the ends are right on average. Only a step that could use up the hazard needs its own course.
+        var cannotFire = (HazardClearance * StepSymbols.Dt * _highestRate).Below(Hazard);
+        return cannotFire.Or(isSame.And(isFar));
     }
 
     private Kernel CompileSwitchCheck()
@@ -111,7 +125,7 @@ internal sealed class JumpKernels
         var atEnd = _model.StateNames.Zip(ends.Select(Expr.Symbol)).ToDictionary();
         var source = new KernelSource(_model.Inputs, _model.StateNames, [])
         {
-            Second = [.. ends, StepSymbols.Dt.Name],
+            Second = [.. ends, StepSymbols.Dt.Name, Hazard.Name],
             Check = Expr.All(_switches.Select(one => StayedPut(one, atEnd))),
         };
         return new Kernel(source, VectorWidth.Scalar);

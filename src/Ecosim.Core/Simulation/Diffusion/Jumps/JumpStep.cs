@@ -40,6 +40,9 @@ internal sealed class JumpStep
     /// </summary>
     private const int RoughDepth = 3;
 
+    /// <summary>The same with a trigger in reach. Rough pieces are dear, and this places it to 3% of a step.</summary>
+    private const int RoughTriggerDepth = 5;
+
     /// <summary>
     /// The halvings that place a switch in a rate, or tell which of several boundaries was met first.
     /// </summary>
@@ -148,7 +151,7 @@ internal sealed class JumpStep
 
         var piece = Pieces.Next;
         bool isSmooth = _mover.TrySmoothly(piece);
-        if (Pieces.TryHalve(State, HalvingsNeeded(isSmooth), ref path.Bridges))
+        if (Pieces.TryHalve(State, HalvingsNeeded(isSmooth, path.Hazard), ref path.Bridges))
             return null;
 
         double rateAtEnd = _kernels.RatesMove && isSmooth ? _rates.TryRead(_mover.To) ?? 0 : _rate;
@@ -174,15 +177,16 @@ internal sealed class JumpStep
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int HalvingsNeeded(bool isSmooth)
+    private int HalvingsNeeded(bool isSmooth, double hazard)
     {
         if (!isSmooth)
             return _kernels.RatesMove || !_triggers.IsEmpty ? RoughDepth : 0;
 
-        return _switchCheck is not null && MayHaveSwitched(_switchCheck) ? FineDepth : 0;
+        return _switchCheck is not null && MayHaveSwitched(_switchCheck, hazard) ? FineDepth : 0;
     }
 
-    private bool MayHaveSwitched(BoundKernel check) => !check.Run(State, [.. _mover.To, Pieces.Next.End - Now], []);
+    private bool MayHaveSwitched(BoundKernel check, double hazard) =>
+        !check.Run(State, [.. _mover.To, Pieces.Next.End - Now, hazard], []);
 
     /// <summary>Refines a piece that needs it, and looks for the triggers and the boundary within it.</summary>
     private double? LookCloser(ref JumpPath path, bool isSmooth, double rateAtEnd)
@@ -194,9 +198,7 @@ internal sealed class JumpStep
         bool isBoundaryNear = isRefined ? arrival is not null : _boundary is { IsInReach: true };
 
         _triggers.Measure(h);
-        bool isCrowded = _triggers.InReach > (isBoundaryNear || !isSmooth ? 0 : 1);
-        int halvings = isCrowded ? FineDepth : 0;
-        if (Pieces.TryHalve(State, _triggers.IsAwkward ? AwkwardDepth : halvings, ref path.Bridges))
+        if (Pieces.TryHalve(State, HalvingsForTriggers(isSmooth, isBoundaryNear), ref path.Bridges))
             return null;
 
         double exponential = isBoundaryNear || _triggers.InReach > 0 ? path.Bridges.QuickExponential() : 0;
@@ -206,6 +208,17 @@ internal sealed class JumpStep
         if (!isRefined && isBoundaryNear)
             arrival = _boundary!.Find(exponential, _identity, ref path.Bridges);
         return arrival is double fraction ? Now + (fraction * h) : Accept(ref path, rateAtEnd);
+    }
+
+    private int HalvingsForTriggers(bool isSmooth, bool isBoundaryNear)
+    {
+        if (_triggers.IsAwkward)
+            return AwkwardDepth;
+
+        if (_triggers.InReach > (isBoundaryNear ? 0 : 1))
+            return FineDepth;
+
+        return _triggers.InReach > 0 && !isSmooth ? RoughTriggerDepth : 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

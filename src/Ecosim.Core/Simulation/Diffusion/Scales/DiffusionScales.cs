@@ -54,7 +54,7 @@ internal sealed class DiffusionScales : ITimeScaleSource
         _motion = _model.Events.Count > 0 ? new MotionRate(system) : null;
         var nodes = Graph.Nodes([.. system.Drift, .. system.NoiseCoefficients, .. _events?.Dynamics ?? [], .. watched]);
         if (nodes.Contains(Expr.Time))
-            _forcing = new Forcing(_model, system.Drift, [.. system.NoiseCoefficients, .. _events?.Flows ?? []], nodes);
+            _forcing = new Forcing(_model, system.Drift, system.NoiseCoefficients, _events?.EventRates ?? [], nodes);
     }
 
     public bool IsAutonomous => _forcing is null && _events is not { HasTimedEvents: true };
