@@ -8,7 +8,7 @@ namespace Ecosim.Bench;
 internal sealed partial class EventSpeed(Rig rig)
 {
     private const int Rounds = 5;
-    private const int StartUpPaths = 64;
+
     private const double NanosecondsPerSecond = 1e9;
 
     /// <summary>The two programs' means may differ by this many standard errors.</summary>
@@ -63,7 +63,7 @@ internal sealed partial class EventSpeed(Rig rig)
         [
             ("a random jump in 1,000 steps", StationaryJob("rate = 0.1")),
             ("a random jump in 500 steps", StationaryJob("rate = 0.2")),
-            ("  at a rate that depends on the state", StationaryJob("rate = '0.0023*x'")),
+            ("the same at a rate that moves with x", StationaryJob("rate = '0.0023*x'")),
             ("a random jump in 100 steps", StationaryJob("rate = 1")),
             ("a pulse every 500 steps", StationaryJob("every = 5")),
             ("a pulse every 100 steps", StationaryJob("every = 1")),
@@ -77,7 +77,7 @@ internal sealed partial class EventSpeed(Rig rig)
     {
         string events = occasion.Length == 0 ? "" : $"events.loss = {{ {occasion}, set = {{ x = '0.7*x' }} }}\n";
         return new Timing(() =>
-            BeyondStartUp(paths => $"{Logistic}{events}[stationary]\n{Sampling}paths = {paths}", paths: 16384)
+            BeyondStartUp(paths => $"{Logistic}{events}[stationary]\n{Sampling}paths = {paths}", paths: 8192)
         );
     }
 
@@ -89,10 +89,14 @@ internal sealed partial class EventSpeed(Rig rig)
         Show("peak memory with 20 times the events / without", many / few);
     }
 
+    /// <summary>
+    /// The seconds that so many paths take, from the difference of two long runs. A very short run would count waits at
+    /// start-up that a long one spends computing.
+    /// </summary>
     private double BeyondStartUp(Func<int, string> experiment, int paths)
     {
-        double startUp = rig.Run(experiment(StartUpPaths));
-        return rig.Run(experiment(paths + StartUpPaths)) - startUp;
+        double shorter = rig.Run(experiment(paths));
+        return (rig.Run(experiment(3 * paths)) - shorter) / 2;
     }
 
     private PeerLine[] ReadPeer() => [.. VectorLine().Matches(rig.Shell("./events")).Select(PeerLine.Of)];
