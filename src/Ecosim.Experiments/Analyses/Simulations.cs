@@ -42,7 +42,7 @@ internal static class Simulations
 
         return Verdict.Unavailable(
             $"A tally is a long-run amount per unit time here, so {variable.Name} may only add "
- + "multiples of tallies and species. Put the rest of the formula in the event's own tally."
+                + "multiples of tallies and species. Put the rest of the formula in the event's own tally."
         );
     }
 }

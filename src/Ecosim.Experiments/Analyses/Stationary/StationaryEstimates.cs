@@ -74,20 +74,24 @@ internal static class StationaryEstimates
         var sketch = samples.Tally.Sketch;
         double errors = Intervals.HalfWidth(samples.Paths);
         double shareError = ErrorOfShare(share, samples.MeanOf(belowGuess), samples.Paths);
- double reach = errors * shareError;
+        double reach = errors * shareError;
 
         // The interval is no narrower than the sketch can resolve, and no wider than the samples.
         double blur = samples.Blur(share);
         double low = Math.Max(Math.Min(samples.Quantile(share - reach), value - blur), sketch.Min);
         double high = Math.Min(Math.Max(samples.Quantile(share + reach), value + blur), sketch.Max);
         double stdError = (high - low) / (2 * errors);
-if (samples.IsWhole) {
- // A whole number is either right or a whole one out, so its error must allow for the next one out too.
- double far = FarErrors * shareError;
- double jump = Math.Max(samples.Quantile(share + far) - value, value - samples.Quantile(share - far));
- stdError = Math.Max(stdError, jump / FarErrors); }
+        if (samples.IsWhole)
+        {
+            // A whole number is either right or a whole one out, so its error must allow for the next one out too.
+            double far = FarErrors * shareError;
+            double jump = Math.Max(samples.Quantile(share + far) - value, value - samples.Quantile(share - far));
+            stdError = Math.Max(stdError, jump / FarErrors);
+        }
 
-return new Estimate(name, quantity, value) { StdError = stdError,
+        return new Estimate(name, quantity, value)
+        {
+            StdError = stdError,
             Low = low,
             High = high,
         };

@@ -114,10 +114,10 @@ internal sealed class JumpStep
         _triggered = 0;
         _triggers.Muted = 0;
         _jumpTime = double.PositiveInfinity;
-        if (!_kernels.RatesAreConstant || Tried == 0)
-            _rate = _rates.Read(State);
         Queue.Resume(State);
         State[^1] = start;
+        if (!_kernels.RatesAreConstant || Tried == 0)
+            _rate = _rates.Read(State);
 
         // A condition on time may have turned true within that rounding.
         if (!_triggers.IsEmpty && Settle(ref path) is double atOnce)
