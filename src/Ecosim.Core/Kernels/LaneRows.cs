@@ -30,6 +30,9 @@ internal sealed unsafe class LaneRows : IDisposable
 
     public ref double this[int row, int lane] => ref _values[(row * Lanes) + lane];
 
+    /// <summary>A pass of the widest kernel takes half of the lanes, in use or not.</summary>
+    public static int PaidFor(int lanesInUse) => lanesInUse > Lanes / 2 ? Lanes : Lanes / 2;
+
     public Span<double> Row(int row) => new(_values + (row * Lanes), Lanes);
 
     public void GetLane(int lane, Span<double> values, int firstRow = 0)

@@ -93,6 +93,8 @@ public sealed class Model
     /// <summary>Whether the state changes only by events.</summary>
     internal bool HasEventsAlone => Events.Count > 0 && Coloured.Count == 0 && Species.All(one => one.Rate.IsZero);
 
+    internal bool HasTimedEvents => Events.Any(one => one.IsTimed);
+
     internal bool HasTriggers => Events.Any(one => one.Occasion == Occasion.Triggered);
 
     /// <summary>Whether its random events are to be simulated many at a time.</summary>

@@ -38,7 +38,7 @@ internal sealed record Offer(Method Method, ModelFeatures Supports)
     public static Offer DeterministicInLongRun(Model model)
     {
         var offer = Deterministic.Without(ModelFeatures.ObservedNoise);
-        return model.Events.Any(one => one.IsTimed) ? offer : offer.Without(ModelFeatures.TimeDependence);
+        return model.HasTimedEvents ? offer : offer.Without(ModelFeatures.TimeDependence);
     }
 
     public Offer Without(ModelFeatures features) => this with { Supports = Supports & ~features };

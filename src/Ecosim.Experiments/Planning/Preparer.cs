@@ -101,7 +101,7 @@ internal sealed class Preparer(Model model)
         }
 
         var found = Search.FindCoexistence(parameters);
-        if (found.State is not { } state || !model.Events.Any(one => one.Occasion == Occasion.Triggered))
+        if (found.State is not { } state || !model.HasTriggers)
             return found;
         if (RestCheck.Disturber(_withTriggers.Value, [.. parameters, .. state], state) is not string trigger)
             return found;

@@ -296,10 +296,7 @@ internal sealed class DiffusionBatch : PathBatch
             CheckRange();
         }
 
-        // A pass of the widest kernel takes half of the lanes, in use or not.
-        const int HalfOfLanes = LaneRows.Lanes / 2;
-        int lanesPaidFor = Lanes > HalfOfLanes ? LaneRows.Lanes : HalfOfLanes;
-        _laneSteps += lanesPaidFor * StepsPerBlock;
+        _laneSteps += LaneRows.PaidFor(Lanes) * StepsPerBlock;
         _noise.Draw(Lanes);
     }
 

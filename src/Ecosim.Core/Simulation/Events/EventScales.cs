@@ -29,7 +29,7 @@ internal sealed class EventScales : ITimeScaleSource
             _forcing = new Forcing(model, drift: _pace.Flows, noise: [], hazards, nodes);
     }
 
-    public bool IsAutonomous => _forcing is null && !_pace.HasTimedEvents;
+    public bool IsAutonomous => _forcing is null && !_model.HasTimedEvents;
 
     public StepLimits Limits(double[] inputs, IReadOnlyList<double[]> states, double[]? initial, double slack)
     {

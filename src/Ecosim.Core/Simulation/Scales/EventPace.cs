@@ -28,7 +28,7 @@ internal sealed class EventPace
         _model = model;
         Event[] random = [.. model.Events.Where(one => one.Occasion == Occasion.Random)];
         EventRates = Array.ConvertAll(random, one => one.Rate);
-        HasTimedEvents = model.Events.Any(one => one.IsTimed);
+
         Dynamics = [.. model.Events.SelectMany(one => one.Dynamics)];
         Flows = [.. model.SpeciesNames.Select(name => Expr.Sum(random.Select(one => one.Rate * SizeOf(one, name))))];
 
@@ -36,8 +36,6 @@ internal sealed class EventPace
         _jacobian = new Evaluator(model.Symbols, Derivatives.Jacobian(meanField, model.SpeciesNames));
         _shocks = new Evaluator(model.Symbols, [.. random.SelectMany(one => new[] { one.Rate, ShareOf(one) })]);
     }
-
-    public bool HasTimedEvents { get; }
 
     /// <summary>Those of the random events.</summary>
     public Expr[] EventRates { get; }

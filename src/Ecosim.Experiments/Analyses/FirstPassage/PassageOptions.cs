@@ -82,7 +82,7 @@ internal sealed class PassageOptions
         if (model.Events.Count == 0)
             return Method.Pontryagin;
 
-        bool hasChain = model.HasEventsAlone && !model.Events.Any(one => one.IsTimed);
+        bool hasChain = model.HasEventsAlone && !model.HasTimedEvents;
         return hasChain ? Method.MasterEquation : Method.Splitting;
     }
 }

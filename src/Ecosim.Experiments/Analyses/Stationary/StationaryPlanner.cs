@@ -280,7 +280,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         double burnIn = Math.Max(toForget, BurnInForcingTimes * Scales.ForcingTime(at.Inputs, at.Start));
 
         // Samples at the user's interval then keep their place among timed events.
-        bool isStrobed = model.Events.Any(one => one.IsTimed);
+        bool isStrobed = model.HasTimedEvents;
         return isStrobed && _given.SampleEvery is double every ? Steps.In(burnIn, every) * every : burnIn;
     }
 

@@ -79,7 +79,7 @@ internal sealed class BoundaryKernels
 
     public Model Model => _system.Model;
 
-    private string[] EndNames => [.. Model.StateNames.Select(name => $"@end {name}")];
+    private string[] EndNames => StepSymbols.AtEnd(Model.StateNames);
 
     /// <summary>The gauge, in terms of the given state.</summary>
     public Expr[] GaugeAt(IReadOnlyList<Expr> state) =>

@@ -85,7 +85,7 @@ internal sealed class JumpKernels
     {
         var atEnd = _model.StateNames.Zip(stateAtEnd).ToDictionary();
         List<Expr> checks = [.. Triggers.Select(trigger => trigger.StayedClear(stateAtEnd))];
-        if (_model.Events.Any(one => one.IsTimed))
+        if (_model.HasTimedEvents)
             checks.Add(stateAtEnd[^1].Below(Alarm));
 
         var total = Expr.Sum(Code.Rates);
@@ -121,7 +121,7 @@ internal sealed class JumpKernels
 
     private Kernel CompileSwitchCheck()
     {
-        string[] ends = [.. _model.StateNames.Select(name => $"@end {name}")];
+        string[] ends = StepSymbols.AtEnd(_model.StateNames);
         var atEnd = _model.StateNames.Zip(ends.Select(Expr.Symbol)).ToDictionary();
         var source = new KernelSource(_model.Inputs, _model.StateNames, [])
         {

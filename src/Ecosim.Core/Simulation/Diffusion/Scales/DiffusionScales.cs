@@ -57,7 +57,7 @@ internal sealed class DiffusionScales : ITimeScaleSource
             _forcing = new Forcing(_model, system.Drift, system.NoiseCoefficients, _events?.EventRates ?? [], nodes);
     }
 
-    public bool IsAutonomous => _forcing is null && _events is not { HasTimedEvents: true };
+    public bool IsAutonomous => _forcing is null && !_model.HasTimedEvents;
 
     public StepLimits Limits(double[] inputs, IReadOnlyList<double[]> states, double[]? initial, double slack)
     {

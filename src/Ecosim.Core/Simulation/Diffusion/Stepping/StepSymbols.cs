@@ -15,4 +15,7 @@ internal static class StepSymbols
 
     /// <summary>The standard normal ηⱼ that stands in for a white noise's Lévy areas.</summary>
     public static Expr Area(int source) => Expr.Symbol($"@area {source}");
+
+    /// <summary>The names of a state at the end of a step, for a kernel that takes both ends.</summary>
+    public static string[] AtEnd(IEnumerable<string> names) => [.. names.Select(name => $"@end {name}")];
 }

@@ -20,8 +20,6 @@ internal sealed class Race
     /// <summary>A window is not cut below this share of the time, where it would be lost in rounding.</summary>
     public const double LeastReach = 1e-12;
 
-    private const long FractionMask = (1L << DoubleBits.FractionBits) - 1;
-
     public Race(EventCode code)
     {
         var total = Expr.Sum(code.Rates);
@@ -80,11 +78,15 @@ internal sealed class Race
 
     /// <summary>The random bits as the fraction of a number from 1 to 2, less 1.</summary>
     private static Expr Uniform =>
-        Expr.Make(Op.OrBits, Expr.Make(Op.AndBits, RandomBits, BitConverter.Int64BitsToDouble(FractionMask)), 1) - 1;
+        Expr.Make(
+            Op.OrBits,
+            Expr.Make(Op.AndBits, RandomBits, BitConverter.Int64BitsToDouble(DoubleBits.FractionMask)),
+            1
+        ) - 1;
 
     /// <summary>The same for one path.</summary>
     public static double UniformOf(double randomBits) =>
-        (BitConverter.DoubleToInt64Bits(randomBits) & FractionMask) / (FractionMask + 1.0);
+        (BitConverter.DoubleToInt64Bits(randomBits) & DoubleBits.FractionMask) / (DoubleBits.FractionMask + 1.0);
 
     /// <summary>The winner's value, of one for each event. A run of equal values needs only one comparison.</summary>
     public Expr OfWinner(IReadOnlyList<Expr> values, Expr ifNone)

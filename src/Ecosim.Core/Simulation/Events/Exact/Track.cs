@@ -87,9 +87,7 @@ internal sealed class Track(RaceKernels kernels, PathSettings settings) : IDispo
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void BeginLap()
     {
-        // A pass of the widest kernel takes half of the lanes, in use or not.
-        const int HalfOfLanes = LaneRows.Lanes / 2;
-        Turns += TurnsPerLap * (Count > HalfOfLanes ? LaneRows.Lanes : HalfOfLanes);
+        Turns += TurnsPerLap * LaneRows.PaidFor(Count);
         _turn = 0;
         RaceStreams.Fill(_streams, _draws, Count, kernels.Width);
     }
