@@ -29,6 +29,7 @@ internal sealed class CrossCheck
         Quantity.Argmax,
         Quantity.Maximum,
         Quantity.Variance,
+        Quantity.DecayRate,
     ];
 
     /// <summary>The estimates as they were before any was flagged.</summary>
@@ -41,7 +42,8 @@ internal sealed class CrossCheck
         _methods = [.. _all.Select(row => row.Method).Distinct()];
     }
 
-    public static bool IsApproximation(Method method) => method is Method.Averaging or Method.Deterministic;
+    public static bool IsApproximation(Method method) =>
+        method is Method.Averaging or Method.LinearNoise or Method.Deterministic;
 
     public static void Apply(Rows rows)
     {

@@ -15,6 +15,7 @@ internal enum Method
     Pontryagin,
     MasterEquation,
     Averaging,
+    LinearNoise,
     Deterministic,
 }
 

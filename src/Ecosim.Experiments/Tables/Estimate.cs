@@ -31,6 +31,12 @@ internal enum Quantity
     Variance,
     TotalVariation,
     LyapunovExponent,
+    InvasionRate,
+    CriticalValue,
+    Minimum,
+    Risk,
+    DecayRate,
+    ExtinctShare,
 }
 
 /// <summary>A curve in the trajectories table.</summary>

@@ -114,6 +114,12 @@ internal sealed record Table(string Name, params Column[] Columns)
             Number("variance")
         );
 
+    public static Table Risks { get; } =
+        new("risks", Text("method"), Text("variable"), Number("level"), Number("risk"), Number("low"), Number("high"));
+
+    public static Table Covariances { get; } =
+        new("covariances", Text("method"), Text("first"), Text("second"), Number("covariance"));
+
     public static IReadOnlyList<Table> All { get; } =
     [
         Estimates,
@@ -127,6 +133,8 @@ internal sealed record Table(string Name, params Column[] Columns)
         Thresholds,
         Branches,
         Objective,
+        Risks,
+        Covariances,
     ];
 
     public string FileName => $"{Name}.arrow";
