@@ -30,6 +30,8 @@ internal sealed record Draw(string Symbol, Distribution Law, Expr[] Arguments)
             _ => Arguments[0],
         };
 
+    public Expr MeanSquare => DrawSeries.Of(Expr.Symbol(Symbol).Squared(), Symbol)!.MeanOver(this)!;
+
     /// <summary>The condition that there is a law with these arguments.</summary>
     public Expr HasLaw =>
         Law switch

@@ -148,6 +148,13 @@ public sealed class Model
     /// <summary>The totals that every path conserves, whatever its noise.</summary>
     internal Totals TotalsAt(double[] inputs, double[] start) => _totals.Value.At(inputs, start);
 
+    /// <summary>Whether any noise is plainly there at a point.</summary>
+    internal bool IsRandomAt(double[] inputs)
+    {
+        var values = Inputs.Zip(inputs, (name, value) => (name, Expr.Number(value))).ToDictionary();
+        return !Array.TrueForAll(Graph.Substitute([.. NoiseTerms], values), Expr.Zero.Equals);
+    }
+
     internal bool IsSigned(string name) => Species.Any(species => species.Name == name && species.IsSigned);
 
     internal IReadOnlyList<T> PartsOf<T>()

@@ -5,6 +5,7 @@ using Ecosim.Core.Solvers.Densities;
 using Ecosim.Experiments.Analyses.Equilibria;
 using Ecosim.Experiments.Analyses.FirstPassage;
 using Ecosim.Experiments.Analyses.Optimum;
+using Ecosim.Experiments.Analyses.Persistence;
 using Ecosim.Experiments.Analyses.Stationary;
 using Ecosim.Experiments.Analyses.Thresholds;
 using Ecosim.Experiments.Analyses.Trajectories;
@@ -43,6 +44,7 @@ internal abstract class Analysis
             Reader("first_passage", PassageOptions.Keys, (table, study) => new PassageAnalysis(table, study)),
             Reader("trajectories", TrajectoryOptions.Keys, (table, study) => new TrajectoryAnalysis(table, study)),
             Reader("equilibria", EquilibriaAnalysis.Keys, (table, study) => new EquilibriaAnalysis(table, study)),
+            Reader("persistence", PersistenceAnalysis.Keys, (table, study) => new PersistenceAnalysis(table, study)),
             Reader("thresholds", ThresholdsAnalysis.Keys, (table, study) => new ThresholdsAnalysis(table, study)),
             Reader("optimum", OptimumAnalysis.Keys, (table, study) => new OptimumAnalysis(table, study)),
         ]);

@@ -30,6 +30,8 @@ internal sealed class CrossCheck
         Quantity.Maximum,
         Quantity.Variance,
         Quantity.DecayRate,
+        Quantity.InvasionRate,
+        Quantity.CriticalValue,
     ];
 
     /// <summary>The estimates as they were before any was flagged.</summary>
@@ -96,12 +98,14 @@ internal sealed class CrossCheck
         var quantity = estimate.Quantity == Quantity.Log10Mfpt ? Quantity.Mfpt : estimate.Quantity;
         if (method == Method.Deterministic && quantity == Quantity.Variance)
             return null;
-        if (AnswerOf(method, estimate.Variable, quantity) is not { } own)
+        if (AnswerOf(method, estimate.Variable, quantity, estimate.Value) is not { } own)
             return null;
 
         double leastSize = quantity == Quantity.Sd ? 0 : ShareOfSd * LeastSd(estimate.Variable);
         var judges = _methods.Where(other => other != method && !IsApproximation(other));
-        var answers = judges.Select(other => AnswerOf(other, estimate.Variable, quantity)).OfType<Answer>();
+        var answers = judges
+            .Select(other => AnswerOf(other, estimate.Variable, quantity, estimate.Value))
+            .OfType<Answer>();
         foreach (var other in answers.OrderBy(answer => answer.Estimate.Verdict.Status))
         {
             if (new Comparison(own, other, leastSize).Doubt is { } doubt)
@@ -113,21 +117,23 @@ internal sealed class CrossCheck
 
     private double LeastSd(string variable) => _methods.Min(method => Find(method, variable, Quantity.Sd)?.Value) ?? 0;
 
-    private Answer? AnswerOf(Method method, string variable, Quantity quantity)
+    private Answer? AnswerOf(Method method, string variable, Quantity quantity, double near = 0)
     {
-        if (Find(method, variable, quantity) is not { } estimate)
+        if (Find(method, variable, quantity, near) is not { } estimate)
             return null;
         var logarithm = quantity == Quantity.Mfpt ? Find(method, variable, Quantity.Log10Mfpt) : null;
         return new Answer(method, estimate, logarithm?.Value ?? double.NaN);
     }
 
     /// <summary>A method's estimate, if it has one that can be compared.</summary>
-    private Estimate? Find(Method method, string variable, Quantity quantity)
+    /// <param name="near">Chooses among several, as there may be of critical values.</param>
+    private Estimate? Find(Method method, string variable, Quantity quantity, double near = 0)
     {
         if (!Compared.Contains(quantity))
             return null;
         var own = _all.Where(row => row.Method == method).Select(row => row.Estimate);
-        var found = own.FirstOrDefault(estimate => estimate.Variable == variable && estimate.Quantity == quantity);
+        var alike = own.Where(estimate => estimate.Variable == variable && estimate.Quantity == quantity);
+        var found = alike.MinBy(estimate => Math.Abs(estimate.Value - near));
         if (found is null || found.Verdict.Status > Status.Warning)
             return null;
 

@@ -59,6 +59,12 @@ internal sealed class Preparer(Model model)
             inputs = [.. parameters, .. found.State];
         }
 
+        return StartFrom(inputs);
+    }
+
+    /// <summary>The same with every input given.</summary>
+    public Situation StartFrom(double[] inputs)
+    {
         double[] start = _start.Evaluate(inputs);
         foreach (var (species, value) in model.Species.Zip(start))
         {

@@ -99,8 +99,7 @@ internal static class MeanField
     /// </summary>
     private static Expr SpreadOut(Expr function, Draw draw)
     {
-        var square = DrawSeries.Of(Expr.Symbol(draw.Symbol).Squared(), draw.Symbol)!.MeanOver(draw)!;
-        var sd = (square - draw.Mean.Squared()).NoLessThan(0).Sqrt();
+        var sd = (draw.MeanSquare - draw.Mean.Squared()).NoLessThan(0).Sqrt();
         var high = draw.Mean + (FarOut * sd);
         var low = draw.Mean - (FarOut * sd);
         if (draw.Law is not (Distribution.Normal or Distribution.Uniform))

@@ -35,7 +35,11 @@ internal sealed class EventScales : ITimeScaleSource
     {
         double[][] points = [.. states.Append(initial).OfType<double[]>().Select(state => Rates.Point(inputs, state))];
         double forced = _forcing?.Rate(inputs, points, SizesAmong(points)) ?? 0;
-        double step = Rates.StepFor(Math.Max(_pace.Among(points), forced));
+
+        // Events that only add to tallies move nothing, and a step that grew without limit would hold ever more.
+        bool onlyCounts = Array.TrueForAll(_pace.Flows, flow => flow.IsZero);
+        double counted = onlyCounts ? Rates.LargestFinite(points.Select(_pace.TotalRate)) : 0;
+        double step = Rates.StepFor(Math.Max(Math.Max(_pace.Among(points), forced), counted));
         double needed = _model.IsLeaping
             ? Rates.StepFor(Math.Max(_pace.OfMeanField(points), forced))
             : double.PositiveInfinity;

@@ -1,0 +1,59 @@
+using Ecosim.Core.Solvers.Densities;
+using Ecosim.Core.Solvers.Ode;
+using Ecosim.Experiments.Analyses.Stationary;
+using Ecosim.Experiments.Tables;
+
+namespace Ecosim.Experiments.Analyses.Persistence;
+
+/// <summary>An invasion rate, with the doubts of the method alone.</summary>
+/// <param name="Residence">Null unless the rate is a finite number.</param>
+internal sealed record Growth(Estimate Rate, Residence? Residence = null)
+{
+    /// <summary>The paths, if it was sampled.</summary>
+    public Sampling? Run { get; init; }
+
+    /// <summary>The standard error of a sampled rate, or the error of a solved one.</summary>
+    public double Error => Rate.StdError > 0 ? Rate.StdError : Rate.StepError;
+
+    public static Growth None(string invader, Verdict verdict) =>
+        new(new Estimate(invader, Quantity.InvasionRate).With(verdict));
+
+    public static Growth Solved(string invader, Solved rate, Residence residence) =>
+        new(
+            new Estimate(invader, Quantity.InvasionRate, rate.Value)
+            {
+                Low = rate.Value - rate.Error,
+                High = rate.Value + rate.Error,
+                StepError = rate.Error,
+            },
+            residence
+        );
+
+    public static Growth AmongUnbounded(string invader) =>
+        None(
+            invader,
+            Verdict.Unavailable(
+                $"Without {invader}, another species grows without bound, so there is no long-run state for "
+                    + $"{invader} to invade. Give the residents a carrying capacity."
+            )
+        );
+}
+
+/// <summary>How the species of a rare model stood in the long run.</summary>
+/// <param name="Typical">A value of each.</param>
+/// <param name="Extent">The values that each resident took.</param>
+/// <param name="Lost">The residents that died out.</param>
+internal sealed record Residence(double[] Typical, Extent Extent, string[] Lost);
+
+/// <summary>How much work a rate is worth.</summary>
+/// <param name="PrecisionOf">What to hold against the precision that was asked for. Null for a rough rate.</param>
+internal sealed record Effort(Func<Estimate, double>? PrecisionOf)
+{
+    /// <summary>Enough to guide a search.</summary>
+    public static Effort Rough { get; } = new(PrecisionOf: null);
+
+    /// <summary>The paths that were asked for, whatever precision they reach.</summary>
+    public static Effort Usual { get; } = new(_ => 0);
+
+    public static Effort Full { get; } = new(rate => Accuracy.Reached(rate));
+}
