@@ -14,6 +14,7 @@ internal sealed class Solvers(Rig rig)
     public void Run()
     {
         Equilibria();
+        InvasionMap();
 
         string stiff = "model = \"two-predators\"\n[parameters]\neps = 1e-6\n[trajectories]\nduration = 10\n";
         PerPoint("two-predators at eps 1e-6", stiff, "a", 1, points: 200);
@@ -35,6 +36,16 @@ internal sealed class Solvers(Rig rig)
 
     private static string Passage(string method, string until) =>
         $"[first_passage]\nmethods = \"{method}\"\nuntil = \"{until}\"\n";
+
+    private void InvasionMap()
+    {
+        string map = File.ReadAllText(Repository.PathOf("examples/harvest-refuge/persistence.toml"));
+        Show(
+            "20 by 20 invasion rates of harvest-refuge, two threads, from start to exit",
+            rig.Run(map, TwoThreads),
+            "s"
+        );
+    }
 
     private void Equilibria()
     {

@@ -87,7 +87,7 @@ public class InvaderTests
     [Theory]
     [InlineData("The interval includes zero", "y = 1: y*(0.125 - y) + 0.5*y*w")]
     [InlineData("The interval includes zero", "x = 50: x*(1 - x/100) + 0.5*x*w", "y = 1: y*(0.01*x - 0.875)")]
-    [InlineData("above about 21 (an Allee effect)", "y = 5: y*(y/20 - 1)*(1 - y/100) + 0.1*y*w")]
+    [InlineData("above about 21, as with an Allee effect", "y = 5: y*(y/20 - 1)*(1 - y/100) + 0.1*y*w")]
     [InlineData("Allee effect", "y = 5: y*(y/20 - 1 + 0.5*sin(t))*(1 - y/100)")]
     [InlineData("Allee effect", "y = 80: 0", "every = 1, set = { y = '3*y^2/(20 + y)*exp(-y/200)*0.9 + 0.1*y' }")]
     [InlineData("Allee effect", "y = 1000: y*(1 - y/100000)*(0.4 + w)")]

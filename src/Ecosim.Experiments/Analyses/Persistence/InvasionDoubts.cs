@@ -52,8 +52,8 @@ internal sealed class InvasionDoubts(Invasion invasion, Growth growth, Cancellat
         if (crowding.FindAlleeSize(invasion.At.Inputs, residence.Typical, growth.Rate.Value, reach) is double size)
         {
             return Verdict.Warning(
-                $"But {_name} grows once it is above about {Numbers.Brief(size, 2)} (an Allee effect), so a larger "
-                    + "population may last. See [viability] for its risk."
+                $"But {_name} grows once it is above about {Numbers.Brief(size, 2)}, as with an Allee effect. So a "
+                    + "larger population may last. See [viability] for its risk."
             );
         }
 
