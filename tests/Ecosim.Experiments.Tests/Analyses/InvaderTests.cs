@@ -8,7 +8,7 @@ public class InvaderTests
 {
     [Theory]
     [InlineData("10 - 0.01*S", "E+I")]
-    [InlineData("0", "S E+I")]
+    [InlineData("0", "E+I")]
     [InlineData("0.1*R", "E+I")]
     public void The_exposed_and_the_infectious_vanish_together(string gains, string expected)
     {
@@ -39,7 +39,7 @@ public class InvaderTests
             "V = 0: 0.04*M*I - V",
         ];
         var results = Run(lines, "deterministic");
-        Assert.Equal("S I+V M", NamesIn(results));
+        Assert.Equal("I+V M", NamesIn(results));
         Meets(Math.Sqrt(0.99 * 4) - 1, results.Estimate("invasion_rate", "I+V"));
     }
 

@@ -57,14 +57,20 @@ internal sealed class InvaderFinder(LastingTerms terms, double[] inputs)
     }
 
     /// <summary>
-    /// Whether it only passes on what its feeders give it, whatever the parameters, as the recovered do.
+    /// Whether it only holds individuals, and has no growth of its own whatever the parameters. So do the recovered,
+    /// and the susceptible where there are no births.
     /// </summary>
-    public bool IsSink(Invader invader)
+    public bool IsCompartment(Invader invader)
     {
-        if (invader is not { Species: [string name], Feeders: [_, ..] })
+        if (invader.Species is not [string name])
             return false;
         var anywhere = new RareProbe(_model, Array.ConvertAll(inputs, _ => double.NaN));
-        return !anywhere.LimitsPer(terms[name].NetFlow, invader).Any(growth => growth > 0);
+        var flow = terms[name].NetFlow;
+        if (anywhere.LimitsPer(flow, invader).Any(growth => growth > 0))
+            return false;
+
+        string[] others = [.. Mortal.Except([name])];
+        return invader.Feeders.Length > 0 || (others.Length > 0 && anywhere.VanishesWithout(flow, others));
     }
 
     private static bool Covers(List<Invader> invaders, string name) =>

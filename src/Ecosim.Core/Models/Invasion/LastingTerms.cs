@@ -64,7 +64,7 @@ internal sealed class LastingTerms
 
     private bool SwitchesOnce(Expr node)
     {
-        if (!node.IsInequality() || !node.Mentions([Expr.Time.Name]))
+        if (!(node.IsInequality() || node.Op == Op.Equal) || !node.Mentions([Expr.Time.Name]))
             return false;
         bool isSmooth = !Graph.Nodes(node.Margin()).Exists(part => part.IsJump() || part.IsKink());
         bool isOfTimeAlone = Graph.Symbols(node).All(name => name == Expr.Time.Name || Model.Inputs.Contains(name));

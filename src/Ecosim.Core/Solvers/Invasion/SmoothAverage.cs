@@ -50,8 +50,8 @@ internal sealed class SmoothAverage
     private const int FewestWindows = 3;
     private const int MostWindows = 40;
 
-    private static readonly Expr From = Expr.Symbol("@from");
-    private static readonly Expr Length = Expr.Symbol("@length");
+    private static readonly Expr From = Expr.Symbol("the window's start");
+    private static readonly Expr Length = Expr.Symbol("its length");
     private static readonly Expr Sum = Expr.Symbol("the mean growth");
 
     private readonly Model _model;

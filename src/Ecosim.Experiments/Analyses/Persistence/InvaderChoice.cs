@@ -31,7 +31,7 @@ internal sealed class InvaderChoice
     public Candidate[] Among(InvaderFinder finder)
     {
         var invaders = finder.FindAll();
-        Invader[] deciding = [.. invaders.Where(invader => !finder.IsSink(invader))];
+        Invader[] deciding = [.. invaders.Where(invader => !finder.IsCompartment(invader))];
         if (AsksForAll && deciding.Length > 0)
             return Array.ConvertAll(deciding, invader => new Candidate(invader.Name, invader));
 

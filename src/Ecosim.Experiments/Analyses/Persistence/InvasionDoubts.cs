@@ -28,6 +28,12 @@ internal sealed class InvasionDoubts(Invasion invasion, Growth growth, Cancellat
 
     private double[] Parameters => invasion.Whole.Inputs[.._model.Parameters.Count];
 
+    /// <summary>The residents that start at zero and stay there.</summary>
+    private IEnumerable<string> Absent =>
+        Rare.Residents.Where(
+            (name, i) => !_model.IsSigned(name) && invasion.At.Start[i] == 0 && growth.Residence!.Extent.Max[i] == 0
+        );
+
     public Verdict All() => OnResidents().And(OnLargerNumbers());
 
     /// <summary>Those that concern the setting in which the rate was found.</summary>
@@ -97,14 +103,9 @@ internal sealed class InvasionDoubts(Invasion invasion, Growth growth, Cancellat
 
     private Verdict OnAbsent()
     {
-        var extent = growth.Residence!.Extent;
-        var absent = Rare.Residents.Where(
-            (name, i) => !_model.IsSigned(name) && invasion.At.Start[i] == 0 && extent.Max[i] == 0
-        );
-        string names = string.Join(", ", absent.Where(name => !HelpedByInvader([name]).Contains(name)));
-        return names.Length == 0
-            ? Verdict.Ok
-            : new Verdict(Status.Ok, $"The residents do not include {names}, whose start is zero.");
+        string names = string.Join(", ", Absent.Except(HelpedByInvader()));
+        string note = names.Length > 0 ? $"The residents do not include {names}, whose start is zero." : "";
+        return new Verdict(Status.Ok, note);
     }
 
     /// <summary>That a predator starves without its prey is the expected course, and no doubt.</summary>
@@ -123,7 +124,7 @@ internal sealed class InvasionDoubts(Invasion invasion, Growth growth, Cancellat
             );
         }
 
-        string unhelped = string.Join(", ", residence.Lost.Except(HelpedByInvader(residence.Lost)));
+        string unhelped = string.Join(", ", residence.Lost.Except(HelpedByInvader()));
         if (unhelped.Length == 0)
             return new Verdict(Status.Ok, $"Without {_name}, {names} would die out.");
         return Verdict.Warning(
@@ -132,20 +133,20 @@ internal sealed class InvasionDoubts(Invasion invasion, Growth growth, Cancellat
         );
     }
 
-    /// <summary>Those of some residents that gain from the invader, or from another of them that does.</summary>
-    private List<string> HelpedByInvader(string[] residents)
+    /// <summary>The invader, the missing residents that gain from it, those that gain from them, and so on.</summary>
+    private List<string> HelpedByInvader()
     {
-        var finder = invasion.Community.Finder(Parameters);
+        string[] missing = [.. growth.Residence!.Lost, .. Absent];
         List<string> helped = [.. invasion.Form.Invader.Missing];
-        while (
-            residents.Except(helped).FirstOrDefault(one => helped.Exists(other => finder.Benefits(one, other)))
-                is string next
-        )
-        {
-            helped.Add(next);
-        }
+        if (missing.Length == 0)
+            return helped;
 
+        var finder = invasion.Community.Finder(Parameters);
+        while (missing.Except(helped).FirstOrDefault(GainsFromHelped) is string next)
+            helped.Add(next);
         return helped;
+
+        bool GainsFromHelped(string resident) => helped.Exists(other => finder.Benefits(resident, other));
     }
 
     private bool DependsOnRatio(Residence residence)
