@@ -191,6 +191,13 @@ public class InvasionRateTests
     }
 
     [Fact]
+    public void Stages_with_a_breeding_season_grow_by_their_yearly_factor()
+    {
+        string[] lines = ["j = 1: if(mod(t, 365) < 60, 0.2, 0)*a - 0.1*j", "a = 1: 0.05*j - 0.005*a - a^2"];
+        Meets(Math.Log(8.5111541993) / 365, Rate("j+a", lines, "deterministic"));
+    }
+
+    [Fact]
     public void A_switch_that_comes_once_is_over()
     {
         Meets(0.4, Direct.Run("model = 'logistic-quota'\n[persistence]").Estimate("invasion_rate"));

@@ -158,4 +158,23 @@ public class TroughTests
         Assert.Contains("Not settled: x was still falling", mean.Note, StringComparison.Ordinal);
         Assert.DoesNotContain("dying", mean.Note, StringComparison.Ordinal);
     }
+
+    [Theory]
+    [InlineData(61)]
+    [InlineData(100)]
+    [InlineData(3650)]
+    public void A_stage_that_is_fed_again_after_a_long_fast_leaves_the_other_as_it_was(double every)
+    {
+        // The yearly factor is the larger eigenvalue of a product of two matrix exponentials.
+        string model = Typed.Many(("if(mod(t, 365) < 60, 0.2, 0)*y - 0.1*x", 1), ("0.05*x - 0.005*y", 1));
+        double[] last = [.. ((int[])[5, 10]).Select(years => AdultsAfter(years))];
+        Near.Relative(Math.Pow(8.5111541993, 5), last[1] / last[0], 1e-7);
+
+        double AdultsAfter(int years)
+        {
+            double span = 365.0 * years;
+            string keys = $"duration = {span}\nevery = {span / Math.Ceiling(span / every)}";
+            return Direct.Run($"{model}\n[trajectories]\n{keys}").Estimate("final", "y").Value;
+        }
+    }
 }

@@ -40,6 +40,8 @@ internal sealed class FlowStep(FlowEquations equations, FlowField field)
     /// <summary>The rates of the coordinates at the start.</summary>
     private readonly double[] _slopes = new double[field.Size];
 
+    private bool _wasInstant;
+
     public FlowPoint From { get; } = new(field.Size);
 
     public FlowPoint To { get; } = new(field.Size);
@@ -76,6 +78,11 @@ internal sealed class FlowStep(FlowEquations equations, FlowField field)
     /// <param name="isInstant">Whether the step is as short as time can resolve, and still may hold a jump.</param>
     public void Prepare(double h, bool isInstant)
     {
+        // The stages of a longer step that failed may have been anywhere, so their rates say nothing of an instant's.
+        if (!_wasInstant)
+            Array.Clear(field.Overflows);
+        _wasInstant = isInstant;
+
         field.Equations.SwitchTime = From.Time + (h / 2);
         ReadRatesAndHolds();
         for (int i = 0; i < field.Size; i++)
