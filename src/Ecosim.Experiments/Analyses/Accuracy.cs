@@ -34,10 +34,21 @@ internal sealed record Accuracy(int Paths, double? Precision, int MaxPaths, bool
     /// <summary>Numbers of paths are multiples of this, which fills whole vectors.</summary>
     private const int Grain = 16;
 
+    /// <summary>Whether a method may take fewer than <see cref="Paths"/> where they are dear.</summary>
+    public bool IsAuto { get; private init; }
+
     /// <param name="usual">The paths when no precision is given.</param>
     /// <param name="first">The paths to begin with when one is.</param>
     /// <param name="hasOwnPrecision">Whether a method aims at a precision even if none is given.</param>
-    public static Accuracy Read(Section section, Study study, int usual, int first, bool hasOwnPrecision = false)
+    /// <param name="mayBeAuto">Whether the paths, if nothing sets them, are left to be chosen at each point.</param>
+    public static Accuracy Read(
+        Section section,
+        Study study,
+        int usual,
+        int first,
+        bool hasOwnPrecision = false,
+        bool mayBeAuto = false
+    )
     {
         double? precision = section.Number("precision");
         if (precision is double given and not (>= FinestPrecision and < 1))
@@ -51,12 +62,13 @@ internal sealed record Accuracy(int Paths, double? Precision, int MaxPaths, bool
         bool hasMaxPaths = section["max_paths"] is not null;
         int maxPaths = precision is null && !hasMaxPaths ? UsualMaxPaths : ReadMaxPaths(section);
         int unsetPaths = precision is null ? usual : Math.Min(first, maxPaths);
-        int paths = (int)section.Integer("paths", unsetPaths, 1, Limits.Paths);
+        bool isAuto = mayBeAuto && precision is null && section.IsAuto("paths");
+        int paths = isAuto ? usual : (int)section.Integer("paths", unsetPaths, 1, Limits.Paths);
         if (precision is not null && paths > maxPaths)
             throw section.Error("paths", $"is above max_paths ({Numbers.Count(maxPaths)}).");
         if (precision is null && hasMaxPaths && !hasOwnPrecision)
             study.Warnings.Add(section.Where("max_paths"), "max_paths has no effect without a precision.");
-        return new Accuracy(paths, precision, maxPaths, section.Flag("check_step", false));
+        return new Accuracy(paths, precision, maxPaths, section.Flag("check_step", false)) { IsAuto = isAuto };
     }
 
     /// <summary>

@@ -72,6 +72,9 @@ internal abstract class Analysis
     /// <summary>What it observes along the paths, or the condition that ends them.</summary>
     protected virtual IReadOnlyList<Expr> Watched => [];
 
+    /// <summary>Whether its simulations have no step.</summary>
+    protected virtual bool IsExact => Study.Model.IsExact;
+
     /// <summary>The expressions of the <c>[averaging]</c> table, if that method is used.</summary>
     protected IEnumerable<Expr> BaseExpressions =>
         Methods.Contains(Method.Averaging) && Study.Base is { } declared ? declared.Expressions : [];
@@ -139,7 +142,7 @@ internal abstract class Analysis
             else if (at is not null && method != Method.Deterministic)
                 rows.Judge(method, Study.Preparer.JudgeNoise(at));
 
-            if (Study.Model.IsExact && method is Method.MonteCarlo or Method.Splitting)
+            if (IsExact && method is Method.MonteCarlo or Method.Splitting)
                 rows.MarkExact(method);
         }
 

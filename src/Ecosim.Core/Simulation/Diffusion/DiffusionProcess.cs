@@ -6,6 +6,7 @@ using Ecosim.Core.Simulation.Diffusion.Refinement;
 using Ecosim.Core.Simulation.Diffusion.Scales;
 using Ecosim.Core.Simulation.Diffusion.Stepping;
 using Ecosim.Core.Simulation.Paths;
+using Ecosim.Core.Simulation.Scales;
 
 namespace Ecosim.Core.Simulation.Diffusion;
 
@@ -19,16 +20,30 @@ internal sealed class DiffusionProcess(Model model, Boundary? boundary, VectorWi
     private const int MostDrawsForLongBlock = 4;
     private const int LongBlock = 8;
 
+    /// <summary>A random event has its step redone in two pieces, which costs about this many steps.</summary>
+    private const int EventCost = 50;
+
     /// <summary>A state is just short of the boundary if scaling it by one of these puts it there.</summary>
     private static readonly double[] NearScalings = [1.03, 0.97];
 
     private readonly StepKernels _kernels = new(model, boundary, width);
+
+    private readonly Lazy<EventPace> _pace = new(() => new EventPace(model));
 
     public Model Model => model;
 
     public int StepCost => _kernels.StepCost;
 
     public int FastestBlock => _kernels.DrawsPerStep <= MostDrawsForLongBlock ? LongBlock : PathBatch.ShortestBlock;
+
+    /// <summary>The events are taken to keep the rate that they have at the start.</summary>
+    public double EffortOf(PathSettings settings, double steps)
+    {
+        if (model.Events.Count == 0)
+            return steps;
+        double rate = _pace.Value.TotalRate(Rates.Point(settings.Inputs, model.Layout.StateOf(settings.Start)));
+        return rate is > 0 and < double.PositiveInfinity ? steps * (1 + (EventCost * rate * settings.Dt)) : steps;
+    }
 
     public PathBatch CreateBatch(PathSettings settings, int stepsPerBlock, CancellationToken cancellation) =>
         new DiffusionBatch(_kernels, settings, stepsPerBlock, cancellation);

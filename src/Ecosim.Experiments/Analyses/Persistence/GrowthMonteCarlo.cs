@@ -20,6 +20,14 @@ internal sealed class GrowthMonteCarlo
     /// <summary>A resident is dying out once its logarithm has fallen by this much while it was sampled.</summary>
     private const double FatalFall = 5;
 
+    /// <summary>
+    /// Unless the user gives the paths, they are as many as this many operations allow: a few seconds.
+    /// </summary>
+    private const double UsualWork = 2e10;
+
+    /// <summary>The step is audited if the rate's error is below this share of the growth's sd.</summary>
+    private const double WeakNoise = 1e-3;
+
     private readonly RareModel _rare;
     private readonly string _invader;
     private readonly SamplingOptions _sampling;
@@ -80,6 +88,17 @@ internal sealed class GrowthMonteCarlo
         return fate.Extinct == paths || (isFalling && fate.LogChangeWhenRare.Value <= 0);
     }
 
+    private static bool IsWeak(Samples growth) =>
+        growth.Sd.Value > growth.Resolution && growth.Mean.StdError < WeakNoise * growth.Sd.Value;
+
+    private int PathsFor(StationarySetup setup)
+    {
+        if (!_accuracy.IsAuto)
+            return _accuracy.Paths;
+        double batches = Math.Floor(UsualWork / (StepPilot.Paths * _planner.Simulator.PathCost(setup)));
+        return (int)Math.Clamp(StepPilot.Paths * batches, StepPilot.Paths, _accuracy.Paths);
+    }
+
     private Growth Failed(PathFailure failure) =>
         failure.Kind == FailureKind.Overgrown
             ? Growth.AmongUnbounded(_invader)
@@ -92,7 +111,7 @@ internal sealed class GrowthMonteCarlo
         Rounds rounds
     )
     {
-        int paths = effort == Effort.Rough ? StepPilot.Paths : _accuracy.Paths;
+        int paths = effort == Effort.Rough ? StepPilot.Paths : PathsFor(setup);
         var run = new Sampling(
             setup,
             plan.Pilot.Initial,
@@ -109,7 +128,7 @@ internal sealed class GrowthMonteCarlo
         Estimate[] rate = [RateOf(run).With(shortfall)];
         if (run.Tally.Failure is null && _accuracy.ChecksStep)
             rate = await StepCheck.Apply(rate, (int)run.Tally.Paths, setup.Paths.Dt, rounds, Round, Estimates);
-        else if (run.Tally.Failure is null && IsAudited)
+        else if (run.Tally.Failure is null && IsAudited && IsWeak(run.Variable(0)))
             rate = await StepAudit.Measure(rate, rounds, Round, Estimates);
         return (run, rate[0]);
 
@@ -126,7 +145,11 @@ internal sealed class GrowthMonteCarlo
             return new Estimate(_invader, Quantity.InvasionRate);
         var samples = run.Variable(0);
         var mean = samples.Mean with { StdError = Math.Max(samples.Mean.StdError, samples.Resolution) };
-        return Estimate.Of(_invader, Quantity.InvasionRate, mean, run.Tally.Paths) with { Samples = run.Tally.Paths };
+        return Estimate.Of(_invader, Quantity.InvasionRate, mean, run.Tally.Paths) with
+        {
+            Samples = run.Tally.Paths,
+            StepError = _rare.Model.IsExact ? 0 : double.NaN,
+        };
     }
 
     private Residence ResidenceOf(Sampling run)

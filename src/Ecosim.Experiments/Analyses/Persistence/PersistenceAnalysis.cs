@@ -32,7 +32,7 @@ internal sealed class PersistenceAnalysis : Analysis
         : base(section, study, Offer.MonteCarlo, FokkerPlanck, Offer.Deterministic)
     {
         _choice = new InvaderChoice(section, study.Model);
-        var sampling = SamplingOptions.Read(section, study, firstPaths: 256);
+        var sampling = SamplingOptions.Read(section, study, firstPaths: 256, mayBeAuto: true);
         _community = new Community(study.Model, study.Seed, sampling);
         if (section["parameter"] is null && section["from"] is null && section["to"] is null)
             return;
@@ -45,6 +45,9 @@ internal sealed class PersistenceAnalysis : Analysis
     public override IEnumerable<Expr> Expressions => Study.Model.Expressions.Concat(_critical?.Expressions ?? []);
 
     public override IEnumerable<Table> Tables => [Table.Estimates, Table.Settings];
+
+    /// <summary>Exact residents may still need a step, for the invader's shares.</summary>
+    protected override bool IsExact => false;
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)
     {
@@ -91,7 +94,7 @@ internal sealed class PersistenceAnalysis : Analysis
     private async Task AddRates(Method method, Candidate[] candidates, double[] parameters, Rounds rounds, Rows rows)
     {
         var at = _community.Prepare(parameters, rounds);
-        List<Sampling> runs = [];
+        List<(Model Model, Sampling Run)> runs = [];
         foreach (var (name, invader, obstacle) in candidates)
         {
             if (invader is null || at.Obstacle is not null)
@@ -106,11 +109,13 @@ internal sealed class PersistenceAnalysis : Analysis
             var doubts = growth.Rate.Verdict.And(new InvasionDoubts(invasion, growth, rounds.Cancellation).All());
             rows.AddEstimates(method, [growth.Rate with { Verdict = conclusion.And(doubts) }]);
             if (growth.Run is { } run)
-                runs.Add(run);
+                runs.Add((invasion.Solvers.Rare.Model, run));
         }
 
         // The table has no column for the variable, so it gives the settings of the longest run.
-        if (runs.MaxBy(run => run.Setup.Steps) is { } longest)
-            StationaryRows.AddSettings(rows, Study.Model, longest.Setup, longest.Tally.Paths);
+        if (runs.Count == 0)
+            return;
+        var (model, longest) = runs.MaxBy(one => one.Run.Setup.Steps);
+        StationaryRows.AddSettings(rows, model, longest.Setup, longest.Tally.Paths);
     }
 }
