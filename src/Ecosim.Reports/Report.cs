@@ -35,6 +35,7 @@ public static class Report
             densities.PassageTimes(),
             .. EstimateFigures.Of(results),
             SurvivalFigure.Of(results),
+            RiskFigure.Of(results),
             .. new TrajectoryFigures(results).All(),
             .. new ThresholdFigures(results).All(),
             .. new EquilibriumFigures(results).All(),

@@ -38,6 +38,7 @@ internal readonly record struct PathIdentity(long Seed, PathFamily Family, int I
         Delay = 12,
         Events = 14,
         Bridges = 16,
+        Dips = 32,
     }
 
     /// <summary>The source of the normals that drive the path.</summary>
@@ -64,6 +65,9 @@ internal readonly record struct PathIdentity(long Seed, PathFamily Family, int I
 
     /// <summary>The source of the noise's detail within one step.</summary>
     public Xoshiro Refinement(long step) => Stream(Purpose.Refinement, step);
+
+    /// <summary>The source of the minima within the parts of one step.</summary>
+    public Xoshiro Dips(long step) => Stream(Purpose.Dips, step);
 
     /// <summary>The source of the moment within a step at which a boundary was met.</summary>
     public Xoshiro CrossingTime(long step) => Stream(Purpose.CrossingTime, step);

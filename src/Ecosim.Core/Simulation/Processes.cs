@@ -19,6 +19,12 @@ internal static class Processes
     public static IProcess Compile(Model model, Boundary? boundary, VectorWidth width) =>
         model.HasEventsAlone ? new EventProcess(model, boundary, width) : new DiffusionProcess(model, boundary, width);
 
+    /// <summary>A process with no boundary, whose paths keep the minima of some functions.</summary>
+    public static IProcess Compile(Model model, MinimaCode minima, VectorWidth width) =>
+        model.HasEventsAlone
+            ? new EventProcess(model, boundary: null, width, minima)
+            : new DiffusionProcess(model, boundary: null, width, minima);
+
     /// <summary>
     /// Tells from the inputs and the start whether Stratonovich noise jumps at a switch that it carries paths across.
     /// </summary>

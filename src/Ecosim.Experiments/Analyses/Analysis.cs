@@ -8,6 +8,7 @@ using Ecosim.Experiments.Analyses.Optimum;
 using Ecosim.Experiments.Analyses.Stationary;
 using Ecosim.Experiments.Analyses.Thresholds;
 using Ecosim.Experiments.Analyses.Trajectories;
+using Ecosim.Experiments.Analyses.Viability;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Input.Toml;
 using Ecosim.Experiments.Planning;
@@ -45,6 +46,7 @@ internal abstract class Analysis
             Reader("equilibria", EquilibriaAnalysis.Keys, (table, study) => new EquilibriaAnalysis(table, study)),
             Reader("thresholds", ThresholdsAnalysis.Keys, (table, study) => new ThresholdsAnalysis(table, study)),
             Reader("optimum", OptimumAnalysis.Keys, (table, study) => new OptimumAnalysis(table, study)),
+            Reader("viability", ViabilityOptions.Keys, (table, study) => new ViabilityAnalysis(table, study)),
         ]);
 
     public string Name => _section.Name;

@@ -93,6 +93,19 @@ internal sealed record Estimate(string Variable, Quantity Quantity, double Value
         };
     }
 
+    /// <summary>A share of independent paths, with Wilson's interval.</summary>
+    public static Estimate Share(string variable, Quantity quantity, long count, long paths)
+    {
+        double share = (double)count / paths;
+        var (low, high) = Intervals.Proportion(count, paths);
+        return new Estimate(variable, quantity, share)
+        {
+            StdError = Math.Sqrt(share * (1 - share) / paths),
+            Low = low,
+            High = high,
+        };
+    }
+
     /// <summary>This estimate with a further verdict joined to its own.</summary>
     public Estimate With(Verdict? verdict) => this with { Verdict = Verdict.And(verdict) };
 }

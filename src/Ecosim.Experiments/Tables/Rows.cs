@@ -90,6 +90,15 @@ internal sealed class Rows(string analysis)
         double[] values
     ) => Add(Table.Trajectories, times.Length, [method.Spelt(), variable, series.Spelt(), path, times, values]);
 
+    /// <param name="risks">Of falling to each of the levels.</param>
+    public void AddRisks(Method method, string variable, double[] levels, Estimate[] risks)
+    {
+        double[] values = Array.ConvertAll(risks, risk => risk.Value);
+        double[] lows = Array.ConvertAll(risks, risk => risk.Low);
+        double[] highs = Array.ConvertAll(risks, risk => risk.High);
+        Add(Table.Risks, levels.Length, [method.Spelt(), variable, levels, values, lows, highs]);
+    }
+
     public void AddSettings(Method method, params (Setting Setting, double Value)[] settings)
     {
         string[] names = Array.ConvertAll(settings, entry => entry.Setting.Spelt());

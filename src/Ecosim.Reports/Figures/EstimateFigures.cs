@@ -65,6 +65,7 @@ internal sealed class EstimateFigures
             "q50" => "median",
             "q95" => "95% quantile",
             "final" => "final value",
+            "minimum" => "expected minimum",
             "argmax" => "optimal value",
             _ => quantity.Replace('_', ' '),
         };

@@ -3,6 +3,7 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Simulation.Diffusion.Crossing;
 using Ecosim.Core.Simulation.Diffusion.Jumps;
+using Ecosim.Core.Simulation.Diffusion.Minima;
 using Ecosim.Core.Simulation.Diffusion.Refinement;
 using Ecosim.Core.Simulation.Diffusion.Stepping;
 using Ecosim.Core.Simulation.Paths;
@@ -31,6 +32,7 @@ internal sealed class DiffusionBatch : PathBatch
     private readonly SpeciesRange[] _ranges;
     private readonly CrossingDetector? _detector;
     private readonly LaneJumps? _jumps;
+    private readonly DiffusionMinima? _minima;
     private readonly CancellationToken _cancellation;
 
     // A step reads one table and writes the other, so they take turns to hold the present state.
@@ -62,7 +64,8 @@ internal sealed class DiffusionBatch : PathBatch
         _odd = new LaneRows(kernels.Rows);
         _before = kernels.NewGaugedState();
         _after = kernels.NewGaugedState();
-        _jumps = kernels.Jumps is null ? null : new LaneJumps(kernels, kernels.Jumps, settings, () => Refiner);
+        _minima = kernels.Dips is null ? null : new DiffusionMinima(kernels.Dips, kernels.Model, settings.Inputs);
+        _jumps = kernels.Jumps is null ? null : new LaneJumps(kernels, kernels.Jumps, settings, () => Refiner, _minima);
     }
 
     public override LaneRows State => (Clock & 1) == 0 ? _even : _odd;
@@ -75,7 +78,8 @@ internal sealed class DiffusionBatch : PathBatch
     private LaneRows Previous => (Clock & 1) == 0 ? _odd : _even;
 
     /// <summary>Made when it is first needed, since most models never need it.</summary>
-    private StepRefiner Refiner => _refiner ??= new StepRefiner(_kernels, Settings, _detector, Totals, Incidents);
+    private StepRefiner Refiner =>
+        _refiner ??= new StepRefiner(_kernels, Settings, _detector, Totals, Incidents) { Minima = _minima };
 
     private CrossingDetector Detector => _detector ?? throw new InvalidOperationException("There is no boundary.");
 
@@ -104,7 +108,12 @@ internal sealed class DiffusionBatch : PathBatch
             );
             Clock += taken;
             foreach (int lane in new LaneSet(rough))
-                Refine(lane);
+            {
+                if (_minima is null)
+                    Refine(lane);
+                else
+                    RefineWith(_minima, lane);
+            }
         }
     }
 
@@ -138,6 +147,8 @@ internal sealed class DiffusionBatch : PathBatch
     }
 
     public override double[] StateBeforeEnd(int lane) => ReadState(Previous, lane);
+
+    public override ReadOnlySpan<double> Minima(int function) => State.Row(_kernels.MinimaRow + function)[..Lanes];
 
     public override bool StaysAtZero(int species, int lane, double trace)
     {
@@ -212,7 +223,10 @@ internal sealed class DiffusionBatch : PathBatch
             SetInitialState(lane);
         else
             State.SetLane(lane, from.State);
+        _minima?.Begin(StateOf(lane));
         _hasJumpedBeyond = _jumps is not null && _jumps.Start(State, lane, PathIn(lane), isNew: from is null);
+        if (_minima is not null)
+            State.SetLane(lane, _minima.Lowest, _kernels.MinimaRow);
         WriteGauge(lane);
     }
 
@@ -343,6 +357,15 @@ internal sealed class DiffusionBatch : PathBatch
         State.SetLane(lane, refiner.Current.State.AsSpan(0, Layout.SpeciesCount));
         refiner.Current.WriteGaugeTo(State, lane);
         return arrival;
+    }
+
+    /// <summary>Redoes a lane's last step, and with it the minima that the kernel found in that step.</summary>
+    private void RefineWith(DiffusionMinima minima, int lane)
+    {
+        Previous.GetLane(lane, minima.Lowest, _kernels.MinimaRow);
+        minima.BeginStep(PathIn(lane), Age(lane));
+        Refine(lane);
+        State.SetLane(lane, minima.Lowest, _kernels.MinimaRow);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

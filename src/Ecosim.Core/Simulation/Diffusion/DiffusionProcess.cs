@@ -13,7 +13,8 @@ namespace Ecosim.Core.Simulation.Diffusion;
 /// Simulates stochastic differential equations with a fixed step. Vector kernels take the steps (Stepping), scalar code
 /// redoes the few that were not smooth (Refinement), and a Brownian bridge finds a boundary between steps (Crossing).
 /// </summary>
-internal sealed class DiffusionProcess(Model model, Boundary? boundary, VectorWidth width) : IProcess
+internal sealed class DiffusionProcess(Model model, Boundary? boundary, VectorWidth width, MinimaCode? minima = null)
+    : IProcess
 {
     /// <summary>With more normals a step, those of a longer block would crowd the processor's nearest cache.</summary>
     private const int MostDrawsForLongBlock = 4;
@@ -22,7 +23,7 @@ internal sealed class DiffusionProcess(Model model, Boundary? boundary, VectorWi
     /// <summary>A state is just short of the boundary if scaling it by one of these puts it there.</summary>
     private static readonly double[] NearScalings = [1.03, 0.97];
 
-    private readonly StepKernels _kernels = new(model, boundary, width);
+    private readonly StepKernels _kernels = new(model, boundary, width, minima);
 
     public Model Model => model;
 

@@ -36,7 +36,18 @@ internal abstract class EventBatch(EventProcess process, PathSettings settings, 
 
     protected EventPath[] Paths { get; private set; } = new EventPath[LaneRows.Lanes];
 
-    protected ExactTurn Turn { get; } = new(process.TurnCode, settings.Inputs);
+    protected ExactTurn Turn { get; } =
+        new(
+            process.TurnCode,
+            settings.Inputs,
+            process.Minima is { } code ? new PathMinima(code, settings.Inputs) : null
+        );
+
+    /// <summary>Every path's minima, a row for each. There are no rows unless the process keeps them.</summary>
+    protected LaneRows Lowest { get; } = new(process.Minima?.Functions.Count ?? 0);
+
+    /// <summary>Those of the one path that <see cref="Turn"/> is moving.</summary>
+    protected double[] CurrentLowest => Turn.Queue.Minima?.Lowest ?? [];
 
     /// <summary>Room for one path's state.</summary>
     protected double[] Current { get; } = new double[process.Model.Layout.Size];
@@ -44,6 +55,8 @@ internal abstract class EventBatch(EventProcess process, PathSettings settings, 
     public override bool StartsBeyond(int lane) => _startedBeyond.Contains(lane);
 
     public override double[] StateBeforeEnd(int lane) => StateOf(lane);
+
+    public override ReadOnlySpan<double> Minima(int function) => Lowest.Row(function)[..Lanes];
 
     public override bool StaysAtZero(int species, int lane, double trace) =>
         !process.Revival.IsPossible(species, Settings.Inputs, StateOf(lane));
@@ -55,6 +68,7 @@ internal abstract class EventBatch(EventProcess process, PathSettings settings, 
     {
         base.Save(writer);
         State.Save(writer);
+        Lowest.Save(writer);
         writer.WriteArray<EventPath>(Paths);
     }
 
@@ -62,10 +76,15 @@ internal abstract class EventBatch(EventProcess process, PathSettings settings, 
     {
         base.Load(reader);
         State.Load(reader);
+        Lowest.Load(reader);
         Paths = reader.ReadArray<EventPath>();
     }
 
-    public override void Dispose() => State.Dispose();
+    public override void Dispose()
+    {
+        State.Dispose();
+        Lowest.Dispose();
+    }
 
     protected override void StartLane(int lane, PathClone? from)
     {
@@ -74,11 +93,13 @@ internal abstract class EventBatch(EventProcess process, PathSettings settings, 
         bool isBeyond = from is null ? Begin(lane, ref path) : GoOnFrom(from, ref path);
         _startedBeyond = isBeyond ? _startedBeyond.With(lane) : _startedBeyond.Without(lane);
         State.SetLane(lane, Current);
+        Lowest.SetLane(lane, CurrentLowest);
     }
 
     protected override void CopyLane(int from, int to)
     {
         State.CopyLane(from, to);
+        Lowest.CopyLane(from, to);
         Paths[to] = Paths[from];
     }
 
@@ -103,12 +124,14 @@ internal abstract class EventBatch(EventProcess process, PathSettings settings, 
         Array.Clear(Current);
         (Settings.Shake > 0 ? ShakenStart(ref random) : Settings.Start).CopyTo(Current, 0);
         path.Origin = Settings.Stagger > 0 ? Settings.Stagger * random.Uniform() : 0;
+        Turn.Queue.Minima?.Begin(Current);
         return Turn.Queue.Begin(Current, ref path.Random, out path.NextMoment);
     }
 
     private bool GoOnFrom(PathClone from, ref EventPath path)
     {
         from.State.CopyTo(Current, 0);
+        Turn.Queue.Minima?.Begin(Current);
         path.Origin = Current[Layout.Time];
         path.NextMoment = Turn.Queue.Timetable.NextAfter(path.Origin);
         return Turn.Queue.IsBeyond(Current);

@@ -24,24 +24,30 @@ internal sealed class EventProcess : IProcess
 
     private readonly Lazy<RaceKernels> _raceKernels;
     private readonly Lazy<LeapCode> _leapCode;
+    private readonly Lazy<Kernel?> _leapDips;
     private readonly Lazy<TimeScales> _plainScales;
 
     /// <summary>By the inputs of the point. A point asks for its forecast at each of its rounds.</summary>
     private readonly ConditionalWeakTable<double[], EventForecast> _forecasts = [];
 
-    public EventProcess(Model model, Boundary? boundary, VectorWidth width)
+    public EventProcess(Model model, Boundary? boundary, VectorWidth width, MinimaCode? minima = null)
     {
         var code = new EventCode(model, boundary);
         Model = model;
+        Minima = minima;
         TurnCode = new TurnCode(code);
         Revival = new Revival(model);
         LeapCost = LeapOverhead + (LeapCostPerEvent * code.Random.Length);
-        _raceKernels = new(() => new RaceKernels(code, width));
+        _raceKernels = new(() => new RaceKernels(code, width, minima));
+        _leapDips = new(() => minima is null ? null : Leaping.LeapDips.Compile(code, minima));
         _leapCode = new(() => new LeapCode(code));
         _plainScales = new(() => ScalesFor([]));
     }
 
     public Model Model { get; }
+
+    /// <summary>Null unless the paths keep minima.</summary>
+    public MinimaCode? Minima { get; }
 
     public TurnCode TurnCode { get; }
 
@@ -50,6 +56,9 @@ internal sealed class EventProcess : IProcess
     public RaceKernels RaceKernels => _raceKernels.Value;
 
     public LeapCode LeapCode => _leapCode.Value;
+
+    /// <summary>Null unless the paths keep minima.</summary>
+    public Kernel? LeapDips => _leapDips.Value;
 
     /// <summary>The cost of a leap, in operations.</summary>
     public int LeapCost { get; }

@@ -130,6 +130,12 @@ internal abstract class PathBatch(Model model, PathSettings settings, int stepsP
     /// <summary>Whether a species, were it at zero, would gain no more than a trace in a step.</summary>
     public abstract bool StaysAtZero(int species, int lane, double trace);
 
+    /// <summary>
+    /// Lane by lane, the lowest that a function of the process's <see cref="MinimaCode"/> has been since the path
+    /// began, between steps too.
+    /// </summary>
+    public abstract ReadOnlySpan<double> Minima(int function);
+
     /// <summary>The mean rate of change of a species' logarithm in a state. NaN if it has none.</summary>
     public virtual double LogGrowth(int species, double[] state) => double.NaN;
 

@@ -3,7 +3,7 @@ using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Trajectories;
 
-/// <summary>Takes a range of paths through all the times at which they are recorded, a batch at a time.</summary>
+/// <summary>Records a range of paths at all the times, and counts those on which a species has died out.</summary>
 /// <param name="observe">Computes the variables from the state.</param>
 /// <param name="values">Room for them, a row for each.</param>
 internal sealed class TrajectoryRun(
@@ -12,7 +12,7 @@ internal sealed class TrajectoryRun(
     PathBatch batch,
     BoundKernel observe,
     LaneRows values
-)
+) : BatchRun(paths, batch, setup.Times)
 {
     /// <summary>What it costs to sort a value into its snapshot, in operations.</summary>
     public const int RecordCost = 1500;
@@ -21,88 +21,82 @@ internal sealed class TrajectoryRun(
     private const int EarlyReports = 4;
     private const int SpreadReports = 24;
 
-    private TrajectoryTally _tally = TrajectoryTally.Empty(values.Rows * setup.Times);
-    private int _finishedPaths;
+    private TrajectoryTally _tally = TrajectoryTally.Empty(values.Rows * setup.Times, setup.Extinctions.Length);
 
-    /// <summary>The number of the time to be recorded next.</summary>
-    private int _time;
-    private double _recordingWork;
+    /// <summary>For each of the setup's extinctions, the highest that its species has been seen in each lane.</summary>
+    private List<double[]> _peaks = [.. setup.Extinctions.Select(_ => new double[LaneRows.Lanes])];
 
-    private int FirstInBatch => paths.First + _finishedPaths;
+    protected override long ClockAt(int look) => look * setup.Stride;
 
-    public Slice Continue(byte[]? resume, double budget)
+    protected override void Glance()
     {
-        TallyWire.Resume(resume, Load);
-        try
+        for (int k = 0; k < _peaks.Count; k++)
         {
-            while (_finishedPaths < paths.Count)
-            {
-                if (batch.Work + _recordingWork >= budget)
-                    return Slice.Unfinished(Save);
-                if (batch.Lanes == 0)
-                    batch.Fill(FirstInBatch, paths.Count - _finishedPaths);
-                if (batch.AdvanceToward(_time * setup.Stride))
-                    Record();
-                if (_time == setup.Times)
-                    FinishBatch();
-            }
+            if (!setup.Extinctions[k].GoesByPeak)
+                continue;
+            var row = Batch.State.Row(setup.Extinctions[k].Species);
+            for (int lane = 0; lane < Batch.Lanes; lane++)
+                _peaks[k][lane] = Math.Max(_peaks[k][lane], row[lane]);
         }
-        catch (PathFailedException failed)
-        {
-            _tally.Failure = failed.Failure;
-        }
-
-        _tally.Incidents.Merge(batch.Incidents);
-        return Slice.Complete(_tally);
     }
 
-    private void Record()
+    protected override void Record()
     {
-        batch.CheckRange();
-        observe.Run(ref batch.State[0, 0], ref batch.State[0, 0], ref values[0, 0], batch.Lanes);
+        observe.Run(ref Batch.State[0, 0], ref Batch.State[0, 0], ref values[0, 0], Batch.Lanes);
 
-        int kept = Math.Clamp(setup.Keep - FirstInBatch, 0, batch.Lanes);
-        if (_time == 0)
+        int kept = Math.Clamp(setup.Keep - FirstInBatch, 0, Batch.Lanes);
+        if (Look == 0)
             _tally.Kept.AddRange(Enumerable.Range(0, kept).Select(_ => new double[_tally.Snapshots.Count]));
 
-        bool isReported = _time < EarlyReports || _time % ((setup.Times / SpreadReports) + 1) == 0;
+        bool isReported = Look < EarlyReports || Look % ((setup.Times / SpreadReports) + 1) == 0;
         if (FirstInBatch == 0 && isReported)
-            _tally.Visited.Add(batch.StateOf(_tally.Visited.Count % batch.Lanes));
+            _tally.Visited.Add(Batch.StateOf(_tally.Visited.Count % Batch.Lanes));
 
         int firstKept = _tally.Kept.Count - kept;
         for (int v = 0; v < values.Rows; v++)
         {
-            int place = (v * setup.Times) + _time;
-            var row = values.Row(v)[..batch.Lanes];
+            int place = (v * setup.Times) + Look;
+            var row = values.Row(v)[..Batch.Lanes];
             for (int lane = 0; lane < kept; lane++)
                 _tally.Kept[firstKept + lane][place] = row[lane];
             _tally.Snapshots[place].AddFinite(row);
         }
 
-        _recordingWork += (double)values.Rows * RecordCost * batch.Lanes;
-        _time++;
+        RecordingWork += (double)values.Rows * RecordCost * Batch.Lanes;
+        if (Look == setup.Times - 1)
+            CountExtinct();
     }
 
-    private void FinishBatch()
+    protected override Slice Complete(PathFailure? failure)
     {
-        _finishedPaths += batch.Lanes;
-        _time = 0;
-        batch.Empty();
+        _tally.Failure = failure;
+        _tally.Incidents.Merge(Batch.Incidents);
+        return Slice.Complete(_tally);
     }
 
-    private void Save(BinaryWriter writer)
+    protected override void Save(BinaryWriter writer)
     {
-        batch.Save(writer);
-        writer.Write(_finishedPaths);
-        writer.Write(_time);
         _tally.Write(writer);
+        writer.WriteArrays(_peaks);
     }
 
-    private void Load(BinaryReader reader)
+    protected override void Load(BinaryReader reader)
     {
-        batch.Load(reader);
-        _finishedPaths = reader.ReadInt32();
-        _time = reader.ReadInt32();
         _tally = TrajectoryTally.Read(reader);
+        _peaks = reader.ReadArrays();
+    }
+
+    private void CountExtinct()
+    {
+        foreach (var (k, extinction) in setup.Extinctions.Index())
+        {
+            for (int lane = 0; lane < Batch.Lanes; lane++)
+            {
+                if (extinction.Holds(Batch.State[extinction.Species, lane], _peaks[k][lane]))
+                    _tally.Extinct[k]++;
+            }
+
+            Array.Clear(_peaks[k]);
+        }
     }
 }

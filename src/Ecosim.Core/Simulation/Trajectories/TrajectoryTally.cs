@@ -7,11 +7,31 @@ namespace Ecosim.Core.Simulation.Trajectories;
 /// times in all.
 /// </summary>
 /// <param name="Keep">The paths numbered below this are kept whole.</param>
-public sealed record TrajectorySetup(PathSettings Paths, long Stride, int Times, int Keep);
+public sealed record TrajectorySetup(PathSettings Paths, long Stride, int Times, int Keep)
+{
+    /// <summary>The paths on which each of these holds at the end are counted.</summary>
+    internal Extinction[] Extinctions { get; init; } = [];
+}
 
 /// <summary>One variable at one time, over all paths.</summary>
 public sealed record Snapshot(Moments Moments, Digest Digest)
 {
+    internal static Snapshot Empty() => new(new Moments(size: 1), new Digest());
+
+    internal static Snapshot Read(BinaryReader reader) => new(Moments.Read(reader), Digest.Read(reader));
+
+    internal void Write(BinaryWriter writer)
+    {
+        Moments.Write(writer);
+        Digest.Write(writer);
+    }
+
+    internal void Merge(Snapshot later)
+    {
+        Moments.Merge(later.Moments);
+        Digest.Merge(later.Digest);
+    }
+
     /// <summary>Adds those of the values that are finite. The span is overwritten.</summary>
     internal void AddFinite(Span<double> values)
     {
@@ -50,40 +70,40 @@ public sealed class TrajectoryTally : ITally<TrajectoryTally>
 
     public PathFailure? Failure { get; internal set; }
 
+    /// <summary>For each of the setup's extinctions, the paths on which it held at the end.</summary>
+    internal long[] Extinct { get; private init; } = [];
+
     internal Incidents Incidents { get; private init; } = new();
 
     public static TrajectoryTally Read(BinaryReader reader)
     {
-        var snapshots = reader.ReadList(source => new Snapshot(Moments.Read(source), Digest.Read(source)));
+        var snapshots = reader.ReadList(Snapshot.Read);
         var kept = reader.ReadArrays();
         var visited = reader.ReadArrays();
         return new TrajectoryTally(snapshots, kept, visited)
         {
             Failure = PathFailure.ReadOptional(reader),
             Incidents = Incidents.Read(reader),
+            Extinct = reader.ReadCounts(),
         };
     }
 
     public void Write(BinaryWriter writer)
     {
-        writer.WriteList(Snapshots, snapshot =>
-        {
-            snapshot.Moments.Write(writer);
-            snapshot.Digest.Write(writer);
-        });
+        writer.WriteList(Snapshots, snapshot => snapshot.Write(writer));
         writer.WriteArrays(Kept);
         writer.WriteArrays(Visited);
         PathFailure.WriteOptional(writer, Failure);
         Incidents.Write(writer);
+        writer.WriteCounts(Extinct);
     }
 
     public void Merge(TrajectoryTally later)
     {
         foreach (var (mine, theirs) in Snapshots.Zip(later.Snapshots))
-        {
-            mine.Moments.Merge(theirs.Moments);
-            mine.Digest.Merge(theirs.Digest);
-        }
+            mine.Merge(theirs);
+        for (int k = 0; k < Extinct.Length; k++)
+            Extinct[k] += later.Extinct[k];
 
         Kept.AddRange(later.Kept);
         Visited.AddRange(later.Visited);
@@ -91,9 +111,9 @@ public sealed class TrajectoryTally : ITally<TrajectoryTally>
         Incidents.Merge(later.Incidents);
     }
 
-    internal static TrajectoryTally Empty(int snapshots)
+    internal static TrajectoryTally Empty(int snapshots, int extinctions)
     {
-        var empty = Enumerable.Range(0, snapshots).Select(_ => new Snapshot(new Moments(size: 1), new Digest()));
-        return new TrajectoryTally([.. empty], kept: [], visited: []);
+        var empty = Enumerable.Range(0, snapshots).Select(_ => Snapshot.Empty());
+        return new TrajectoryTally([.. empty], kept: [], visited: []) { Extinct = new long[extinctions] };
     }
 }

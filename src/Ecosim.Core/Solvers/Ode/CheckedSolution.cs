@@ -82,6 +82,9 @@ internal sealed class CheckedSolution
         return [.. differences.Select(difference => IsShadowLost ? double.NaN : difference.Abs.Value)];
     }
 
+    /// <summary>The largest size that a species has been seen to have.</summary>
+    public double PeakOf(int species) => Math.Max(_peaks[species], Flow.PeakOf(species));
+
     private void AdvanceShadow(double time)
     {
         try

@@ -145,6 +145,9 @@ public sealed class Flow : ISolution
         _control.NotePeaks(Now.State);
     }
 
+    /// <summary>The largest size that a species has had at the end of a step.</summary>
+    internal double PeakOf(int species) => _control.PeakOf(species);
+
     /// <summary>A number with the sign of the species' rate, which changes smoothly within a step.</summary>
     internal double Trend(int species) => _field.RateOfCoordinate(species, Now.State[species], Now.Rates[species]);
 

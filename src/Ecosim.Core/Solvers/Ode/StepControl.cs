@@ -91,6 +91,8 @@ internal sealed class StepControl(FlowField field)
     /// <summary>Overrules the proposed length, for a reason other than the error.</summary>
     public void Shorten(double length) => Length = length;
 
+    public double PeakOf(int species) => _peaks[species];
+
     public void NotePeaks(Wide[] state)
     {
         for (int i = 0; i < state.Length; i++)

@@ -87,6 +87,12 @@ internal sealed class EventFlow : ISolution
     /// <summary>If set, it is called at each turn of a species, and before and after each moment's events.</summary>
     public Action? AtExtremes { get; set; }
 
+    /// <summary>If set, it is called after each step of the equations, which it may cut short.</summary>
+    public Action? AfterStep { get; set; }
+
+    /// <summary>If set, it is called before each moment's events, before a trigger acts, and after them all.</summary>
+    public Action? AtEachState { get; set; }
+
     private int SpeciesCount => _equations.Model.Species.Count;
 
     /// <summary>A solution that need not reach any given time.</summary>
@@ -183,6 +189,7 @@ internal sealed class EventFlow : ISolution
                 Flow.CutStep(() => -Math.Sign(trends[species]) * Flow.Trend(species));
         }
 
+        AfterStep?.Invoke();
         _watch?.EndAtFirstChange(goal: end);
     }
 
@@ -193,6 +200,7 @@ internal sealed class EventFlow : ISolution
     {
         ForgetRecoveries();
         AtExtremes?.Invoke();
+        AtEachState?.Invoke();
         double moment = Time;
         if (Timetable.HasCome(_nextMoment, Time))
         {
@@ -216,6 +224,7 @@ internal sealed class EventFlow : ISolution
         ForgetRecoveries();
         CheckRandomEvents();
         AtExtremes?.Invoke();
+        AtEachState?.Invoke();
     }
 
     /// <summary>A stage or a flag that events empty, and that fills again, does not go extinct by that.</summary>
@@ -238,7 +247,10 @@ internal sealed class EventFlow : ISolution
         if (Events % MomentsBetweenChecks == 0)
             _cancellation.ThrowIfCancellationRequested();
         if (_watch is not null && _equations.Model.Events[position].Occasion == Occasion.Triggered)
+        {
             _budget.NoteFiring(position, Time);
+            AtEachState?.Invoke();
+        }
 
         var jump = _jumps[position]!;
         Flow.Now.State.CopyTo(_state, 0);

@@ -183,17 +183,8 @@ internal sealed class PassageRows(PassageOptions options, PassageSetup setup, Pa
         return rank <= tally.Arrived ? tally.Arrivals.Quantile(rank / tally.Arrived) : double.NaN;
     }
 
-    private Estimate HitProbability()
-    {
-        double share = (double)tally.Arrived / tally.Paths;
-        var (low, high) = Intervals.Proportion(tally.Arrived, tally.Paths);
-        return new Estimate(options.Name, Quantity.HitProbability, share)
-        {
-            StdError = Math.Sqrt(share * (1 - share) / tally.Paths),
-            Low = low,
-            High = high,
-        };
-    }
+    private Estimate HitProbability() =>
+        Estimate.Share(options.Name, Quantity.HitProbability, tally.Arrived, tally.Paths);
 
     /// <summary>
     /// The share of paths that are still on their way, at the edge of each bin and at the time limit.

@@ -37,6 +37,12 @@ internal sealed class TrajectoryAnalysis : Analysis
 
     protected override IReadOnlyList<Expr> Watched => _options.Observables;
 
+    /// <summary>Where there is no noise, the default is the deterministic solver.</summary>
+    public static Offer[] OffersFor(Study study) =>
+        study.Vanish(study.Model.NoiseTerms)
+            ? [Offer.Deterministic, Offer.MonteCarlo, Simulations.TauLeaping]
+            : [Offer.MonteCarlo, Simulations.TauLeaping, Offer.Deterministic];
+
     /// <summary>A series with NaN, which stands for an empty cell, wherever it was not finite.</summary>
     public static double[] WithGaps(IEnumerable<double> series) =>
         [.. series.Select(value => double.IsFinite(value) ? value : double.NaN)];
@@ -68,12 +74,6 @@ internal sealed class TrajectoryAnalysis : Analysis
 
     protected override IEnumerable<Estimate> Blanks(Method method) =>
         _options.Variables.Select(variable => new Estimate(variable.Name, Quantity.Final));
-
-    /// <summary>Where there is no noise, the default is the deterministic solver.</summary>
-    private static Offer[] OffersFor(Study study) =>
-        study.Vanish(study.Model.NoiseTerms)
-            ? [Offer.Deterministic, Offer.MonteCarlo, Simulations.TauLeaping]
-            : [Offer.MonteCarlo, Simulations.TauLeaping, Offer.Deterministic];
 
     private async Task<Verdict?> Run(Method method, Situation at, Rounds rounds, Rows rows)
     {

@@ -1,10 +1,8 @@
-using Ecosim.Core;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Models.Events;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation;
-using Ecosim.Core.Simulation.Paths;
 using Ecosim.Core.Simulation.Trajectories;
 using Ecosim.Core.Statistics;
 using Ecosim.Experiments.Planning;
@@ -15,26 +13,8 @@ namespace Ecosim.Experiments.Analyses.Trajectories;
 /// <summary>A pilot run finds the step. Then the paths that count are run.</summary>
 internal sealed class TrajectoryMonteCarlo(Model model, long seed, TrajectoryOptions options)
 {
-    // A pilot has this many intervals, each of at most so many steps.
-    private const int PilotIntervals = 32;
-    private const int LongestPilotStride = 1 << 16;
-
-    // The fewest steps in the duration, for the pilot and for the paths that count.
-    private const int FewestPilotSteps = 200;
-    private const int FewestSteps = 500;
-
-    /// <summary>The step that a pilot proposes is believed up to this many times its own.</summary>
-    private const double MostGrowth = 4;
-
-    /// <summary>A transient's errors add up and are not averaged out, so its step is half a stationary run's.</summary>
-    private const double TransientShortening = 2;
-
-    /// <summary>A unit's tally is large, so it should hold at least this many paths.</summary>
-    private const int FewestPathsPerUnit = 256;
-
-    // The step is audited on so many paths if a final mean's error is below this share of it.
+    /// <summary>The step is audited on so many paths.</summary>
     private const int AuditedPaths = 32;
-    private const double WeakNoise = 3e-3;
 
     /// <summary>Leaps are always audited, on all the paths up to this many.</summary>
     private const int MostAuditedLeaps = 1024;
@@ -42,12 +22,11 @@ internal sealed class TrajectoryMonteCarlo(Model model, long seed, TrajectoryOpt
     /// <summary>A variable has vanished if it ends below this share of its highest mean.</summary>
     private const double VanishedShare = 1e-12;
 
-    /// <summary>The step divides an interval, and is shown without the dust of that division.</summary>
-    private const int StepDigits = 12;
-
     private readonly TrajectorySimulator _simulator = new(model, options.Observables, Processor.Widest);
 
     private TimeScales Scales => _simulator.Scales;
+
+    private TransientStep Step => field ??= new TransientStep(_simulator, seed, Duration);
 
     private double Duration => options.Times[^1];
 
@@ -56,12 +35,12 @@ internal sealed class TrajectoryMonteCarlo(Model model, long seed, TrajectoryOpt
     /// <returns>Why there are no rows, if there are none.</returns>
     public async Task<Verdict?> Run(Situation at, Rounds rounds, Rows rows)
     {
-        double longest = model.IsExact ? Every : options.Dt ?? await ChooseStep(at, rounds);
+        double longest = model.IsExact ? Every : options.Dt ?? await Step.Choose(at, rounds);
         if (Steps.JudgeLength(longest, Duration) is { } tooLong)
             return tooLong;
 
         var setup = SetupFor(at, Steps.In(Every, longest));
-        var tally = await rounds.Run(Round(setup, options.Paths, share: 1));
+        var tally = await rounds.Run(Step.Round(setup, options.Paths, share: 1));
         var finals = tally.Failure is null ? await Audit(setup, tally, rounds) : [];
         int shortening = StepAudit.Shortening(
             finals.Where((_, v) => !HasVanished(v, tally)),
@@ -70,7 +49,7 @@ internal sealed class TrajectoryMonteCarlo(Model model, long seed, TrajectoryOpt
         if (shortening > 1 && !model.IsLeaping)
         {
             setup = SetupFor(at, shortening * setup.Stride);
-            tally = await rounds.Run(Round(setup, options.Paths, share: 1));
+            tally = await rounds.Run(Step.Round(setup, options.Paths, share: 1));
             finals = tally.Failure is null ? await Audit(setup, tally, rounds) : [];
         }
 
@@ -81,34 +60,38 @@ internal sealed class TrajectoryMonteCarlo(Model model, long seed, TrajectoryOpt
         var incidents = new IncidentNotes(model, setup.Paths, tally.Incidents);
         var doubts = incidents.OnAll().And(Steps.Judge(dt, Scales.Limits(at.Inputs, tally.Visited).Needed));
         var whole = new WholeNumbers(model, at.Inputs, at.Start);
+        var extinctions = new Extinctions(model, at.Start, Duration);
+        foreach (var (rule, extinct) in setup.Extinctions.Zip(tally.Extinct))
+            extinctions.AddSampled(rule, extinct, options.Paths);
+
         foreach (var (v, variable) in options.Variables.Index())
         {
             var final = model.IsLeaping ? finals[v] : StepAudit.Include(finals[v], size: Math.Abs(finals[v].Value), dt);
             final = final
                 .With(doubts)
                 .With(incidents.OnFloor(variable.Value, final.Value))
-                .With(incidents.OnGuards(variable.Value));
+                .With(incidents.OnGuards(variable.Value))
+                .With(extinctions.NoteOn(variable));
             AddVariable(rows, v, tally, final, whole.Include(variable.Value));
         }
 
+        rows.AddEstimates(model.SimulationMethod(), extinctions.Shares.Select(share => share.With(doubts)));
         rows.AddSettings(
             model.SimulationMethod(),
-            [(Setting.Paths, options.Paths), .. Simulations.StepSetting(model, Numbers.Round(dt, StepDigits))]
+            [(Setting.Paths, options.Paths), .. Simulations.StepSetting(model, TransientStep.Shown(dt))]
         );
         return null;
     }
 
-    public double EstimateSteps(Situation at)
-    {
-        double dt = options.Dt ?? Scales.FirstGuess(at.Inputs, at.Start);
-        var settings = at.Paths(seed, PathFamily.Trajectories, Math.Min(dt, Every));
-        return options.Paths * _simulator.Process.EffortOf(settings, Duration / settings.Dt);
-    }
+    public double EstimateSteps(Situation at) => options.Paths * Step.EstimateSteps(at, options.Dt, longest: Every);
 
     private static Mean MeanOf(Snapshot snapshot) => snapshot.Moments.Combine((0, 1));
 
     private TrajectorySetup SetupFor(Situation at, long stride) =>
-        new(at.Paths(seed, PathFamily.Trajectories, Every / stride), stride, options.Times.Length, options.Keep);
+        new(at.Paths(seed, PathFamily.Trajectories, Every / stride), stride, options.Times.Length, options.Keep)
+        {
+            Extinctions = options.ExtinctionLevels.At(model, at),
+        };
 
     /// <summary>
     /// Each variable's mean at the end, with the step's error if it leaps, or if the noise is weak and the step
@@ -117,7 +100,7 @@ internal sealed class TrajectoryMonteCarlo(Model model, long seed, TrajectoryOpt
     private async Task<Estimate[]> Audit(TrajectorySetup setup, TrajectoryTally tally, Rounds rounds)
     {
         Estimate[] finals = [.. options.Variables.Select((_, v) => FinalOf(v, tally))];
-        bool isWeak = finals.Any(final => !(final.StdError >= WeakNoise * Math.Abs(final.Value)));
+        bool isWeak = finals.Any(TransientStep.IsWorthAuditing);
         if (model.IsExact || !(model.IsLeaping || (isWeak && options.Dt is null)))
             return finals;
 
@@ -126,7 +109,7 @@ internal sealed class TrajectoryMonteCarlo(Model model, long seed, TrajectoryOpt
         // Only the ends of the paths are recorded, and each path is compared with itself.
         var whole = new TrajectorySetup(setup.Paths, setup.Stride * (setup.Times - 1), Times: 2, Keep: paths);
         var halved = whole with { Paths = whole.Paths.Halved(), Stride = 2 * whole.Stride };
-        var runs = await rounds.RunAll([Round(whole, paths, share: 0), Round(halved, paths, share: 0)]);
+        var runs = await rounds.RunAll([Step.Round(whole, paths, share: 0), Step.Round(halved, paths, share: 0)]);
         if (Array.Exists(runs, run => run.Failure is not null))
             return finals;
         return [.. finals.Select((final, v) => WithShift(final, ShiftOf(v)))];
@@ -158,37 +141,6 @@ internal sealed class TrajectoryMonteCarlo(Model model, long seed, TrajectoryOpt
         return isFinite
             ? Estimate.Of(name, Quantity.Final, MeanOf(last), options.Paths)
             : new Estimate(name, Quantity.Final);
-    }
-
-    private async Task<double> ChooseStep(Situation at, Rounds rounds)
-    {
-        double firstStep = Math.Min(Scales.FirstGuess(at.Inputs, at.Start), Duration / FewestPilotSteps);
-        var step = new StepPilot(firstStep, isGiven: false, fit: longest => longest) { MostRetreats = 4 };
-        TrajectoryTally pilot;
-        do
-        {
-            pilot = await rounds.Run(Round(PilotSetup(at, step.Dt), StepPilot.Paths, share: 0));
-        } while (step.RetreatsAfter(pilot.Failure, () => Scales.LongestStep(at.Inputs, pilot.Visited)));
-
-        double believed = Math.Min(step.Proposed, MostGrowth * step.Dt);
-        return Numbers.RoundDown(Math.Min(believed / TransientShortening, Duration / FewestSteps));
-    }
-
-    /// <summary>A pilot that would be too long at this step covers only the first part of the duration.</summary>
-    private TrajectorySetup PilotSetup(Situation at, double dt)
-    {
-        double interval = Duration / PilotIntervals;
-        long stride = Math.Min(Steps.In(interval, dt), LongestPilotStride);
-        var paths = at.Paths(seed, PathFamily.TrajectoriesPilot, Math.Min(dt, interval / stride));
-        return new TrajectorySetup(paths, stride, Times: PilotIntervals + 1, Keep: 0);
-    }
-
-    private PathRound<TrajectoryTally> Round(TrajectorySetup setup, int paths, double share)
-    {
-        return new(new PathRange(0, paths), _simulator.PathCost(setup), share, RunPaths, FewestPathsPerUnit);
-
-        Slice RunPaths(PathRange range, byte[]? resume, double budget, CancellationToken cancellation) =>
-            _simulator.Run(setup, range, resume, budget, cancellation);
     }
 
     private void AddVariable(Rows rows, int v, TrajectoryTally tally, Estimate final, bool isWhole)

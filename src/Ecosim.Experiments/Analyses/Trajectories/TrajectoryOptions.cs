@@ -9,7 +9,17 @@ namespace Ecosim.Experiments.Analyses.Trajectories;
 /// <summary>The keys of <c>[trajectories]</c>.</summary>
 internal sealed class TrajectoryOptions
 {
-    public static readonly string[] Keys = ["methods", "duration", "every", "observe", "paths", "keep", "dt"];
+    public static readonly string[] Keys =
+    [
+        "methods",
+        "duration",
+        "every",
+        "observe",
+        "paths",
+        "keep",
+        "dt",
+        ExtinctionLevels.Key,
+    ];
 
     // Without 'every' there are this many intervals, or fewer if all variables together would have more than the next.
     private const int UsualIntervals = 500;
@@ -33,6 +43,7 @@ internal sealed class TrajectoryOptions
         Paths = (int)section.Integer("paths", 1024, 1, Limits.Paths);
         Keep = (int)Math.Min(section.Integer("keep", 5, 0, Limits.Paths), Paths);
         Dt = section.Time("dt");
+        ExtinctionLevels = new ExtinctionLevels(section, study.Model);
         Steps.CheckOrder(section, Dt, "every", every, duration);
         Steps.Check(section, Dt, duration);
 
@@ -67,6 +78,8 @@ internal sealed class TrajectoryOptions
     public int Keep { get; }
 
     public double? Dt { get; }
+
+    public ExtinctionLevels ExtinctionLevels { get; }
 
     /// <summary>A whole number of the user's steps each, where that can be had.</summary>
     private int ChooseIntervals(double duration)

@@ -1,6 +1,7 @@
 using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
+using Ecosim.Core.Models.Events;
 using Ecosim.Core.Solvers.Ode;
 using Ecosim.Core.Solvers.Pulses;
 using Ecosim.Experiments.Planning;
@@ -44,6 +45,9 @@ internal sealed class TrajectorySolver
                 : _observeAtStart;
     }
 
+    public static Verdict VerdictOn(FlowException error) =>
+        new(error.IsOverBudget ? Status.Unavailable : Status.Failed, Remedies.Explain(error));
+
     /// <returns>Why the solution broke down, if it did. It is still written as far as it went.</returns>
     public Verdict? Run(Situation at, Rows rows, CancellationToken cancellation)
     {
@@ -65,6 +69,7 @@ internal sealed class TrajectorySolver
         var broken = JudgeTotals(at, solution.Flow);
 
         double[] errors = failure is null ? solution.Errors(observe) : [];
+        var extinctions = FindExtinct(at, solution);
         foreach (var (v, variable) in _options.Variables.Index())
         {
             double[] path = TrajectoryAnalysis.WithGaps(observations.Select(values => values[v].Value));
@@ -78,11 +83,18 @@ internal sealed class TrajectorySolver
                 .And(JudgeBlur(variable, solution.Flow) ?? JudgeRounding(variable.Name, variable.Value, solution))
                 .And(broken)
                 .And(JudgeMeanField(variable, at, checkpoints))
-                .And(NoteUnderflow(variable, observations[^1][v]));
+                .And(NoteUnderflow(variable, observations[^1][v]))
+                .And(extinctions.NoteOn(variable));
             rows.AddEstimates(Method.Deterministic, [final.With(verdict)]);
         }
 
-        AddExtinctions(rows, solution);
+        AddExtinctionTimes(rows, solution);
+        foreach (var share in failure is null ? extinctions.Shares : [])
+        {
+            var doubt = JudgeRounding(share.Variable, Expr.Symbol(share.Variable), solution);
+            rows.AddEstimates(Method.Deterministic, [share.With(doubt)]);
+        }
+
         return failure;
     }
 
@@ -93,9 +105,6 @@ internal sealed class TrajectorySolver
         string decades = Numbers.Brief(Math.Round(value.Log / PortableMath.Log(10)), digits: 7);
         return new Verdict(Status.Ok, $"{variable.Name} is not zero, but about 10^{decades}: too small for the table.");
     }
-
-    private static Verdict VerdictOn(FlowException error) =>
-        new(error.IsOverBudget ? Status.Unavailable : Status.Failed, Remedies.Explain(error));
 
     private CheckedSolution Begin(Situation at, double[] inputs, CancellationToken cancellation)
     {
@@ -139,7 +148,19 @@ internal sealed class TrajectorySolver
         }
     }
 
-    private void AddExtinctions(Rows rows, CheckedSolution solution)
+    private Extinctions FindExtinct(Situation at, CheckedSolution solution)
+    {
+        var extinctions = new Extinctions(_model, at.Start, _options.Times[^1]);
+        foreach (var rule in _options.ExtinctionLevels.At(_model, at, isMeanField: _model.Has(Occasion.Random)))
+        {
+            if (rule.Holds(solution.Flow[rule.Species], solution.PeakOf(rule.Species)))
+                extinctions.AddCertain(rule);
+        }
+
+        return extinctions;
+    }
+
+    private void AddExtinctionTimes(Rows rows, CheckedSolution solution)
     {
         foreach (var (i, name) in _model.SpeciesNames.Index())
         {

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models.Events;
 using Ecosim.Core.Randomness;
+using Ecosim.Core.Simulation.Diffusion.Minima;
 using Ecosim.Core.Simulation.Diffusion.Refinement;
 using Ecosim.Core.Simulation.Diffusion.Stepping;
 using Ecosim.Core.Simulation.Events.Firing;
@@ -63,6 +64,7 @@ internal sealed class JumpStep
     private readonly TriggerSet _triggers;
     private readonly PieceWatch? _boundary;
     private readonly BoundKernel? _switchCheck;
+    private readonly DiffusionMinima? _minima;
 
     // The step that is being taken.
     private PathIdentity _identity;
@@ -76,16 +78,25 @@ internal sealed class JumpStep
     /// </summary>
     private double _jumpTime;
 
-    public JumpStep(StepKernels kernels, JumpKernels jumps, double[] inputs, Func<StepRefiner> refiner)
+    public JumpStep(
+        StepKernels kernels,
+        JumpKernels jumps,
+        double[] inputs,
+        Func<StepRefiner> refiner,
+        DiffusionMinima? minima
+    )
     {
         _kernels = jumps;
-        _mover = new PieceMover(kernels, inputs, refiner);
+        _mover = new PieceMover(kernels, inputs, refiner, minima);
+        _minima = minima;
         _rates = new EventRates(jumps.Code, inputs);
-        Queue = new EventQueue(jumps.Code, inputs);
+        Queue = new EventQueue(jumps.Code, inputs) { Minima = minima };
         Pieces = new Pieces(kernels, inputs);
         _triggers = new TriggerSet(jumps, inputs, _mover, Queue);
         _boundary = kernels.Boundary is null ? null : new PieceWatch(kernels.Boundary, inputs, _mover.From, _mover.To);
         _switchCheck = jumps.SwitchCheck?.Bind(inputs);
+        if (minima is not null && !_triggers.IsEmpty)
+            minima.IsPossible = _triggers.AreUnchangedAt;
     }
 
     /// <summary>The caller fills in the state at the start of the step. Afterwards it is the path at its end.</summary>
@@ -225,6 +236,7 @@ internal sealed class JumpStep
     private double? Accept(ref JumpPath path, double rateAtEnd)
     {
         path.Hazard -= (Pieces.Next.End - Now) * (_rate + rateAtEnd) / 2;
+        _mover.NoteMinima();
         _mover.Accept();
         Pieces.DropNext();
 
@@ -298,6 +310,7 @@ internal sealed class JumpStep
         double start = Now;
         double end = Pieces.Next.End;
         double time = start + (change.Fraction * (end - start));
+        double[] from = _minima is null ? [] : [.. State];
         change.Watch.Remember();
         if (time > start && time < end)
         {
@@ -313,6 +326,7 @@ internal sealed class JumpStep
         State[^1] = Math.Clamp(Now, start, end);
         for (int i = 0; i < _kernels.Code.Model.Species.Count; i++)
             State[i] = _kernels.Code.Model.Species[i].IsSigned ? State[i] : Math.Max(State[i], 0);
+        _minima?.Cross(from, State, h: Now - start);
 
         // The noise chose this moment, so what it does afterwards must be new.
         Pieces.Redraw(ref path.Bridges);

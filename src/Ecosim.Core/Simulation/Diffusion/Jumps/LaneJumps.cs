@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Randomness;
+using Ecosim.Core.Simulation.Diffusion.Minima;
 using Ecosim.Core.Simulation.Diffusion.Refinement;
 using Ecosim.Core.Simulation.Diffusion.Stepping;
 
@@ -13,7 +14,8 @@ internal sealed class LaneJumps(
     StepKernels kernels,
     JumpKernels jumps,
     PathSettings settings,
-    Func<StepRefiner> refiner
+    Func<StepRefiner> refiner,
+    DiffusionMinima? minima
 )
 {
     /// <summary>
@@ -21,7 +23,7 @@ internal sealed class LaneJumps(
     /// </summary>
     private const double AlarmLead = 0.01;
 
-    private readonly JumpStep _step = new(kernels, jumps, settings.Inputs, refiner);
+    private readonly JumpStep _step = new(kernels, jumps, settings.Inputs, refiner, minima);
     private readonly int _hazardRow = kernels.JumpRow;
     private readonly int _alarmRow = kernels.JumpRow + 1;
     private readonly int _white = kernels.System.Sources;

@@ -75,6 +75,9 @@ internal sealed class TriggerSet(JumpKernels kernels, double[] inputs, PieceMove
         return first;
     }
 
+    /// <summary>Whether each trigger that is being watched would stay as it is in a state.</summary>
+    public bool AreUnchangedAt(double[] state) => ((queue.Holding(state) ^ queue.Held) & ~Muted) == 0;
+
     private bool Has(uint triggers, int k) => (triggers & (1u << kernels.Triggers[k].Number)) != 0;
 
     private TriggerWatch SideOf(int k) => Has(queue.Held, k) ? _leaving[k] : _entering[k];

@@ -3,6 +3,7 @@ using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation.Diffusion.Crossing;
+using Ecosim.Core.Simulation.Diffusion.Minima;
 using Ecosim.Core.Simulation.Diffusion.Stepping;
 using Ecosim.Core.Simulation.Paths;
 
@@ -113,6 +114,9 @@ internal sealed class StepRefiner
     /// <summary>The substeps tried so far, over all steps.</summary>
     public long Substeps { get; private set; }
 
+    /// <summary>Takes in each substep, if the path keeps minima.</summary>
+    public DiffusionMinima? Minima { get; init; }
+
     private double Now => Current.State[_layout.Time];
 
     /// <param name="step">The number of the step, which chooses the path's random numbers for it.</param>
@@ -127,7 +131,9 @@ internal sealed class StepRefiner
         _step = step;
         _random = path.Refinement(step);
         _substepLimit = Substeps + MaxSubsteps;
-        _mayTakeWhole = _kernels.IsLoneRoot;
+
+        // A whole step beside an edge is too long for the bridge that gives its minimum.
+        _mayTakeWhole = _kernels.IsLoneRoot && Minima is null;
         if (!TryTakeWhole(new Substep(Current.State, Draws, length)))
             return CoverInHalves(depth: 0, Draws);
 
@@ -165,7 +171,7 @@ internal sealed class StepRefiner
             return CoverInHalves(depth, draws);
 
         // The rough step and the boundary must see the same bridge, so they share its one random number.
-        double exponential = isSmooth && _detector is null ? 0 : _random.Exponential();
+        double exponential = isSmooth && _detector is null && Minima is null ? 0 : _random.Exponential();
         _next.CopyTo(_seen.State, 0);
         bool isGood = isSmooth || TakeRough(substep, exponential);
 
@@ -196,6 +202,7 @@ internal sealed class StepRefiner
     {
         for (int i = 0; i < _layout.SpeciesCount; i++)
             _incidents.Add(i, _rough.Landings[i].Incident);
+        Minima?.Touch(_next, _rough.Landings);
     }
 
     private bool EndsAtZero(int species, double[] state)
@@ -317,6 +324,7 @@ internal sealed class StepRefiner
         if (arrival is null)
             RequireBounded();
 
+        Minima?.Cross(Current.State, _next, h, exponential);
         _next.CopyTo(Current.State, 0);
         bool isDefined = _detector is null || _detector.Measure(Current);
         if (!isDefined && arrival is null)

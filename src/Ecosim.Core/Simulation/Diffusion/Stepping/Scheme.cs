@@ -33,7 +33,8 @@ internal sealed class Scheme
     private readonly Model _model;
     private readonly LevyAreas _areas;
 
-    public Scheme(ItoSystem system)
+    /// <param name="furtherDraws">Normals that the step itself does not read. They are drawn as the areas' are.</param>
+    public Scheme(ItoSystem system, params string[] furtherDraws)
     {
         _system = system;
         _model = system.Model;
@@ -41,7 +42,7 @@ internal sealed class Scheme
         NoiseHolds = TimeSwitches.NoneWithinStep(_model, system.NoiseCoefficients);
         Uniforms = [.. _model.Inputs, Dt.Name];
         var normals = Enumerable.Range(0, system.Sources + _model.Coloured.Count).Select(Draw);
-        Draws = [.. normals.Concat(_areas.Normals).Select(normal => normal.Name)];
+        Draws = [.. normals.Concat(_areas.Normals).Select(normal => normal.Name), .. furtherDraws];
     }
 
     /// <summary>The symbols that are the same in all lanes: the model's inputs, then the step.</summary>

@@ -3,7 +3,9 @@ using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Diffusion.Crossing;
 using Ecosim.Core.Simulation.Diffusion.Jumps;
+using Ecosim.Core.Simulation.Diffusion.Minima;
 using Ecosim.Core.Simulation.Diffusion.Refinement;
+using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Diffusion.Stepping;
 
@@ -34,7 +36,8 @@ internal sealed class StepKernels
     /// <summary>The positions of the inputs that, if negative, could turn an inflow into a drain.</summary>
     private readonly int[] _inflowInputs;
 
-    public StepKernels(Model model, Boundary? boundary, VectorWidth width)
+    /// <param name="minima">Only where there is no boundary.</param>
+    public StepKernels(Model model, Boundary? boundary, VectorWidth width, MinimaCode? minima = null)
     {
         System = new ItoSystem(model);
         Width = width;
@@ -43,7 +46,8 @@ internal sealed class StepKernels
         SharedNoise = new SharedNoise(System);
         Jumps = model.Events.Count > 0 ? new JumpKernels(System, boundary) : null;
         var stepped = SystemToStep(System);
-        _scheme = new Scheme(stepped);
+        Dips = minima is null ? null : new DipKernels(stepped, minima);
+        _scheme = new Scheme(stepped, Dips is null ? [] : DipKernels.Draws);
 
         _step = CompileStep(ZeroCare.Trusting);
         _sleepingStep = new(() => CompileStep(ZeroCare.Sleeping));
@@ -74,15 +78,22 @@ internal sealed class StepKernels
     /// <summary>Null if the model has no events.</summary>
     public JumpKernels? Jumps { get; }
 
+    /// <summary>Null unless the paths keep minima.</summary>
+    public DipKernels? Dips { get; }
+
     public int DrawsPerStep => _scheme.Draws.Length;
 
     /// <summary>Whether the state is one species, with a root in its noise and no switch.</summary>
     public bool IsLoneRoot { get; }
 
     /// <summary>
-    /// The rows of a lane: the state; with a boundary, its gauge and the smoothness row; and those of any events.
+    /// The rows of a lane: the state; with a boundary, its gauge and the smoothness row; those of any events; and any
+    /// minima.
     /// </summary>
-    public int Rows => JumpRow + (Jumps is null ? 0 : JumpKernels.RowNames.Length);
+    public int Rows => MinimaRow + MinimaNames.Length;
+
+    /// <summary>The first of the rows for minima.</summary>
+    public int MinimaRow => JumpRow + JumpNames.Length;
 
     /// <summary>The first of the rows for events.</summary>
     public int JumpRow => Boundary is null ? Model.Layout.Size : SmoothnessRow + 1;
@@ -105,6 +116,10 @@ internal sealed class StepKernels
 
     /// <summary>The cost of a path-step in operations.</summary>
     public int StepCost => _step.Operations + (OperationsPerDraw * DrawsPerStep) + OverheadPerStep;
+
+    private string[] JumpNames => Jumps is null ? [] : JumpKernels.RowNames;
+
+    private string[] MinimaNames => Dips?.Code.RowNames ?? [];
 
     private int GaugeSize => Boundary?.GaugeNames.Length ?? 0;
 
@@ -183,8 +198,8 @@ internal sealed class StepKernels
         {
             var watched = source with
             {
-                First = [.. Model.StateNames, .. JumpKernels.RowNames],
-                Outputs = [.. next, .. jumpRows],
+                First = [.. Model.StateNames, .. JumpNames, .. MinimaNames],
+                Outputs = [.. next, .. jumpRows, .. Dips?.RowsAfter(next) ?? []],
                 Check = isPlain,
             };
             return new Kernel(watched, Width);

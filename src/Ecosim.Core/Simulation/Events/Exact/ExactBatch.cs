@@ -139,7 +139,7 @@ internal sealed class ExactBatch : EventBatch
     private bool Run(int mostLaps, bool mustFinish)
     {
         _cancellation.ThrowIfCancellationRequested();
-        _track.Enter(State, _streams, Lanes);
+        _track.Enter(State, Lowest, _streams, Lanes);
         for (int slot = Lanes - 1; slot >= 0; slot--)
         {
             _track.Stop(slot) = StopOf(slot);
@@ -186,7 +186,7 @@ internal sealed class ExactBatch : EventBatch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Retake(int slot)
     {
-        var (exponential, uniform) = _track.UndoTurn(slot, Current);
+        var (exponential, uniform) = _track.UndoTurn(slot, Current, CurrentLowest);
         if (Current[^1] >= _track.Stop(slot))
             return;
 
@@ -199,7 +199,7 @@ internal sealed class ExactBatch : EventBatch
             _track.Stop(slot) = Current[^1];
         }
 
-        _track.Write(slot, Current);
+        _track.Write(slot, Current, CurrentLowest);
     }
 
     /// <summary>Carries out the timed events at which a path has stopped. False if it has no further to go.</summary>
@@ -220,11 +220,11 @@ internal sealed class ExactBatch : EventBatch
     private void FireTimed(int slot, int lane)
     {
         _scalarTurns++;
-        _track.Read(slot, Current);
+        _track.Read(slot, Current, CurrentLowest);
         Turn.Queue.Resume(Current);
         if (Turn.Queue.Fire(Current, ref Paths[lane].Random))
             _arrived = _arrived.With(lane);
-        _track.Write(slot, Current);
+        _track.Write(slot, Current, CurrentLowest);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -233,7 +233,7 @@ internal sealed class ExactBatch : EventBatch
         int lane = _track.LaneOf(slot);
         ref var path = ref Paths[lane];
         path.Reach = _track.Reach(slot);
-        _track.CopyOut(slot, State, _streams);
+        _track.CopyOut(slot, State, Lowest, _streams);
         _track.Remove(slot);
 
         path.Watch.Add(laps * Track.TurnsPerLap);

@@ -3,6 +3,7 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Randomness;
 using Ecosim.Core.Simulation.Events.Firing;
+using Ecosim.Core.Simulation.Paths;
 
 namespace Ecosim.Core.Simulation.Events.Exact;
 
@@ -27,14 +28,14 @@ internal sealed class TurnCode
 }
 
 /// <summary>One turn of the <see cref="Race"/> for one path, with all that may come of it.</summary>
-internal sealed class ExactTurn(TurnCode code, double[] inputs)
+internal sealed class ExactTurn(TurnCode code, double[] inputs, PathMinima? minima = null)
 {
     private readonly BoundKernel? _bound = code.Bound?.Bind(inputs);
     private readonly double[] _boundValue = new double[1];
 
     public EventRates Rates { get; } = new(code.Events, inputs);
 
-    public EventQueue Queue { get; } = new(code.Events, inputs);
+    public EventQueue Queue { get; } = new(code.Events, inputs) { Minima = minima };
 
     /// <summary>Null if no condition mentions time.</summary>
     public ConditionClock? Clock { get; } =

@@ -17,16 +17,18 @@ internal sealed class RaceKernels
     private const int OverheadPerTurn = 20;
 
     private readonly Model _model;
+    private readonly MinimaCode? _minima;
     private readonly Race _race;
     private readonly RateSigns _signs;
     private readonly Kernel _trusting;
     private readonly Lazy<Kernel> _careful;
 
-    public RaceKernels(EventCode code, VectorWidth width)
+    public RaceKernels(EventCode code, VectorWidth width, MinimaCode? minima = null)
     {
         Code = code;
         Width = width;
         _model = code.Model;
+        _minima = minima;
         _race = new Race(code);
         _signs = new RateSigns(_model, code.Rates);
         _trusting = Compile(trustsSigns: true);
@@ -45,10 +47,15 @@ internal sealed class RaceKernels
     /// <summary>The row of <see cref="Race.Reach"/>. The kernel uses it only if the rates depend on time.</summary>
     public int ReachRow => StopRow + 1;
 
-    public int Rows => ReachRow + 1;
+    /// <summary>The first of the rows for minima, if the paths keep any.</summary>
+    public int MinimaRow => ReachRow + 1;
+
+    public int Rows => MinimaRow + MinimaNames.Length;
 
     /// <summary>The cost of one turn of one lane, in operations.</summary>
     public int TurnCost => _trusting.Operations + OverheadPerTurn;
+
+    private string[] MinimaNames => _minima?.RowNames ?? [];
 
     private Event[] Racers => [.. Code.Random.Select(index => _model.Events[index])];
 
@@ -62,8 +69,10 @@ internal sealed class RaceKernels
     {
         Expr[] next = [.. _model.StateNames.SkipLast(1).Select(NextValue), _race.Time];
         List<Expr> outputs = [.. next, Race.Stop];
-        if (_race.IsThinned)
+        if (_race.IsThinned || _minima is not null)
             outputs.Add(_race.NextReach);
+        if (_minima is not null)
+            outputs.AddRange(MinimaAfter(_minima, next));
 
         Expr[] checks =
         [
@@ -71,7 +80,11 @@ internal sealed class RaceKernels
             .. ChecksOnValues(next, trustsSigns),
             .. ChecksOnConditions(next),
         ];
-        var source = new KernelSource(_model.Inputs, [.. _model.StateNames, Race.Stop.Name, Race.Reach.Name], outputs)
+        var source = new KernelSource(
+            _model.Inputs,
+            [.. _model.StateNames, Race.Stop.Name, Race.Reach.Name, .. MinimaNames],
+            outputs
+        )
         {
             Second = [Race.Exponential.Name, Race.RandomBits.Name],
             Check = Expr.All(checks),
@@ -89,6 +102,17 @@ internal sealed class RaceKernels
             return value + _race.OfWinner([.. effects.Select(effect => AtEvent(effect?.Amount ?? 0))], ifNone: 0);
 
         return _race.OfWinner([.. effects.Select(effect => AtEvent(effect?.NewValue ?? value))], ifNone: value);
+    }
+
+    /// <summary>Only a function of time can have changed while the path waited for the event.</summary>
+    private Expr[] MinimaAfter(MinimaCode minima, Expr[] next)
+    {
+        var end = _race.Time.NoMoreThan(Race.Stop);
+        var after = minima.At(minima.Functions, [.. next[..^1], end]);
+        return minima.Lowered(minima.Functions.Zip(after, Lowest));
+
+        Expr Lowest(Expr function, Expr afterEvent) =>
+            function.Mentions([Expr.Time.Name]) ? afterEvent.NoMoreThan(function.AtTime(end)) : afterEvent;
     }
 
     private Expr AtEvent(Expr function) => function.AtTime(_race.Time);

@@ -20,6 +20,7 @@ internal sealed class Track(RaceKernels kernels, PathSettings settings) : IDispo
     private readonly int _timeRow = kernels.Code.Model.Layout.Time;
     private readonly int _stopRow = kernels.StopRow;
     private readonly int _reachRow = kernels.ReachRow;
+    private readonly int _minimaRow = kernels.MinimaRow;
     private readonly int[] _lanes = new int[LaneRows.Lanes];
     private readonly LaneRows _streams = new(NormalStreams.StateRows);
     private readonly LaneRows _draws = new(TurnsPerLap * RaceStreams.RowsPerEvent);
@@ -50,10 +51,11 @@ internal sealed class Track(RaceKernels kernels, PathSettings settings) : IDispo
     public ref double Reach(int slot) => ref Present[_reachRow, slot];
 
     /// <summary>Puts each of the first lanes in the slot of its own number.</summary>
-    public void Enter(LaneRows state, LaneRows streams, int lanes)
+    public void Enter(LaneRows state, LaneRows minima, LaneRows streams, int lanes)
     {
         _turn = 0;
         state.All.CopyTo(_even.All);
+        minima.All.CopyTo(_even.All[(_minimaRow * LaneRows.Lanes)..]);
         streams.All.CopyTo(_streams.All);
         Count = lanes;
         for (int lane = 0; lane < lanes; lane++)
@@ -62,11 +64,13 @@ internal sealed class Track(RaceKernels kernels, PathSettings settings) : IDispo
 
     /// <summary>Writes a path back to its lane. Only between laps.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void CopyOut(int slot, LaneRows state, LaneRows streams)
+    public void CopyOut(int slot, LaneRows state, LaneRows minima, LaneRows streams)
     {
         int lane = _lanes[slot];
         for (int row = 0; row <= _timeRow; row++)
             state[row, lane] = _even[row, slot];
+        for (int row = 0; row < minima.Rows; row++)
+            minima[row, lane] = _even[_minimaRow + row, slot];
         for (int row = 0; row < NormalStreams.StateRows; row++)
             streams[row, lane] = _streams[row, slot];
     }
@@ -115,12 +119,13 @@ internal sealed class Track(RaceKernels kernels, PathSettings settings) : IDispo
     }
 
     /// <summary>
-    /// Puts a slot back as it was before the last turn. Gives its state, and that turn's random numbers.
+    /// Puts a slot back as it was before the last turn. Gives its state and minima, and that turn's random numbers.
     /// </summary>
-    public (double Exponential, double Uniform) UndoTurn(int slot, double[] state)
+    public (double Exponential, double Uniform) UndoTurn(int slot, double[] state, double[] minima)
     {
         Previous.GetLane(slot, state);
-        Write(slot, state);
+        Previous.GetLane(slot, minima, _minimaRow);
+        Write(slot, state, minima);
         if (kernels.IsThinned)
             Reach(slot) = Previous[_reachRow, slot];
 
@@ -128,9 +133,17 @@ internal sealed class Track(RaceKernels kernels, PathSettings settings) : IDispo
         return (_draws[row, slot], Race.UniformOf(_draws[row + 1, slot]));
     }
 
-    public void Read(int slot, double[] state) => Present.GetLane(slot, state);
+    public void Read(int slot, double[] state, double[] minima)
+    {
+        Present.GetLane(slot, state);
+        Present.GetLane(slot, minima, _minimaRow);
+    }
 
-    public void Write(int slot, double[] state) => Present.SetLane(slot, state);
+    public void Write(int slot, double[] state, double[] minima)
+    {
+        Present.SetLane(slot, state);
+        Present.SetLane(slot, minima, _minimaRow);
+    }
 
     /// <summary>The slots whose paths have reached their stops. Only between laps.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

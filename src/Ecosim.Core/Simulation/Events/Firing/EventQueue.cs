@@ -33,6 +33,11 @@ internal sealed class EventQueue(EventCode code, double[] inputs)
     /// <summary>The events that have been carried out, over all paths.</summary>
     public long Fired { get; private set; }
 
+    /// <summary>
+    /// If the path keeps minima, they see it before its events, before a trigger acts, and after them all.
+    /// </summary>
+    public PathMinima? Minima { get; init; }
+
     /// <summary>Takes up a path at a state in which no trigger is waiting.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Resume(double[] state) => Held = Holding(state);
@@ -74,11 +79,14 @@ internal sealed class EventQueue(EventCode code, double[] inputs)
     {
         HasChanged = false;
         int triggered = 0;
+        Minima?.Visit(state);
         AddTriggered(state);
         while (_due.Count > 0)
         {
             int index = TakeFirst();
             bool isTrigger = _truths.Length > 0 && code.Model.Events[index].Occasion == Occasion.Triggered;
+            if (isTrigger)
+                Minima?.Visit(state);
             if (isTrigger && IsBeyond(state))
             {
                 _due.Clear();
@@ -94,6 +102,7 @@ internal sealed class EventQueue(EventCode code, double[] inputs)
             AddTriggered(state);
         }
 
+        Minima?.Visit(state);
         return IsBeyond(state);
     }
 

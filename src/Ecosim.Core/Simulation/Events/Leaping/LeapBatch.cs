@@ -50,6 +50,7 @@ internal sealed class LeapBatch : EventBatch
     {
         _cancellation.ThrowIfCancellationRequested();
         State.GetLane(lane, Current);
+        Lowest.GetLane(lane, CurrentLowest);
         bool hasArrived = false;
         for (long age = Age(lane); age < Age(lane) + steps && !hasArrived; age++)
         {
@@ -59,7 +60,9 @@ internal sealed class LeapBatch : EventBatch
                 hasArrived = _leaper.Step(Current, ref Paths[lane], TimeAt(lane, step + 1), PathIn(lane), step);
         }
 
+        Turn.Queue.Minima?.Visit(Current);
         State.SetLane(lane, Current);
+        Lowest.SetLane(lane, CurrentLowest);
         return hasArrived;
     }
 }

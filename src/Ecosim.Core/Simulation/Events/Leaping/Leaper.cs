@@ -37,6 +37,9 @@ internal sealed class Leaper
     private readonly LeapNoise _noise;
     private readonly double[] _firstRates;
 
+    /// <summary>Null unless the paths keep minima.</summary>
+    private readonly LeapDips? _dips;
+
     /// <summary>The state that a leap is working toward.</summary>
     private readonly double[] _trial;
 
@@ -53,6 +56,8 @@ internal sealed class Leaper
         _noise = new LeapNoise(turn.Rates.Values.Length, settings.IsHalved);
         _firstRates = new double[turn.Rates.Values.Length];
         _trial = new double[_model.Layout.Size];
+        if (process.LeapDips is { } kernel && turn.Queue.Minima is { } minima)
+            _dips = new LeapDips(kernel, process.TurnCode.Events, minima, settings.Inputs);
     }
 
     /// <summary>The leaps and single events so far, over all paths.</summary>
@@ -146,6 +151,7 @@ internal sealed class Leaper
 
         state.CopyTo(_trial, 0);
         _firstRates.CopyTo(Rates, 0);
+        _dips?.Counts.Clear();
         if (!TryStage(half, ref random))
             return null;
 
@@ -154,6 +160,7 @@ internal sealed class Leaper
         if (!TryStage(half, ref random))
             return null;
 
+        _dips?.Cross(state, _trial, ref random);
         _turn.Queue.Resume(state);
         _trial.CopyTo(state, 0);
         state[^1] = end;
@@ -173,6 +180,8 @@ internal sealed class Leaper
         {
             double count = _noise.Count(place, Rates[place] * length, ref random);
             _leapt += count;
+            if (_dips is not null)
+                _dips.Counts[place] += count;
             foreach (var (position, amount) in _limit.Moves[place]!)
                 _trial[position] += count * amount;
         }
