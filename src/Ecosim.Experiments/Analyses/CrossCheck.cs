@@ -30,6 +30,8 @@ internal sealed class CrossCheck
         Quantity.Maximum,
         Quantity.Variance,
         Quantity.DecayRate,
+        Quantity.Minimum,
+        Quantity.Risk,
     ];
 
     /// <summary>The estimates as they were before any was flagged.</summary>
