@@ -53,9 +53,11 @@ internal static class RiskFigure
             var look = overlay.LookAt(subject.Point);
             double[] levels = Array.ConvertAll(rows, row => row.Level);
             if (subject.Method != Methods.Deterministic)
+            {
                 plot.Add(
                     Marks.Band(levels, rows.Select(row => row.Low), rows.Select(row => row.High), look.WithoutLegend())
                 );
+            }
             plot.Add(Marks.Line(levels, rows.Select(row => row.Chance), look));
         }
 

@@ -6,6 +6,7 @@ using Ecosim.Core.Simulation;
 using Ecosim.Core.Simulation.Passage;
 using Ecosim.Core.Simulation.Stationary;
 using Ecosim.Core.Simulation.Trajectories;
+using Ecosim.Core.Simulation.Viability;
 using static Ecosim.Experiments.Tests.Analyses.EventModel;
 
 namespace Ecosim.Experiments.Tests.Analyses;
@@ -66,6 +67,40 @@ public class EventSlicingTests
             widest.Run(setup, paths, null, double.PositiveInfinity, TestContext.Current.CancellationToken),
             (resume, budget) => other.Run(setup, paths, resume, budget, default)
         );
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void Minima_are_the_same(string form, VectorWidth width)
+    {
+        Expr[] observed = [.. Observed, Parser.Parse("x*y + 9*sin(t)").Tree];
+        Threat[] threats = [new(200, IsWhole: true), new(double.NaN, IsWhole: true), new(150, IsWhole: false)];
+        var setup = new ViabilitySetup(Settings, Steps: 30, Looks: 7, threats);
+        var paths = new PathRange(5, 450);
+        var other = new ViabilitySimulator(ModelAs(form), observed, width);
+        var widest = new ViabilitySimulator(ModelAs(form), observed, Processor.Widest);
+
+        AssertSame(
+            widest.Run(setup, paths, null, double.PositiveInfinity, TestContext.Current.CancellationToken),
+            (resume, budget) => other.Run(setup, paths, resume, budget, default)
+        );
+    }
+
+    [Theory]
+    [InlineData("exact")]
+    [InlineData("with equations")]
+    public void The_peaks_that_measure_an_extinction_outlast_a_slice(string form)
+    {
+        var simulator = new TrajectorySimulator(ModelAs(form), Observed, Processor.Widest);
+        var setup = new TrajectorySetup(Settings, Stride: 7, Times: 12, Keep: 0)
+        {
+            Extinctions = [new(0, 0.9, GoesByPeak: true)],
+        };
+        var paths = new PathRange(5, 100);
+        var whole = simulator.Run(setup, paths, null, double.PositiveInfinity, TestContext.Current.CancellationToken);
+
+        Assert.InRange(Core.Wire.Decode(whole.Bytes, TrajectoryTally.Read).Extinct[0], 1, paths.Count - 1);
+        AssertSame(whole, (resume, budget) => simulator.Run(setup, paths, resume, budget, default));
     }
 
     [Theory]

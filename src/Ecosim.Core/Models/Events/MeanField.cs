@@ -21,9 +21,12 @@ internal static class MeanField
 
     /// <summary>The mean over an event's draws of what it adds to a species or a tally.</summary>
     /// <param name="isSecondOpinion">Whether to find it in another way, wherever there is no formula.</param>
-    public static Expr MeanChange(Event one, string target, IReadOnlyList<Event> all, bool isSecondOpinion = false)
+    public static Expr MeanChange(Event one, string target, IReadOnlyList<Event> all, bool isSecondOpinion = false) =>
+        MeanOf(one.ChangeOf(target), one, all, isSecondOpinion);
+
+    /// <summary>The same for any function of an event's changes, such as the product of two.</summary>
+    public static Expr MeanOf(Expr change, Event one, IReadOnlyList<Event> all, bool isSecondOpinion = false)
     {
-        var change = one.ChangeOf(target);
         if (change.Op == Op.Constant)
             return change;
 

@@ -58,11 +58,7 @@ public sealed class LongRun
         CancellationToken cancellation
     )
     {
-        var parameters = inputs.AsSpan(0, _parameterCount);
-        var equilibria = _search.FindAll(parameters, cancellation).Equilibria;
-        var totals = _search.TotalsAt(parameters);
-        var search = new AttractorSearch(_equations, inputs, equilibria, cancellation) { Totals = totals };
-        var end = FindEnd(search, equilibria, totals, start);
+        var (end, equilibria, _) = Settle(inputs, start, cancellation);
         if (end.Cycle is { } cycle)
         {
             double[] samples = SampleOnePeriod(inputs, cycle, cancellation);
@@ -77,6 +73,26 @@ public sealed class LongRun
         bool isEquilibrium = equilibria.Any(one => ReferenceEquals(one.State, end.State));
         double atRest = isEquilibrium ? ValueAt(inputs, end.State) : SlidingValueAt(inputs, end.State, cancellation);
         return (atRest, 0, end);
+    }
+
+    /// <summary>Where the solution from a start ends.</summary>
+    /// <param name="isSparing">
+    /// Whether to seek beforehand only the equilibria with every species present. The solution still finds any other.
+    /// </param>
+    internal Settling Settle(double[] inputs, double[] start, CancellationToken cancellation, bool isSparing = false)
+    {
+        var parameters = inputs.AsSpan(0, _parameterCount);
+        var totals = _search.TotalsAt(parameters);
+        var equilibria = EquilibriumSearch
+            .SearchFaces(_search.Rates.At(parameters), totals, HintsOn, cancellation)
+            .Equilibria;
+        var search = new AttractorSearch(_equations, inputs, equilibria, cancellation) { Totals = totals };
+        return new Settling(FindEnd(search, equilibria, totals, start), equilibria, Follow);
+
+        double[][]? HintsOn(int[] present) => isSparing && present.Length < start.Length ? null : [];
+
+        Attractor? Follow(double[] other) =>
+            totals.ScaledOnto(other) is { } scaled ? search.Follow(scaled, known: []) : null;
     }
 
     /// <summary>
@@ -132,4 +148,11 @@ public sealed class LongRun
         flow.Start(state);
         return flow.Observe(_observeSliding.Bind(inputs))[0].Value;
     }
+
+    /// <param name="Follow">Gives the end from another start, unless that cannot be given the same totals.</param>
+    internal sealed record Settling(
+        Attractor End,
+        IReadOnlyList<Equilibrium> Equilibria,
+        Func<double[], Attractor?> Follow
+    );
 }

@@ -31,7 +31,8 @@ internal sealed class ViabilityAnalysis : Analysis
     /// <summary>Why a variable has no minimum.</summary>
     public static Verdict NotFinite(Observed variable) =>
         Verdict.Unavailable(
-            $"{variable.Name} was not a finite number at all times. Look for a division by zero, or a logarithm of zero."
+            $"{variable.Name} was not a finite number at all times. "
+                + "Look for a division by zero, or a logarithm of zero."
         );
 
     public override Task Run(double[] parameters, Rounds rounds, Rows rows)

@@ -59,10 +59,12 @@ internal sealed class ViabilityOptions
     private void ReadLevels(Section section, Study study)
     {
         if (section["levels"] is not (null or TomlTable))
+        {
             throw section.Error(
                 "levels",
                 $"must name its variables, as in levels = {{ {study.Model.SpeciesNames[0]} = 20 }}."
             );
+        }
 
         var table = section.Table("levels", keys: null, isInline: true);
         foreach (var (name, level) in table.Formulas())
@@ -78,10 +80,12 @@ internal sealed class ViabilityOptions
             }
 
             if (!_levels.TryAdd(position, study.Scope.Resolve(level, Meaning.Parameter | Meaning.Equilibrium)))
+            {
                 throw table.Error(
                     name,
                     $"is a second level for {_variables[position].Name}. risks.arrow has every level."
                 );
+            }
         }
     }
 }

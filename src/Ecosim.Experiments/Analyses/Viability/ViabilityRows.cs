@@ -24,10 +24,12 @@ internal sealed class ViabilityRows(ViabilityOptions options, ViabilitySetup set
                 Samples = tally.Paths,
             };
             if (options.HasLevel(v))
+            {
                 yield return RiskOf(v) with
                 {
                     Samples = tally.Paths,
                 };
+            }
         }
     }
 

@@ -113,8 +113,8 @@ internal sealed class ViabilitySolver(Model model, ViabilityOptions options)
             return risk;
         return risk.With(
             Verdict.Warning(
-                $"This leaves chance out, so it tells only whether the noise-free solution falls to {Numbers.Brief(level)}. "
-                    + "Use monte-carlo for the risk."
+                "This leaves chance out, so it tells only whether the noise-free solution falls to "
+                    + $"{Numbers.Brief(level)}. Use monte-carlo for the risk."
             )
         );
     }
