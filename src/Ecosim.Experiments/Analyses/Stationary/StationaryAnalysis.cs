@@ -26,6 +26,7 @@ internal sealed class StationaryAnalysis : Analysis
     private readonly StationaryOptions _options;
     private readonly Dictionary<Method, Lazy<StationaryMonteCarlo>> _simulations;
     private readonly Dictionary<Method, Lazy<ILawSolver>> _solvers = [];
+    private readonly Lazy<LinearNoiseMethod> _linearNoise;
 
     public StationaryAnalysis(Section section, Study study)
         : base(
@@ -35,13 +36,15 @@ internal sealed class StationaryAnalysis : Analysis
             Simulations.TauLeaping,
             Offer.FokkerPlanck,
             EquationSolvers.MasterEquation,
-            Offer.Averaging
+            Offer.Averaging,
+            LinearNoiseMethod.Offer
         )
     {
         _options = StationaryOptions.Read(section, study);
         _simulations = Simulations.For(study.Model, model => new StationaryMonteCarlo(study, model, _options));
         _solvers[Method.FokkerPlanck] = new(() => EquationSolvers.FokkerPlanck(study.Model, _options.Observables));
         _solvers[Method.MasterEquation] = new(() => new MasterLaw(study.Model, _options.Observables));
+        _linearNoise = new(() => new LinearNoiseMethod(study.Model, _options));
         if (study.Base is { } declared)
             _solvers[Method.Averaging] = new(() => new AveragedLaw(study.Model, declared, _options.Observables));
     }
@@ -50,9 +53,13 @@ internal sealed class StationaryAnalysis : Analysis
         [.. Study.Model.Expressions, .. _options.Observables, .. BaseExpressions];
 
     public override IEnumerable<Table> Tables =>
-        _options.Joint is null
-            ? [Table.Estimates, Table.Densities, Table.Settings]
-            : [Table.Estimates, Table.Densities, Table.Settings, Table.JointDensities];
+        [
+            Table.Estimates,
+            Table.Densities,
+            Table.Settings,
+            .. _options.Joint is null ? [] : new[] { Table.JointDensities },
+            .. Methods.Contains(Method.LinearNoise) ? new[] { Table.Covariances } : [],
+        ];
 
     protected override IReadOnlyList<Expr> Watched => _options.Observables;
 
@@ -86,6 +93,12 @@ internal sealed class StationaryAnalysis : Analysis
     {
         if (method.IsSimulation())
             return await _simulations[method].Value.Run(at, rounds, rows);
+
+        if (method == Method.LinearNoise)
+        {
+            _linearNoise.Value.Run(at, rows, rounds.Cancellation);
+            return null;
+        }
 
         var law = _solvers[method].Value.Solve(at.Inputs, at.Start, rounds.Cancellation);
         new LawRows(_options, law, method, Methods).AddTo(rows);
