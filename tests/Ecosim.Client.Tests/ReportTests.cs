@@ -12,6 +12,7 @@ public sealed class ReportTests : IDisposable
         "[stationary] against n",
         "[first_passage] over n and d",
         "Survival",
+        "Risk of decline",
         "Trajectories",
         "Phase portrait",
         "Bifurcation diagram",
@@ -32,6 +33,7 @@ public sealed class ReportTests : IDisposable
             stationary = { methods = ["monte-carlo", "averaging"], joint = ["x", "y"], paths = 64 }
             first_passage = { until = "R >= 0.1", paths = 256 }
             trajectories = { duration = 10, paths = 64 }
+            viability = { duration = 10, paths = 64 }
             equilibria = {}
             thresholds = { parameter = "k", from = 100, to = 4000 }
             optimum = { methods = "deterministic", maximize = "y", over = "z", from = 1, to = 2 }

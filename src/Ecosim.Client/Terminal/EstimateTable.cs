@@ -73,6 +73,8 @@ internal sealed class EstimateTable(string analysis, IReadOnlyList<string> point
         string title = $"[{analysis}]";
         if (!_isComparison)
             title += $" by {_entries[0].Method}";
+        if (_entries.Exists(entry => entry.Quantity == "risk"))
+            title += "; risk is the chance of falling to the level";
         if (_entries.Exists(entry => entry.Value.Contains('±', StringComparison.Ordinal)))
             title += "; ± is one standard error";
         return title;

@@ -9,7 +9,7 @@ internal static class RiskFigure
     public static Figure Of(ResultSet results)
     {
         var overlay = new Overlay(results);
-        var groups = results.DetailedGroups("risks", Subject.Read, Risk.Read);
+        var groups = results.DetailedGroups("risks", Subject.Read, row => BandedPoint.Read(row, "level", "risk"));
         Curve[] all = [.. groups.Select(rows => new Curve(rows.Key, Outline([.. rows])))];
         return Figure.Of(
             "Risk of decline",
@@ -28,20 +28,20 @@ internal static class RiskFigure
     /// <summary>
     /// The corners of the curve. Whole numbers rise in steps, and so does the one noise-free solution.
     /// </summary>
-    private static Risk[] Outline(Risk[] rows)
+    private static BandedPoint[] Outline(BandedPoint[] rows)
     {
         bool isCertain = double.IsNaN(rows[0].Low);
-        if (isCertain && rows[0].Chance > 0)
-            rows = [rows[0] with { Chance = 0 }, .. rows];
+        if (isCertain && rows[0].Y > 0)
+            rows = [rows[0] with { Y = 0 }, .. rows];
 
         // A given level need not be whole.
-        bool hasSteps = isCertain || rows.Count(row => !double.IsInteger(row.Level)) <= 1;
+        bool hasSteps = isCertain || rows.Count(row => !double.IsInteger(row.X)) <= 1;
         if (!hasSteps || rows.Length > Thinning.MostTimes)
             return rows.Thin(Thinning.MostTimes);
 
-        List<Risk> corners = [rows[0]];
+        List<BandedPoint> corners = [rows[0]];
         foreach (var row in rows.Skip(1))
-            corners.AddRange(corners[^1] with { Level = row.Level }, row);
+            corners.AddRange(corners[^1] with { X = row.X }, row);
         return [.. corners];
     }
 
@@ -49,25 +49,8 @@ internal static class RiskFigure
     {
         var plot = new Plot($"level of {curves[0].Of.Variable}", "risk");
         foreach (var (subject, rows) in curves)
-        {
-            var look = overlay.LookAt(subject.Point);
-            double[] levels = Array.ConvertAll(rows, row => row.Level);
-            if (subject.Method != Methods.Deterministic)
-            {
-                plot.Add(
-                    Marks.Band(levels, rows.Select(row => row.Low), rows.Select(row => row.High), look.WithoutLegend())
-                );
-            }
-            plot.Add(Marks.Line(levels, rows.Select(row => row.Chance), look));
-        }
-
+            BandedPoint.Draw(plot, rows, overlay.LookAt(subject.Point));
         return plot;
-    }
-
-    private readonly record struct Risk(double Level, double Chance, double Low, double High)
-    {
-        public static Risk Read(TableRow row) =>
-            new(row.Number("level"), row.Number("risk"), row.Number("low"), row.Number("high"));
     }
 
     private sealed record Subject(int Point, string Method, string Variable)
@@ -76,5 +59,5 @@ internal static class RiskFigure
             new(ResultSet.PointOf(row), row.Text("method"), row.Text("variable"));
     }
 
-    private sealed record Curve(Subject Of, Risk[] Rows);
+    private sealed record Curve(Subject Of, BandedPoint[] Rows);
 }

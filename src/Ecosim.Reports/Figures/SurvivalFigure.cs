@@ -1,4 +1,3 @@
-using Ecosim.Experiments.Tables;
 using Ecosim.Reports.Plots;
 
 namespace Ecosim.Reports.Figures;
@@ -9,7 +8,9 @@ internal static class SurvivalFigure
     public static Figure Of(ResultSet results)
     {
         var overlay = new Overlay(results);
-        var groups = results.DetailedGroups("survival", ResultSet.PointOf, Survival.Read);
+        var groups = results.DetailedGroups("survival", ResultSet.PointOf, row =>
+            BandedPoint.Read(row, "time", "survival")
+        );
         Curve[] all = [.. groups.Select(rows => new Curve(rows.Key, rows.Thin(Thinning.MostTimes)))];
         return Figure.Of(
             "Survival",
@@ -24,24 +25,9 @@ internal static class SurvivalFigure
     {
         var plot = new Plot("time", "survival");
         foreach (var curve in curves)
-        {
-            var look = overlay.LookAt(curve.Point);
-            var rows = curve.Rows;
-            double[] times = Array.ConvertAll(rows, row => row.Time);
-            plot.Add(
-                Marks.Band(times, rows.Select(row => row.Low), rows.Select(row => row.High), look.WithoutLegend())
-            );
-            plot.Add(Marks.Line(times, rows.Select(row => row.Share), look));
-        }
-
+            BandedPoint.Draw(plot, curve.Rows, overlay.LookAt(curve.Point));
         return plot;
     }
 
-    private readonly record struct Survival(double Time, double Share, double Low, double High)
-    {
-        public static Survival Read(TableRow row) =>
-            new(row.Number("time"), row.Number("survival"), row.Number("low"), row.Number("high"));
-    }
-
-    private sealed record Curve(int Point, Survival[] Rows);
+    private sealed record Curve(int Point, BandedPoint[] Rows);
 }

@@ -215,6 +215,8 @@ public class ViabilityTests
     }
 
     [Theory]
+    [InlineData("dt = 0.1; observe = 'min(x, 0.29)'", "warning", "all but")]
+    [InlineData("dt = 0.1; observe = 'min(x, 0.001)'", "ok", "the same on all 200 paths")]
     [InlineData("observe = 'log(x - 0.9)'", "unavailable", "not a finite number")]
     [InlineData("observe = 'floor(10*x)'", "warning", "between two steps")]
     [InlineData("methods = 'deterministic'; levels = { x = 0.5 }", "warning", "leaves chance out")]

@@ -44,7 +44,8 @@ internal sealed class LinearNoiseSolver(Model model, IReadOnlyList<Expr> observe
         if (!RatesVanish(near))
         {
             throw Refusal(
-                $"The noise-free solution rests on a switch or against zero ({where}), where its rates have no slope."
+                $"The noise-free solution ends at {where}, where its rates do not vanish: it is on a switch, is held "
+                    + "at zero, or is still creeping toward an equilibrium."
             );
         }
 

@@ -26,10 +26,14 @@ internal sealed class ViabilityMonteCarlo
     /// <summary>One path in so many is run again to audit the step, so that a finer result has a finer audit.</summary>
     private const int PathsPerAudited = 16;
 
-    /// <summary>The step is always checked on all the paths up to this many, if it is checked at all.</summary>
+    /// <summary>Leaps are checked even if that is not asked for, on all the paths up to this many.</summary>
     private const int MostCheckedLeaps = 1024;
 
+    /// <summary>A variable has vanished if its minimum is below this share of its start.</summary>
+    private const double VanishedShare = 1e-12;
+
     private readonly Model _model;
+    private readonly Evaluator _observe;
     private readonly long _seed;
     private readonly ViabilityOptions _options;
     private readonly Accuracy _accuracy;
@@ -40,6 +44,7 @@ internal sealed class ViabilityMonteCarlo
     public ViabilityMonteCarlo(Model model, long seed, ViabilityOptions options)
     {
         _model = model;
+        _observe = new Evaluator(model.Symbols, options.Observables);
         _seed = seed;
         _options = options;
         _accuracy = options.Accuracy.For(model);
@@ -59,7 +64,9 @@ internal sealed class ViabilityMonteCarlo
 
         var sample = await Draw(SetupFor(at, Steps.In(duration, longest)), rounds);
         double cost = sample.Tally.Paths * _simulator.PathCost(sample.Setup);
-        int shortening = IsAudited ? StepAudit.Shortening(sample.Estimates, cost) : 1;
+        int shortening = IsAudited
+            ? StepAudit.Shortening(sample.Estimates.Where(one => !HasVanished(one, at)), cost)
+            : 1;
         if (shortening > 1)
             sample = await Draw(SetupFor(at, shortening * sample.Setup.Steps), rounds);
         if (sample.Tally.Failure is { } failure)
@@ -74,6 +81,14 @@ internal sealed class ViabilityMonteCarlo
 
     /// <summary>An automatic step that is not checked is audited, which is far cheaper.</summary>
     private bool IsAudited => !_model.IsExact && !_accuracy.ChecksStep && _options.Dt is null;
+
+    /// <summary>The relative error of what is left of a vanished variable is not worth a shorter step.</summary>
+    private bool HasVanished(Estimate estimate, Situation at)
+    {
+        double[] starts = _observe.Evaluate([.. at.Inputs, .. _model.Layout.StateOf(at.Start)]);
+        double start = starts[_options.PositionOf(estimate.Variable)];
+        return estimate.Quantity == Quantity.Minimum && Math.Abs(estimate.Value) < VanishedShare * Math.Abs(start);
+    }
 
     private ViabilitySetup SetupFor(Situation at, long steps)
     {
@@ -103,12 +118,15 @@ internal sealed class ViabilityMonteCarlo
 
         Estimate[] estimates = [.. EstimatesOf(tally).Select(one => one.With(JudgePrecision(one, shortfall)))];
         int paths = (int)tally.Paths;
+
+        // The floor under a species has a warning of its own, and its error would pass for the step's.
+        bool isFloored = tally.Incidents.SpeciesWith(Incident.Floored).Length > 0;
         if (_accuracy.ChecksStep)
         {
             int checkedPaths = _options.Accuracy.ChecksStep ? paths : Math.Min(paths, MostCheckedLeaps);
             estimates = await StepCheck.Apply(estimates, checkedPaths, setup.Paths.Dt, rounds, Again, EstimatesOf);
         }
-        else if (IsAudited && estimates.Any(TransientStep.IsWorthAuditing))
+        else if (IsAudited && !isFloored && estimates.Any(TransientStep.IsWorthAuditing))
         {
             estimates = await StepAudit.Measure(estimates, rounds, Again, EstimatesOf, paths / PathsPerAudited);
         }
@@ -154,7 +172,7 @@ internal sealed class ViabilityMonteCarlo
 
         foreach (var estimate in estimates)
         {
-            var variable = _options.Variables.First(one => one.Name == estimate.Variable);
+            var variable = _options.Variables[_options.PositionOf(estimate.Variable)];
             var judged = IsAudited ? StepAudit.Include(estimate, size: Math.Abs(estimate.Value), dt) : estimate;
             if (estimate.Quantity == Quantity.Minimum)
                 judged = judged.With(incidents.OnFloor(variable.Value, estimate.Value));

@@ -44,6 +44,9 @@ internal sealed class ViabilityOptions
 
     public Accuracy Accuracy { get; }
 
+    /// <summary>That of a variable, or −1.</summary>
+    public int PositionOf(string name) => _variables.FindIndex(variable => variable.Name == name);
+
     public bool HasLevel(int variable) => _levels.ContainsKey(variable);
 
     /// <summary>Each variable's level at a point. NaN where none is given.</summary>
@@ -70,7 +73,7 @@ internal sealed class ViabilityOptions
         foreach (var (name, level) in table.Formulas())
         {
             var value = study.Scope.Resolve(new Formula(name, table.Name, table.Where(name)), Meaning.Observable);
-            int position = _variables.FindIndex(variable => variable.Name == name);
+            int position = PositionOf(name);
             if (position < 0)
                 position = _variables.FindIndex(variable => variable.Value.Equals(value));
             if (position < 0)

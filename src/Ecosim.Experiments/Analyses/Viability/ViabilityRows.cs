@@ -19,18 +19,12 @@ internal sealed class ViabilityRows(ViabilityOptions options, ViabilitySetup set
     {
         for (int v = 0; v < options.Variables.Count; v++)
         {
-            yield return MinimumOf(v) with
-            {
-                Samples = tally.Paths,
-            };
+            yield return Counted(MinimumOf(v));
             if (options.HasLevel(v))
-            {
-                yield return RiskOf(v) with
-                {
-                    Samples = tally.Paths,
-                };
-            }
+                yield return Counted(RiskOf(v));
         }
+
+        Estimate Counted(Estimate estimate) => estimate with { Samples = tally.Paths };
     }
 
     public void AddCurves(Rows rows, Method method)
@@ -91,9 +85,15 @@ internal sealed class ViabilityRows(ViabilityOptions options, ViabilitySetup set
             return new Estimate(variable.Name, Quantity.Minimum).With(ViabilityAnalysis.NotFinite(variable));
 
         var mean = Estimate.Of(variable.Name, Quantity.Minimum, minima.Moments.Combine((0, 1)), tally.Paths);
+        if (JudgeRarity(variable, tally.Variables[v].Curve) is { } rarity)
+            return mean.With(rarity);
+        if (Tails.Judge(variable.Name, mean, minima.Digest, tally.Paths) is null)
+            return mean;
         return mean.With(
-            JudgeRarity(variable, tally.Variables[v].Curve)
-                ?? Tails.Judge(variable.Name, mean, minima.Digest, tally.Paths)
+            Verdict.Warning(
+                $"The expected minimum of {variable.Name} rests on a few extreme paths (a heavy tail), so it may be "
+                    + "far off, and so may its error. Raise paths, or use the risk curve."
+            )
         );
     }
 
@@ -101,6 +101,12 @@ internal sealed class ViabilityRows(ViabilityOptions options, ViabilitySetup set
     private Verdict? JudgeRarity(Observed variable, LevelCounts minima)
     {
         long odd = tally.Paths - minima.Commonest;
+        if (odd == 0 && tally.Paths > 1)
+        {
+            string same = $"The minimum of {variable.Name} was the same on all {Numbers.Count(tally.Paths)} paths.";
+            return new Verdict(Status.Ok, $"{same} Its error cannot allow for an outcome too rare to be among them.");
+        }
+
         if (odd == 0 || odd >= FewestOdd || minima.Commonest < LeastMajority * odd)
             return null;
         return Verdict.Warning(
@@ -126,7 +132,7 @@ internal sealed class ViabilityRows(ViabilityOptions options, ViabilitySetup set
         string note =
             fallen == 0
                 ? $"{fall} on none of {paths}, so the risk is below {Numbers.Brief(risk.High, 2)} (95%)."
-                : $"{fall} on all of {paths}, so the risk is within {Numbers.Brief(1 - risk.Low, 2)} of 1 (95%).";
+                : $"{fall} on each of {paths}, so the risk is within {Numbers.Brief(1 - risk.Low, 2)} of 1 (95%).";
         return risk.With(new Verdict(Status.Ok, note));
     }
 }
