@@ -13,15 +13,16 @@ public class ViabilityTests
     private const string Halving = "duration = 20; levels = { x = 0.5 }";
 
     [Theory]
-    [InlineData("")]
-    [InlineData("dt = 0.5")]
-    public void Geometric_motion_has_its_exact_minimum_and_risk(string step)
+    [InlineData("", "ok")]
+    [InlineData("dt = 0.5", "ok")]
+    [InlineData("dt = 10", "warning")]
+    public void Geometric_motion_has_its_exact_minimum_and_risk(string step, string status)
     {
         var results = Moving(1, Geometric).Run("viability", $"{Halving}; paths = 40000; {step}");
 
         Near.Sampled(GeometricMinimum, results.Estimate("minimum"));
         Near.Sampled(RiskOfHalving, results.Estimate("risk"));
-        Assert.All(results["estimates"], row => Assert.Equal("ok", row.Status));
+        Assert.All(results["estimates"], row => Assert.Equal(status, row.Status));
     }
 
     [Fact]

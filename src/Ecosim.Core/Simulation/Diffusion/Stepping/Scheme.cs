@@ -54,6 +54,12 @@ internal sealed class Scheme
     /// <summary>Whether no switch in time changes the white noise during the step.</summary>
     public Expr NoiseHolds { get; }
 
+    /// <summary>
+    /// Whether a species with noise x Σⱼ sⱼ dWⱼ is corrected in its logarithm, where that noise is constant. It costs
+    /// an exponential, and leaves no error from the noise alone however long the step.
+    /// </summary>
+    public bool StepsLogarithms { get; init; }
+
     /// <summary>The draw of each coloured noise.</summary>
     public Expr[] ColouredDraws => [.. _model.Coloured.Select((_, c) => Draw(_system.Sources + c))];
 
@@ -81,7 +87,7 @@ internal sealed class Scheme
             var form = predictor.Form;
             var driftPart = endWeight * DriftChange(predictor, end.ValueOf(form.DriftStep));
             var doubled = DoubledCorrection(predictor, driftPart, noiseTerms[form.Index]);
-            next.Add(Corrected(predictor, doubled));
+            next.Add(IsLogarithmic(form) ? CorrectedInLogarithm(predictor, driftPart) : Corrected(predictor, doubled));
             guards.AddRange(Guards(predictor, doubled));
         }
 
@@ -125,7 +131,7 @@ internal sealed class Scheme
             return driftPart + noiseTerms;
 
         var change = predictor.Change;
-        var spread = Dt * Expr.Sum(form.Strengths.Select(strength => strength.Squared()));
+        var spread = form.Spread;
 
         // Relative to X, the drift gives driftPart + change (drift + driftPart), and drift + w is the change.
         if (form.IsRelative)
@@ -141,6 +147,10 @@ internal sealed class Scheme
         return predictor.Value + (0.5 * doubled);
     }
 
+    /// <summary>Heun's step for d log X = (a/X − ½ Σⱼ sⱼ²) dt + Σⱼ sⱼ dWⱼ.</summary>
+    private static Expr CorrectedInLogarithm(Predictor predictor, Expr driftPart) =>
+        predictor.Form.Value * Expr.Make(Op.Exp, predictor.Change + (0.5 * (driftPart - predictor.Form.Spread)));
+
     /// <summary>Whether a distance is well beyond what noise of this variance rate covers in a step.</summary>
     private static Expr IsClear(Expr distance, Expr variance) =>
         (Clearance * Clearance * Dt * variance).AtMost(distance.Squared());
@@ -154,6 +164,19 @@ internal sealed class Scheme
         if (care != ZeroCare.Sleeping && strengths is not null && _system.PerCapita[i] is { } perCapita)
             return new SpeciesForm(i, x, Dt * perCapita, strengths, IsRelative: true);
         return new SpeciesForm(i, x, Dt * _system.Drift[i], strengths, IsRelative: false);
+    }
+
+    /// <summary>
+    /// Noise that moves individuals to another species may conserve a total, which a logarithm would break.
+    /// </summary>
+    private bool IsLogarithmic(SpeciesForm form)
+    {
+        if (!StepsLogarithms || !form.IsRelative || form.Spread.IsZero)
+            return false;
+        var own = _system.Diffusion.Where(column => !column[form.Index].IsZero);
+        return own.All(column =>
+            column.Index().All(one => one.Item.IsZero || _system.LinearNoise[one.Index] is not null)
+        );
     }
 
     private Predictor Predict(SpeciesForm form, Expr rateAtStart, ZeroCare care)
@@ -233,7 +256,11 @@ internal sealed class Scheme
     /// Whether the species is a factor of its drift too. Its rate, change and correction are then all shares of it,
     /// which takes about half the operations.
     /// </param>
-    private sealed record SpeciesForm(int Index, Expr Value, Expr DriftStep, Expr[]? Strengths, bool IsRelative);
+    private sealed record SpeciesForm(int Index, Expr Value, Expr DriftStep, Expr[]? Strengths, bool IsRelative)
+    {
+        /// <summary>h Σⱼ sⱼ².</summary>
+        public Expr Spread => Dt * Expr.Sum(Strengths?.Select(strength => strength.Squared()) ?? []);
+    }
 
     /// <summary>One species' Euler step.</summary>
     /// <param name="Drift">a h, or zero while it rests.</param>

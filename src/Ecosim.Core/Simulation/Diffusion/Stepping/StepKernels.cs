@@ -47,7 +47,7 @@ internal sealed class StepKernels
         Jumps = model.Events.Count > 0 ? new JumpKernels(System, boundary) : null;
         var stepped = SystemToStep(System);
         Dips = minima is null ? null : new DipKernels(stepped, minima);
-        _scheme = new Scheme(stepped, Dips is null ? [] : DipKernels.Draws);
+        _scheme = new Scheme(stepped, Dips is null ? [] : DipKernels.Draws) { StepsLogarithms = Dips is not null };
 
         _step = CompileStep(ZeroCare.Trusting);
         _sleepingStep = new(() => CompileStep(ZeroCare.Sleeping));
