@@ -9,6 +9,7 @@ using Ecosim.Experiments.Analyses.Persistence;
 using Ecosim.Experiments.Analyses.Stationary;
 using Ecosim.Experiments.Analyses.Thresholds;
 using Ecosim.Experiments.Analyses.Trajectories;
+using Ecosim.Experiments.Analyses.Viability;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Input.Toml;
 using Ecosim.Experiments.Planning;
@@ -47,6 +48,7 @@ internal abstract class Analysis
             Reader("persistence", PersistenceAnalysis.Keys, (table, study) => new PersistenceAnalysis(table, study)),
             Reader("thresholds", ThresholdsAnalysis.Keys, (table, study) => new ThresholdsAnalysis(table, study)),
             Reader("optimum", OptimumAnalysis.Keys, (table, study) => new OptimumAnalysis(table, study)),
+            Reader("viability", ViabilityOptions.Keys, (table, study) => new ViabilityAnalysis(table, study)),
         ]);
 
     public string Name => _section.Name;

@@ -32,6 +32,8 @@ internal sealed class CrossCheck
         Quantity.DecayRate,
         Quantity.InvasionRate,
         Quantity.CriticalValue,
+        Quantity.Minimum,
+        Quantity.Risk,
     ];
 
     /// <summary>The estimates as they were before any was flagged.</summary>
