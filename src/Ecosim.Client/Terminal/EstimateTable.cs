@@ -37,6 +37,7 @@ internal sealed class EstimateTable(string analysis, IReadOnlyList<string> point
             value,
             status
         );
+        entry = entry with { Repeat = _entries.Count(entry.IsLike) };
         _entries.Add(entry);
         _isComparison |= entry.Method != _entries[0].Method;
     }
@@ -84,7 +85,9 @@ internal sealed class EstimateTable(string analysis, IReadOnlyList<string> point
 
     private List<Entry[]> Lines()
     {
-        var lines = _entries.GroupBy(entry => (entry.Point, entry.Variable, _isComparison ? entry.Quantity : ""));
+        var lines = _entries.GroupBy(entry =>
+            (entry.Point, entry.Variable, entry.Repeat, _isComparison ? entry.Quantity : "")
+        );
         return [.. lines.Select(line => line.ToArray())];
     }
 
@@ -116,6 +119,12 @@ internal sealed class EstimateTable(string analysis, IReadOnlyList<string> point
         Status Status
     )
     {
+        /// <summary>How many like it came before, as may happen with critical values. Each has a line.</summary>
+        public int Repeat { get; init; }
+
         public string FlaggedValue => Status == Status.Warning ? $"{Value} (!)" : Value;
+
+        public bool IsLike(Entry other) =>
+            (other.Point, other.Method, other.Variable, other.Quantity) == (Point, Method, Variable, Quantity);
     }
 }
