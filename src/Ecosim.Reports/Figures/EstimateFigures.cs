@@ -70,6 +70,15 @@ internal sealed class EstimateFigures
             _ => quantity.Replace('_', ' '),
         };
 
+    /// <summary>
+    /// A point may have several critical values. The first ones make a line, the second another, and so on.
+    /// </summary>
+    private static IEnumerable<IGrouping<int, Reading>> Branches(IEnumerable<Reading> readings) =>
+        readings
+            .GroupBy(reading => reading.Point)
+            .SelectMany(atPoint => atPoint.Index())
+            .GroupBy(entry => entry.Index, entry => entry.Item);
+
     private bool HasValue(Measure measure) =>
         _results.Estimates[measure].Exists(reading => double.IsFinite(reading.Value));
 
@@ -160,7 +169,11 @@ internal sealed class EstimateFigures
                 coloured is null ? 0 : _results.RankAt(reading.Point, coloured)
             );
             foreach (var line in lines)
-                plot.Add(TraceOf(line, axis, LookOf(slice.Measure.Method, coloured, rank: line.Key)));
+            {
+                var look = LookOf(slice.Measure.Method, coloured, rank: line.Key);
+                foreach (var branch in Branches(line))
+                    plot.Add(TraceOf(branch, axis, branch.Key == 0 ? look : look with { Name = "" }));
+            }
         }
 
         return plot;
