@@ -106,9 +106,11 @@ internal sealed class ItoSystem
     /// </summary>
     public Expr WanderingOf(Expr function)
     {
-        var ofColoured = Model.Coloured.Select(noise =>
-            function.Derivative(noise.Name).Squared() * 2 * noise.Variance / noise.CorrelationTime
-        );
+        var ofColoured = Model.Coloured.Any(noise => noise.Correlations.Length > 0)
+            ? Model.Colours.Sources().Select(source => Derivatives.Along([function], source)[0].Squared())
+            : Model.Coloured.Select(noise =>
+                function.Derivative(noise.Name).Squared() * 2 * noise.Variance / noise.CorrelationTime
+            );
         return Variance([function])[0] + Expr.Sum(ofColoured);
     }
 

@@ -76,7 +76,7 @@ public sealed class Model
         White.SelectMany(noise => TermsOf(noise.Name, noise.Intensity)).Concat(ColouredTerms).Concat(EventTerms);
 
     /// <summary>Where all of these are zero, there is no coloured noise.</summary>
-    public IEnumerable<Expr> ColouredTerms => Coloured.SelectMany(noise => TermsOf(noise.Name, noise.Variance));
+    public IEnumerable<Expr> ColouredTerms => Coloured.SelectMany(TermsOf);
 
     /// <summary>The <see cref="NoiseFreeRates"/> before their <see cref="Cancellations"/> are removed.</summary>
     internal IReadOnlyList<Expr> TypedNoiseFreeRates { get; }
@@ -84,6 +84,11 @@ public sealed class Model
     internal IReadOnlyList<string> SpeciesNames { get; }
 
     internal IReadOnlyList<string> ColouredNames { get; }
+
+    internal Colours Colours => field ??= new Colours(Coloured);
+
+    /// <summary>The coloured noises that enter a rate other than linearly, or multiply another noise.</summary>
+    internal IReadOnlyList<string> NonlinearNoises => field ??= [.. ColouredNames.Where(IsNonlinear)];
 
     /// <summary>In the order of the file, which is the order in which those at one moment happen.</summary>
     internal IReadOnlyList<Event> Events { get; }
@@ -167,6 +172,8 @@ public sealed class Model
         var features = ModelFeatures.None;
         foreach (var part in _parts)
             features |= part.Features;
+        if (NonlinearNoises.Count > 0)
+            features |= ModelFeatures.NonlinearNoise;
         if (Species.Count > 2)
             features |= ModelFeatures.ManySpecies;
         if (Graph.Symbols(watched).Overlaps(ColouredNames))
@@ -215,6 +222,24 @@ public sealed class Model
         // Each event is one more noise, which moves the species by its changes.
         Expr JumpsOf(string species) =>
             Expr.Sum(Events.Select(one => Expr.Symbol($"@{one.Name}") * one.ChangeOf(species)));
+    }
+
+    private bool IsNonlinear(string coloured)
+    {
+        string[] noises = [.. White.Select(noise => noise.Name), .. ColouredNames];
+        return Species.Any(one =>
+            FindNonlinearNoise(one.Rate, new HashSet<string> { coloured }) is not null
+            || one.Rate.Derivative(coloured).Mentions(noises)
+        );
+    }
+
+    /// <summary>A slope does not show a noise that acts through a switch, or through an event.</summary>
+    private IEnumerable<Expr> TermsOf(ColouredNoise noise)
+    {
+        bool isInEvents = Graph.Symbols(Events.SelectMany(one => one.Dynamics)).Contains(noise.Name);
+        return isInEvents || NonlinearNoises.Contains(noise.Name)
+            ? [noise.Variance]
+            : TermsOf(noise.Name, noise.Variance);
     }
 
     private IEnumerable<Expr> TermsOf(string noise, Expr strength) =>

@@ -30,9 +30,12 @@ internal enum ModelFeatures
     /// <summary>A tally is part of what is observed.</summary>
     ObservedTally = 512,
 
+    /// <summary>A coloured noise enters a rate other than linearly.</summary>
+    NonlinearNoise = 1024,
+
     /// <summary>All that events can bring.</summary>
     Events = RandomEvents | PeriodicEvents | ListedEvents | Triggers | ObservedTally,
 
     /// <summary>All that a system of stochastic differential equations can have.</summary>
-    Diffusion = WhiteNoise | ColouredNoise | ObservedNoise | TimeDependence | ManySpecies,
+    Diffusion = WhiteNoise | ColouredNoise | NonlinearNoise | ObservedNoise | TimeDependence | ManySpecies,
 }

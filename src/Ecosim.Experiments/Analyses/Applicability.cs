@@ -43,6 +43,9 @@ internal sealed class Applicability(IReadOnlyList<Offer> offers, ModelFeatures f
         if (unsupported.HasFlag(ModelFeatures.ColouredNoise))
             return "needs white noise, and this model's is coloured";
 
+        if (unsupported.HasFlag(ModelFeatures.NonlinearNoise))
+            return "needs each coloured noise to enter linearly";
+
         // A feature with no sentence of its own is still refused, by its name.
         var others = Enum.GetValues<ModelFeatures>().Where(feature => (unsupported & feature) != ModelFeatures.None);
         return others

@@ -10,6 +10,11 @@ internal sealed record Requirement(Expr Value, string What, Location At, double?
 {
     public bool ExcludesMin { get; init; }
 
+    /// <summary>
+    /// If the value is only whether a condition holds, what to say after <see cref="What"/> if it does not.
+    /// </summary>
+    public string? Explanation { get; init; }
+
     /// <summary>What is wrong with a value; null if it is in range.</summary>
     public string? Violation(double value)
     {
@@ -41,6 +46,10 @@ internal sealed class PointChecks
             _requirements.Add(requirement with { Value = requirement.Value.Substitute(AtStart) });
     }
 
+    /// <param name="finding">What is wrong where the condition does not hold.</param>
+    public void AddCondition(Expr condition, string finding, string explanation, Location at) =>
+        Add(new Requirement(condition, finding, at, Min: 1, Max: null) { Explanation = explanation });
+
     /// <summary>What no swept name affects is checked once and first, and its message names no point.</summary>
     public void Run(Study study)
     {
@@ -68,6 +77,8 @@ internal sealed class PointChecks
                 var requirement = requirements[k];
                 if (requirement.Violation(values[k]) is not string violation)
                     continue;
+                if (requirement.Explanation is string explanation)
+                    throw new InputException(requirement.At, $"{requirement.What}{mention(point)}. {explanation}");
                 string finding = $"{requirement.What} is {Numbers.Exact(values[k])}{mention(point)}";
                 throw new InputException(requirement.At, $"{finding}, which is out of range: {violation}.");
             }

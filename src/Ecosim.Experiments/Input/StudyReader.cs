@@ -134,6 +134,8 @@ internal sealed class StudyReader
             _file.Calculus
         );
         foreach (var table in _file.PartTables)
+            model = table.Complete(model, context);
+        foreach (var table in _file.PartTables)
             table.Check(model);
         if (Graph.Size(model.Expressions) <= Limits.Operations)
             return model;

@@ -71,6 +71,8 @@ internal sealed class Study
     public ModelFeatures FeaturesWith(IReadOnlyList<Expr> watched)
     {
         var features = Model.FeaturesWith(watched);
-        return Vanish(Model.ColouredTerms) ? features & ~ModelFeatures.ColouredNoise : features;
+        return Vanish(Model.ColouredTerms)
+            ? features & ~(ModelFeatures.ColouredNoise | ModelFeatures.NonlinearNoise)
+            : features;
     }
 }

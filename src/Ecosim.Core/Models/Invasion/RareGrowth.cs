@@ -113,7 +113,9 @@ internal sealed class RareGrowth
     private Expr WithoutSteadyColour(Expr growth)
     {
         var model = _terms.Model;
-        var steady = model.ColouredNames.Where(name => !growth.Derivative(name).Mentions(model.StateNames));
+        var steady = model
+            .ColouredNames.Except(model.NonlinearNoises)
+            .Where(name => !growth.Derivative(name).Mentions(model.StateNames));
         return growth.Substitute(steady.ToDictionary(name => name, _ => Expr.Zero));
     }
 }

@@ -79,6 +79,15 @@ internal sealed class RareModel
         return (own, [.. Model.SpeciesNames.Select(name => values[_whole.Layout.PositionOf(name)])]);
     }
 
+    /// <summary>
+    /// Whether the growth is left to chance. Each coloured noise that was kept is felt, if only by the growth.
+    /// </summary>
+    public bool IsRandomAt(double[] inputs)
+    {
+        var variances = new Evaluator(Model.Inputs, [.. Model.Coloured.Select(noise => noise.Variance)]);
+        return Model.IsRandomAt(inputs) || variances.Evaluate(inputs).Any(variance => variance > 0);
+    }
+
     /// <summary>The residents by themselves, with the same parameters. There must be some.</summary>
     public Model ResidentsAlone()
     {

@@ -28,6 +28,7 @@ internal sealed class DiffusionBatch : PathBatch
     private readonly StepKernels _kernels;
     private readonly BoundKernel _step;
     private readonly ColouredScale[] _coloured;
+    private readonly ColourMixer _mixer;
     private readonly LaneNoise _noise;
     private readonly SpeciesRange[] _ranges;
     private readonly CrossingDetector? _detector;
@@ -57,6 +58,7 @@ internal sealed class DiffusionBatch : PathBatch
         _cancellation = cancellation;
         _step = kernels.StepFor(settings).Bind([.. settings.Inputs, settings.Dt]);
         _coloured = kernels.ColouredScalesAt(settings.Inputs);
+        _mixer = kernels.SettledMixerAt(settings.Inputs);
         _detector = kernels.Boundary is null ? null : new CrossingDetector(kernels.Boundary, settings.Inputs);
         _noise = new LaneNoise(kernels, settings, stepsPerBlock);
         _ranges = [.. kernels.Model.Species.Select(species => new SpeciesRange(species.IsSigned))];
@@ -297,7 +299,7 @@ internal sealed class DiffusionBatch : PathBatch
             State[Layout.Tally(tally), lane] = 0;
         State.SetLane(lane, isShaken ? ShakenStart(ref random) : Settings.Start);
         for (int c = 0; c < _coloured.Length; c++)
-            State[Layout.Coloured(c), lane] = _coloured[c].Sd * random.Normal();
+            State[Layout.Coloured(c), lane] = _coloured[c].Sd * _mixer.Next(c, random.Normal());
         State[Layout.Time, lane] = isStaggered ? Settings.Stagger * random.Uniform() : 0;
     }
 

@@ -40,7 +40,9 @@ public sealed class MeanSquareRate
             _matrices = new(model.Symbols, [.. Jacobian(system.Drift), .. system.Diffusion.SelectMany(Jacobian)]);
 
         Expr[] EffectOnDrift(ColouredNoise source) =>
-            Derivatives.Along(system.Drift, new Dictionary<string, Expr> { [source.Name] = source.Variance });
+            model.NonlinearNoises.Contains(source.Name)
+                ? [source.Variance]
+                : Derivatives.Along(system.Drift, new Dictionary<string, Expr> { [source.Name] = source.Variance });
 
         Expr[] Jacobian(Expr[] functions) => Derivatives.Jacobian(functions, model.SpeciesNames);
     }

@@ -62,28 +62,25 @@ internal sealed class NoiseSource
             [.. model.SpeciesNames.Select(one.ChangeOf)],
             one
         ));
-        return [.. white, .. model.Coloured.Select(Behind), .. jumps];
+        return [.. white, .. model.Colours.Sources().Select(Behind), .. jumps];
 
-        NoiseSource Behind(ColouredNoise noise) =>
-            new(
-                model,
-                2 * noise.Variance / noise.CorrelationTime,
-                [.. model.StateNames.Select(name => name == noise.Name ? Expr.One : 0)]
-            );
+        NoiseSource Behind(Dictionary<string, Expr> column) =>
+            new(model, rate: 1, [.. model.StateNames.Select(name => column.GetValueOrDefault(name, 0))]);
     }
 
     /// <summary>
     /// For each coloured noise, the white one that makes the second moment of a small deviation grow as fast in the
     /// long run. It has the intensity 4 × variance × correlation time, of which half stands for Stratonovich's drift.
     /// </summary>
-    public static NoiseSource[] StandInsForColoured(ItoSystem system) =>
-        [
-            .. system.Model.Coloured.Select(noise => new NoiseSource(
-                system.Model,
-                4 * noise.Variance * noise.CorrelationTime,
-                Derivatives.Along(system.Drift, new Dictionary<string, Expr> { [noise.Name] = 1 })
-            )),
-        ];
+    public static NoiseSource[] StandInsForColoured(ItoSystem system)
+    {
+        var columns = system.Model.Colours.Sources(noise => 4 * noise.Variance * noise.CorrelationTime);
+        return Array.ConvertAll(columns, column => new NoiseSource(
+            system.Model,
+            rate: 1,
+            Derivatives.Along(system.Drift, column)
+        ));
+    }
 
     /// <param name="point">The inputs, and then the state.</param>
     public Moves At(double[] point) => new(this, _moments.Evaluate(point));

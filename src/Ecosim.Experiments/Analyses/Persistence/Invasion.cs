@@ -22,7 +22,7 @@ internal sealed record Invasion(
     public Situation At => field ??= Solvers.At(Whole);
 
     /// <summary>Whether the growth is left to chance. Noise that only scales the invader does not make it so.</summary>
-    public bool IsRandom => Solvers.Rare.Model.IsRandomAt(At.Inputs);
+    public bool IsRandom => Solvers.Rare.IsRandomAt(At.Inputs);
 
     public async Task<Growth> Measure(Effort effort, Rounds rounds)
     {

@@ -21,7 +21,10 @@ internal sealed class PersistenceAnalysis : Analysis
     /// </summary>
     private static readonly Offer FokkerPlanck = new(
         Method.FokkerPlanck,
-        ModelFeatures.WhiteNoise | ModelFeatures.ColouredNoise | ModelFeatures.ManySpecies
+        ModelFeatures.WhiteNoise
+            | ModelFeatures.ColouredNoise
+            | ModelFeatures.NonlinearNoise
+            | ModelFeatures.ManySpecies
     );
 
     private readonly InvaderChoice _choice;

@@ -16,6 +16,9 @@ internal interface IPartTable
     /// <summary>Looks up the formulas, and adds what must hold of them at every point to the checks.</summary>
     IReadOnlyList<IModelPart> Build(PartContext context);
 
+    /// <summary>Makes any change that the table needs in the other parts.</summary>
+    Model Complete(Model model, PartContext context) => model;
+
     /// <summary>Refuses what can be seen to be wrong only in the whole model.</summary>
     void Check(Model model) { }
 

@@ -17,12 +17,17 @@ internal sealed class NoiseTable : IPartTable
     private static readonly string[] ColouredKeys = ["variance", "correlation_time"];
 
     private readonly Entry[] _entries;
+    private readonly CorrelationEntries _ofWhite = new();
+    private readonly CorrelationEntries _ofColoured = new();
 
     /// <param name="calculus">The model's, if it gives one.</param>
     public NoiseTable(Section model, Calculus? calculus)
     {
         var table = model.Table("noise", keys: null);
         _entries = [.. Entries.NamesIn(table, Limits.Noises, "noises").Select(name => Read(table, name))];
+        var kinds = _entries.ToDictionary(entry => entry.Name, entry => entry.Kind);
+        foreach (var entry in _entries)
+            CorrelationsOf(entry).Read(entry.Table, entry.Name, kinds);
         if (calculus is null && _entries.OfType<WhiteEntry>().FirstOrDefault() is { } white)
         {
             throw new InputException(
@@ -47,8 +52,22 @@ internal sealed class NoiseTable : IPartTable
     /// <summary>
     /// The white noises come first, whatever the order of the file, so that it does not change a key.
     /// </summary>
-    public IReadOnlyList<IModelPart> Build(PartContext context) =>
-        [.. _entries.OrderBy(entry => entry.Meaning).Select(entry => entry.Build(context))];
+    public IReadOnlyList<IModelPart> Build(PartContext context)
+    {
+        var correlations = _ofColoured.Build(context);
+        return [.. _entries.OrderBy(entry => entry.Meaning).Select(entry => WithCorrelations(entry.Build(context)))];
+
+        IModelPart WithCorrelations(IModelPart part) =>
+            part is ColouredNoise noise
+                ? noise with
+                {
+                    Correlations = Array.FindAll(correlations, pair => pair.First == noise.Name),
+                }
+                : part;
+    }
+
+    public Model Complete(Model model, PartContext context) =>
+        _ofWhite.Build(context) is [_, ..] correlations ? Correlations.Separate(model, correlations) : model;
 
     public void Warn(Study study)
     {
@@ -56,13 +75,16 @@ internal sealed class NoiseTable : IPartTable
             study.Warnings.Add(entry.At, $"the noise '{entry.Name}' appears in no rate, so it has no effect.");
     }
 
-    public IEnumerable<string> Describe() => _entries.Select(entry => $"{entry.Name}: {entry.Describe(Calculus)}");
+    public IEnumerable<string> Describe() =>
+        _entries.Select(entry =>
+            $"{entry.Name}: {entry.Describe(Calculus)}{CorrelationsOf(entry).Describe(entry.Name)}"
+        );
 
     private static Entry Read(Section noises, string name)
     {
         if (noises[name] is not TomlTable)
             throw noises.Error(name, $"must be a table, as in {name} = {{ kind = \"white\", intensity = 0.01 }}.");
-        var table = noises.Table(name, ["kind", .. WhiteKeys, .. ColouredKeys], isInline: true);
+        var table = noises.Table(name, ["kind", .. WhiteKeys, .. ColouredKeys, CorrelationEntries.Key], isInline: true);
         var kind = table.Choice<NoiseKind>("kind") ?? throw table.Missing("kind", "\"white\"");
         return kind == NoiseKind.White ? ReadWhite(table, name) : ReadColoured(table, name);
     }
@@ -71,14 +93,14 @@ internal sealed class NoiseTable : IPartTable
     {
         RefuseKeys(table, ColouredKeys, "is for coloured noise. White noise has an 'intensity'.");
         var intensity = table.Formula("intensity", otherwise: 1) ?? throw table.Missing("intensity", "1");
-        return new WhiteEntry(name, table.At, intensity);
+        return new WhiteEntry(name, table, intensity);
     }
 
     private static ColouredEntry ReadColoured(Section table, string name)
     {
         RefuseKeys(table, WhiteKeys, "is for white noise. Coloured noise has a 'variance' and a 'correlation_time'.");
         var variance = table.RequiredFormula("variance", "0.01");
-        return new ColouredEntry(name, table.At, variance, table.RequiredFormula("correlation_time", "0.5"));
+        return new ColouredEntry(name, table, variance, table.RequiredFormula("correlation_time", "0.5"));
     }
 
     private static void RefuseKeys(Section table, string[] keys, string cause)
@@ -87,14 +109,21 @@ internal sealed class NoiseTable : IPartTable
             throw table.Error(foreign, cause);
     }
 
-    private abstract record Entry(string Name, Location At, Meaning Meaning)
+    private CorrelationEntries CorrelationsOf(Entry entry) => entry.Kind == NoiseKind.White ? _ofWhite : _ofColoured;
+
+    private abstract record Entry(string Name, Section Table, NoiseKind Kind)
     {
+        public Location At => Table.At;
+
+        public Meaning Meaning => Kind == NoiseKind.White ? Meaning.WhiteNoise : Meaning.ColouredNoise;
+
         public abstract IModelPart Build(PartContext context);
 
         public abstract string Describe(Calculus calculus);
     }
 
-    private sealed record WhiteEntry(string Name, Location At, Formula Intensity) : Entry(Name, At, Meaning.WhiteNoise)
+    private sealed record WhiteEntry(string Name, Section Table, Formula Intensity)
+        : Entry(Name, Table, NoiseKind.White)
     {
         public override IModelPart Build(PartContext context)
         {
@@ -106,8 +135,8 @@ internal sealed class NoiseTable : IPartTable
             $"white noise ({calculus}) of intensity {Intensity.Parsed.Tree}";
     }
 
-    private sealed record ColouredEntry(string Name, Location At, Formula Variance, Formula CorrelationTime)
-        : Entry(Name, At, Meaning.ColouredNoise)
+    private sealed record ColouredEntry(string Name, Section Table, Formula Variance, Formula CorrelationTime)
+        : Entry(Name, Table, NoiseKind.Coloured)
     {
         public override IModelPart Build(PartContext context)
         {

@@ -103,13 +103,13 @@ internal sealed class SpeciesTable : IPartTable
     private static Expr ResolveRate(Formula formula, Scope scope)
     {
         var rate = scope.Resolve(formula, Meaning.InRate);
-        HashSet<string> noises = [.. scope.Named(Meaning.WhiteNoise | Meaning.ColouredNoise)];
+        HashSet<string> noises = [.. scope.Named(Meaning.WhiteNoise)];
         if (Model.FindNonlinearNoise(rate, noises) is not string noise)
             return rate;
         throw formula.ErrorAt(
             noise,
-            $"the noise '{noise}' is used non-linearly. A noise must enter linearly, as in g(x)*{noise}: "
-                + "not inside a function, a power or a divisor, nor times another noise"
+            $"the noise '{noise}' is used non-linearly. White noise must enter linearly, as in g(x)*{noise}: "
+                + "not inside a function, a power or a divisor, nor times another white noise. A coloured noise may"
         );
     }
 

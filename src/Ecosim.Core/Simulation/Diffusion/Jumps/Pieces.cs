@@ -27,6 +27,7 @@ internal sealed class Pieces(StepKernels kernels, double[] inputs)
     private readonly StateLayout _layout = kernels.Model.Layout;
     private readonly int _white = kernels.System.Sources;
     private readonly ColouredScale[] _coloured = kernels.ColouredScalesAt(inputs);
+    private readonly ColourMixer _mixer = kernels.DetailMixerAt(inputs);
 
     /// <summary>The last piece comes first. Those beyond the count are spare.</summary>
     private readonly List<Piece> _stack = [new(kernels.DrawsPerStep)];
@@ -56,7 +57,7 @@ internal sealed class Pieces(StepKernels kernels, double[] inputs)
         {
             double ratio = (end - state[^1]) / scale.CorrelationTime;
             double kept = PortableMath.Exp(-ratio) * state[_layout.Coloured(c)];
-            draws[_white + c] = kept + (scale.Sd * Math.Sqrt(LostShare(ratio)) * random.QuickNormal());
+            draws[_white + c] = kept + (scale.Sd * Math.Sqrt(LostShare(ratio)) * _mixer.Next(c, random.QuickNormal()));
         }
     }
 
@@ -114,7 +115,14 @@ internal sealed class Pieces(StepKernels kernels, double[] inputs)
         for (int c = 0; c < _coloured.Length; c++)
         {
             double start = state[_layout.Coloured(c)];
-            first.Draws[_white + c] = Between(_coloured[c], start, before, second.Draws[_white + c], after, ref random);
+            first.Draws[_white + c] = Between(
+                _coloured[c],
+                start,
+                before,
+                second.Draws[_white + c],
+                after,
+                _mixer.Next(c, random.QuickNormal())
+            );
         }
 
         DrawAreas(first.Draws, ref random);
@@ -136,7 +144,7 @@ internal sealed class Pieces(StepKernels kernels, double[] inputs)
         double sinceStart,
         double end,
         double untilEnd,
-        ref Xoshiro random
+        double normal
     )
     {
         double first = sinceStart / scale.CorrelationTime;
@@ -145,7 +153,7 @@ internal sealed class Pieces(StepKernels kernels, double[] inputs)
         double fromEnd = PortableMath.Exp(-second) * LostShare(first) * end;
         double whole = LostShare(first + second);
         double sd = scale.Sd * Math.Sqrt(LostShare(first) * LostShare(second) / whole);
-        return ((fromStart + fromEnd) / whole) + (sd * random.QuickNormal());
+        return ((fromStart + fromEnd) / whole) + (sd * normal);
     }
 
     /// <summary>The areas are independent of the increments and have mean zero, so fresh ones add no bias.</summary>

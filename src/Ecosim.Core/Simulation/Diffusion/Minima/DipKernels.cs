@@ -43,14 +43,11 @@ internal sealed class DipKernels
         Code = code;
         _model = system.Model;
         var white = system.Diffusion.Select(column => _model.SpeciesNames.Zip(column).ToDictionary());
-        _sources = [.. white, .. _model.Coloured.Select(KickOf)];
+        _sources = [.. white, .. _model.Colours.Sources()];
         _motion = _model.SpeciesNames.Zip(system.Drift).ToDictionary();
         _motion[Expr.Time.Name] = 1;
         _piece = new(CompilePiece);
         _pulls = [.. code.Functions.Select(function => new Lazy<Kernel>(() => CompilePull(function)))];
-
-        static Dictionary<string, Expr> KickOf(ColouredNoise noise) =>
-            new() { [noise.Name] = (2 * noise.Variance / noise.CorrelationTime).Sqrt() };
     }
 
     /// <summary>Two more normals for each step. Half the sum of their squares is its exponential.</summary>

@@ -55,6 +55,7 @@ internal sealed class StepRefiner
     private readonly PathSettings _settings;
     private readonly CrossingDetector? _detector;
     private readonly ColouredScale[] _coloured;
+    private readonly ColourMixer _mixer;
     private readonly RoughStep _rough;
     private readonly Incidents _incidents;
 
@@ -93,6 +94,7 @@ internal sealed class StepRefiner
         _settings = settings;
         _detector = detector;
         _coloured = kernels.ColouredScalesAt(settings.Inputs);
+        _mixer = kernels.DetailMixerAt(settings.Inputs);
         _rough = new RoughStep(kernels, settings, totals, EndsAtZero);
         _incidents = incidents;
         _tried = kernels.NewGaugedState();
@@ -259,7 +261,7 @@ internal sealed class StepRefiner
         double rho = PortableMath.Exp(-ratio);
         double mean = rho * (Current.State[_layout.Coloured(c)] + end) / (1 + (rho * rho));
         double sd = _coloured[c].Sd * Math.Sqrt(PortableMath.Tanh(ratio));
-        return mean + (sd * _random.Normal());
+        return mean + (sd * _mixer.Next(c, _random.Normal()));
     }
 
     private bool MayBeRough(int depth, double h)

@@ -22,6 +22,16 @@ internal sealed class DiffusionScales : ITimeScaleSource
     /// </summary>
     private const double MostShorteningForLayer = 25;
 
+    /// <summary>
+    /// A function of it that is not linear changes faster, and gets no correction of the trapezium rule.
+    /// </summary>
+    private const double NonlinearColourWeight = 2;
+
+    /// <summary>
+    /// A switch on it can turn many times within any step, so its error falls more slowly with the step.
+    /// </summary>
+    private const double SwitchedColourWeight = 8;
+
     private readonly Model _model;
     private readonly DriftRate _drift;
     private readonly NoiseRate _noise;
@@ -29,7 +39,7 @@ internal sealed class DiffusionScales : ITimeScaleSource
     private readonly EventPace? _events;
     private readonly MotionRate? _motion;
     private readonly StateSwitch[] _switches;
-    private readonly Evaluator _correlationTimes;
+    private readonly Evaluator _colourRates;
 
     /// <summary>|a|/x and (b/x)² for each species: how fast it changes relative to itself.</summary>
     private readonly Evaluator _relativeSpeeds;
@@ -43,7 +53,7 @@ internal sealed class DiffusionScales : ITimeScaleSource
         _drift = new DriftRate(system, isLongRun);
         _noise = new NoiseRate(system, hasExactEdges);
         _switches = StateSwitch.In(system);
-        _correlationTimes = new Evaluator(_model.Inputs, [.. _model.Coloured.Select(noise => noise.CorrelationTime)]);
+        _colourRates = new Evaluator(_model.Inputs, [.. _model.Coloured.Select(RateOf)]);
 
         List<Expr> speeds = [];
         foreach (var (i, x) in _model.SpeciesNames.Select(Expr.Symbol).Index())
@@ -75,7 +85,7 @@ internal sealed class DiffusionScales : ITimeScaleSource
             NoiseWeight * _noise.Among(along),
             _forcing?.Rate(inputs, along, sizes) ?? 0,
             _motion?.Among(along) ?? 0,
-            _correlationTimes.Evaluate(inputs).Select(time => ColourWeight / time).DefaultIfEmpty().Max(),
+            _colourRates.Evaluate(inputs).DefaultIfEmpty().Max(),
         ];
         double needed = Rates.StepFor(rates.Max());
 
@@ -108,5 +118,14 @@ internal sealed class DiffusionScales : ITimeScaleSource
     {
         double ofForcing = _forcing?.Period(Rates.Point(inputs, state)) ?? 0;
         return _events?.PeriodWith(ofForcing, inputs) ?? ofForcing;
+    }
+
+    private Expr RateOf(ColouredNoise noise)
+    {
+        if (!_model.NonlinearNoises.Contains(noise.Name))
+            return ColourWeight / noise.CorrelationTime;
+        var jumps = Graph.Nodes(_model.Species.Select(species => species.Rate)).Where(node => node.IsJump());
+        bool isSwitched = Graph.Symbols(jumps).Contains(noise.Name);
+        return (isSwitched ? SwitchedColourWeight : NonlinearColourWeight) / noise.CorrelationTime;
     }
 }

@@ -64,7 +64,11 @@ internal sealed class Scheme
     public Expr[] ColouredDraws => [.. _model.Coloured.Select((_, c) => Draw(_system.Sources + c))];
 
     /// <summary>The coloured noises at the end of the step.</summary>
-    public Expr[] AdvanceColoured() => [.. _model.Coloured.Zip(ColouredDraws, ExactUpdate)];
+    public Expr[] AdvanceColoured()
+    {
+        var normals = _model.Colours.MixingOver(Dt).Select(row => Correlations.Mix(row, ColouredDraws));
+        return [.. _model.Coloured.Zip(normals, ExactUpdate)];
+    }
 
     /// <param name="colouredEnd">The coloured noises at the end of the step.</param>
     public StepFormula Step(Expr[] colouredEnd, ZeroCare care)

@@ -31,6 +31,8 @@ internal sealed class StepKernels
     private readonly Evaluator _perCapita;
     private readonly Evaluator _colouredSds;
     private readonly Evaluator _correlationTimes;
+    private readonly Evaluator[] _settledMixing;
+    private readonly Evaluator[] _drivingMixing;
     private readonly Evaluator? _noiseHolds;
 
     /// <summary>The positions of the inputs that, if negative, could turn an inflow into a drain.</summary>
@@ -58,6 +60,8 @@ internal sealed class StepKernels
         _perCapita = new Evaluator(model.Symbols, [.. System.PerCapita.OfType<Expr>()]);
         _colouredSds = new Evaluator(model.Inputs, [.. model.Coloured.Select(noise => noise.Variance.Sqrt())]);
         _correlationTimes = new Evaluator(model.Inputs, [.. model.Coloured.Select(noise => noise.CorrelationTime)]);
+        _settledMixing = Array.ConvertAll(model.Colours.SettledMixing, row => new Evaluator(model.Inputs, row));
+        _drivingMixing = Array.ConvertAll(model.Colours.Correlations.Mixing(), row => new Evaluator(model.Inputs, row));
         if (!_scheme.NoiseHolds.Is(1))
             _noiseHolds = new Evaluator([.. _scheme.Uniforms, Expr.Time.Name], [_scheme.NoiseHolds]);
 
@@ -142,6 +146,14 @@ internal sealed class StepKernels
         double[] times = _correlationTimes.Evaluate(inputs);
         return [.. sds.Zip(times, (sd, time) => new ColouredScale(sd, time))];
     }
+
+    /// <summary>For the coloured noises at the start of a path.</summary>
+    public ColourMixer SettledMixerAt(double[] inputs) =>
+        new(Array.ConvertAll(_settledMixing, row => row.Evaluate(inputs)));
+
+    /// <summary>For their detail within a step, over which they are as correlated as what drives them.</summary>
+    public ColourMixer DetailMixerAt(double[] inputs) =>
+        new(Array.ConvertAll(_drivingMixing, row => row.Evaluate(inputs)));
 
     /// <summary>Whether a switch in time changes the white noise within a step that begins at the given time.</summary>
     public bool NoiseSwitchesWithin(double[] inputs, double step, double time) =>

@@ -32,7 +32,7 @@ internal sealed class StepMoment
         var state = model.SpeciesNames.Zip(species).ToDictionary();
         state[Expr.Time.Name] = Expr.Time + (fraction * Dt);
         foreach (var (noise, value) in model.Coloured.Zip(coloured))
-            state[noise.Name] = TrapeziumFactor(noise) * value;
+            state[noise.Name] = model.NonlinearNoises.Contains(noise.Name) ? value : TrapeziumFactor(noise) * value;
 
         var onSpecies = Graph.Contains(functions, model.SpeciesNames.Contains);
         _values = Graph.Fold<Expr>(functions, (node, operands) =>
@@ -65,7 +65,7 @@ internal sealed class StepMoment
 
     /// <summary>
     /// The trapezium rule overstates a coloured noise's intensity by u/tanh(u), where u = h/2τ. This factor on the
-    /// noise takes that out at any step.
+    /// noise takes that out at any step. It would change the mean of a function that is not linear.
     /// </summary>
     private static Expr TrapeziumFactor(ColouredNoise noise)
     {

@@ -115,7 +115,8 @@ internal sealed class OrbitEquations
     {
         Species[] species = [.. model.Species.Select(one => one with { Rate = ColouredTerms(one.Rate) })];
         WhiteNoise[] white = [.. model.Coloured.Select(WhiteLimit)];
-        return new Model(model.Parameters, species, white, coloured: [], Calculus.Stratonovich);
+        var independent = new Model(model.Parameters, species, white, coloured: [], Calculus.Stratonovich);
+        return Correlations.Separate(independent, [.. model.Coloured.SelectMany(noise => noise.Correlations)]);
 
         Expr ColouredTerms(Expr rate) =>
             Expr.Sum(model.Coloured.Select(noise => rate.Derivative(noise.Name) * Expr.Symbol(noise.Name)));
