@@ -42,12 +42,15 @@ internal static class Tails
     private const double MostShareOfSum = 0.05;
 
     /// <param name="moment">The mean or the sd.</param>
-    public static Verdict? Judge(string name, Samples samples, Quantity moment)
+    public static Verdict? Judge(string name, Samples samples, Quantity moment) =>
+        IsHeavy(samples, moment) ? Warning(name, moment) : null;
+
+    public static bool IsHeavy(Samples samples, Quantity moment)
     {
         double outer = Math.Max(LeastOuterShare, FewestBeyond / samples.Count);
         double inner = ShareRatio * outer;
         if (inner > MostInnerShare)
-            return null;
+            return false;
 
         double median = samples.Quantile(0.5);
         double bulk = Math.Min(samples.Sd.Value, samples.Quantile(0.95) - samples.Quantile(0.05));
@@ -56,7 +59,7 @@ internal static class Tails
 
         bool isRough = samples.Mean.StdError > Rough * (Math.Abs(samples.Mean.Value) + bulk);
         int order = moment == Quantity.Sd || isRough ? 2 : 1;
-        return index < LeastIndexPerOrder * order ? Warning(name, moment) : null;
+        return index < LeastIndexPerOrder * order;
 
         // How many times as far from the median the outer quantile lies as the inner.
         double Growth(double outerShare, double innerShare)

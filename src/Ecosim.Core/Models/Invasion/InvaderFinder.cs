@@ -1,3 +1,5 @@
+using Ecosim.Core.Expressions;
+
 namespace Ecosim.Core.Models.Invasion;
 
 /// <summary>
@@ -7,11 +9,15 @@ namespace Ecosim.Core.Models.Invasion;
 /// </summary>
 internal sealed class InvaderFinder(LastingTerms terms, double[] inputs)
 {
+    /// <summary>Bounds the search for invaders that overlap, of which a network can have very many.</summary>
+    private const int MostInvaders = 128;
+
     private readonly Model _model = terms.Model;
     private readonly RareProbe _probe = new(terms.Model, inputs);
+    private readonly string[] _populations = [.. terms.Model.SpeciesNames.Where(name => !terms.Model.IsSigned(name))];
+    private readonly Dictionary<string, string[]> _closedWithout = [];
 
-    /// <summary>The species that can vanish at all.</summary>
-    private string[] Mortal => field ??= LargestClosedIn(_model.SpeciesNames.Where(name => !_model.IsSigned(name)));
+    private string[] LargestClosed => field ??= LargestClosedIn(_populations);
 
     /// <summary>Every species that can vanish is in one of these, or in more.</summary>
     public List<Invader> FindAll()
@@ -23,66 +29,115 @@ internal sealed class InvaderFinder(LastingTerms terms, double[] inputs)
         for (int known = -1; known < found.Count; )
         {
             known = found.Count;
-            foreach (string name in Mortal)
+            foreach (string name in _populations)
             {
                 if (!Covers(found, name) && SmallestWith(name, found) is { Feeders: [] } unfed)
                     found.Add(unfed);
             }
         }
 
-        foreach (string name in Mortal)
+        for (int k = 0; k < found.Count && found.Count < MostInvaders; k++)
+            AddOverlapping(found[k], found);
+
+        foreach (string name in _populations)
         {
-            if (!Covers(found, name))
-                found.Add(SmallestWith(name, found));
+            if (!Covers(found, name) && SmallestWith(name, found) is { } fed)
+                found.Add(fed);
         }
 
         return [.. found.OrderBy(invader => _model.Layout.PositionOf(invader.Species[0]))];
     }
 
-    /// <summary>Some species as one invader. Null unless they are closed.</summary>
-    public Invader? Joined(IReadOnlyCollection<string> species)
+    /// <summary>Those of some species that stay absent once all of those have gone.</summary>
+    public string[] LargestClosedIn(IEnumerable<string> species)
     {
-        string[] closed = LargestClosedIn(Mortal.Intersect(species));
-        return closed.Length == species.Count ? new Invader(closed, Feeders: []) : null;
+        List<string> absent = [.. _populations.Intersect(species)];
+        for (int before = -1; before != absent.Count; )
+        {
+            before = absent.Count;
+            foreach (string name in absent.ToArray())
+            {
+                if (Gains(name, absent))
+                    absent.Remove(name);
+            }
+        }
+
+        return [.. absent];
     }
 
     /// <summary>Whether a species has more to gain, in some state, with another than without it.</summary>
     public bool Benefits(string species, string other)
     {
         var flow = terms[species].NetFlow;
-        return _probe
-            .ValuesWithout(flow, [])
-            .Zip(_probe.ValuesWithout(flow, [other]))
-            .Any(pair => pair.First > pair.Second);
+        var pairs = _probe.ValuesWithout(flow, []).Zip(_probe.ValuesWithout(flow, [other]));
+        return pairs.Any(pair => pair.First > pair.Second);
     }
 
     /// <summary>
     /// Whether it only holds individuals, and has no growth of its own whatever the parameters. So do the recovered,
-    /// and the susceptible where there are no births.
+    /// and hosts that have no births, or just enough to keep their number.
     /// </summary>
-    public bool IsCompartment(Invader invader)
+    /// <param name="all">Those of <see cref="FindAll"/>.</param>
+    public bool IsCompartment(Invader invader, List<Invader> all)
     {
-        if (invader.Species is not [string name])
-            return false;
         var anywhere = new RareProbe(_model, Array.ConvertAll(inputs, _ => double.NaN));
-        var flow = terms[name].NetFlow;
-        if (anywhere.LimitsPer(flow, invader).Any(growth => growth > 0))
+        var flow = Expr.Sum(invader.Species.Select(name => terms[name].NetFlow));
+        if (anywhere.LimitsPer(RareProbe.BeyondRounding(flow), invader).Any(growth => growth > 0))
             return false;
 
-        string[] others = [.. Mortal.Except([name])];
-        return invader.Feeders.Length > 0 || (others.Length > 0 && anywhere.VanishesWithout(flow, others));
+        // One that declines by itself is a population all the same.
+        string[] others = [.. _populations.Except(invader.Species)];
+        bool isShared = all.Exists(other => other != invader && other.Species.Intersect(invader.Species).Any());
+        return invader.Feeders.Length > 0
+            || isShared
+            || anywhere.VanishesWithout(RareProbe.BeyondRounding(flow), others);
     }
 
     private static bool Covers(List<Invader> invaders, string name) =>
         invaders.Exists(invader => invader.Species.Contains(name));
 
-    private Invader SmallestWith(string name, List<Invader> known)
+    /// <summary>The infected may vanish with all their hosts, but also with the infected of other hosts.</summary>
+    private void AddOverlapping(Invader known, List<Invader> found)
+    {
+        foreach (string present in known.Species.Length > 1 ? known.Species : [])
+        {
+            string[] closed = ClosedWithout(present);
+            foreach (string name in known.Species.Intersect(closed))
+            {
+                if (
+                    Shrink(closed, name, found) is { Feeders: [] } unfed
+                    && !found.Exists(one => one.Name == unfed.Name)
+                )
+                {
+                    found.Add(unfed);
+                }
+            }
+        }
+    }
+
+    private string[] ClosedWithout(string present)
+    {
+        if (!_closedWithout.ContainsKey(present))
+            _closedWithout[present] = LargestClosedIn(_populations.Except([present]));
+        return _closedWithout[present];
+    }
+
+    /// <summary>Null if the species cannot vanish.</summary>
+    private Invader? SmallestWith(string name, List<Invader> known)
     {
         if (!Gains(name, [name]))
             return new Invader([name], Feeders: []);
 
-        string[] closed = Mortal;
-        foreach (string other in Mortal.OrderByDescending(one => Covers(known, one)))
+        // Where rates have ratios, not all species can be absent at once, and any of them may be the one that stays.
+        var choices = _populations.Select(ClosedWithout).Prepend(LargestClosed);
+        return choices.FirstOrDefault(closed => closed.Contains(name)) is { } chosen
+            ? Shrink(chosen, name, known)
+            : null;
+    }
+
+    private Invader Shrink(string[] closed, string name, List<Invader> known)
+    {
+        foreach (string other in closed.OrderByDescending(one => Covers(known, one)).ToArray())
         {
             string[] smaller = closed.Contains(other) ? LargestClosedIn(closed.Except([other])) : closed;
             if (smaller.Contains(name))
@@ -91,14 +146,6 @@ internal sealed class InvaderFinder(LastingTerms terms, double[] inputs)
 
         string[] feeders = LargestClosedIn(closed.Except([name]));
         return new Invader([.. closed.Except(feeders)], feeders);
-    }
-
-    private string[] LargestClosedIn(IEnumerable<string> species)
-    {
-        List<string> absent = [.. species];
-        while (absent.Find(name => Gains(name, absent)) is string revived)
-            absent.Remove(revived);
-        return [.. absent];
     }
 
     private bool Gains(string name, IReadOnlyCollection<string> absent) =>

@@ -16,6 +16,9 @@ internal sealed class RareForm
     /// <summary>Small enough for a slope at zero, and large enough to keep its digits.</summary>
     private const double SmallSize = 1e-6;
 
+    /// <summary>Two limits are one if they agree to this share.</summary>
+    private const double SameLimit = 1e-8;
+
     private readonly LastingTerms _terms;
     private readonly RareProbe _probe;
 
@@ -29,6 +32,7 @@ internal sealed class RareForm
         Silent = [.. events.Where(IsSilent).Select(one => one.Name)];
         DemographicDraws = [.. events.SelectMany(DemographicDrawsOf).Select(draw => draw.Symbol)];
         DemographicNoise = [.. invader.Species.SelectMany(name => terms[name].Noise).Where(IsUnbounded)];
+        FadingPowers = FindFadingPowers();
     }
 
     public Invader Invader { get; }
@@ -43,6 +47,11 @@ internal sealed class RareForm
 
     /// <summary>The coefficients of white noise, such as √x, that do the same.</summary>
     public HashSet<Expr> DemographicNoise { get; }
+
+    /// <summary>
+    /// The powers, such as x^θ, that add nothing in the limit. With a small θ they get there too slowly.
+    /// </summary>
+    public HashSet<Expr> FadingPowers { get; }
 
     /// <summary>Whether chance among individuals was left out.</summary>
     public bool HasDemography =>
@@ -59,7 +68,7 @@ internal sealed class RareForm
                 "|",
                 .. Silent,
                 .. DemographicDraws,
-                .. DemographicNoise.Select(term => $"{term.Id}"),
+                .. DemographicNoise.Concat(FadingPowers).Select(term => $"{term.Id}"),
             ]
         );
 
@@ -112,6 +121,32 @@ internal sealed class RareForm
             ];
             return variance.Evaluate([.. inputs, .. model.Layout.StateOf(species)])[0] / size;
         }
+    }
+
+    private HashSet<Expr> FindFadingPowers()
+    {
+        Expr[] functions = [.. Invader.Species.SelectMany(name => _terms[name].Noise.Append(_terms[name].NetFlow))];
+        return [.. Graph.Nodes(functions).Where(node => IsVanishingPower(node) && AddsNothing(node))];
+
+        bool IsVanishingPower(Expr node) =>
+            node.Op == Op.Power
+            && !(node[1].Op == Op.Constant && double.IsInteger(node[1].Value))
+            && node[0].Mentions(Invader.Species)
+            && _probe.VanishesWithout(node[0], Invader.Missing);
+
+        bool AddsNothing(Expr power) =>
+            functions
+                .Zip(Graph.Rewrite(functions, node => node.Equals(power) ? 0 : node))
+                .All(pair => HaveOneLimit(pair.First, pair.Second));
+
+        bool HaveOneLimit(Expr first, Expr second) =>
+            _probe
+                .LimitsPer(first, Invader)
+                .Zip(_probe.LimitsPer(second, Invader))
+                .All(pair =>
+                    pair.First.Equals(pair.Second)
+                    || Math.Abs(pair.First - pair.Second) <= SameLimit * Math.Abs(pair.Second)
+                );
     }
 
     private bool IsSilent(Event one) =>

@@ -49,7 +49,7 @@ internal sealed class RareGrowth
     public static Expr Size { get; } = Expr.Symbol("@size");
 
     /// <summary>The tally to which an event adds the logarithm of the factor by which it changes the size.</summary>
-    public string Tally => $"the logarithm of {_form.Invader.Name}";
+    public const string Tally = "the invader's logarithm";
 
     /// <summary>The mean growth of that logarithm between events.</summary>
     public Expr Continuous { get; }
@@ -74,7 +74,9 @@ internal sealed class RareGrowth
 
         Expr[] after = Array.ConvertAll(_species, name => PerSize(NewValueOf(name, one)));
         var factor = Total(after);
-        var onShares = Shares.Zip(after, (share, value) => new Effect(share.Name, value / factor, Replaces: true));
+        var onShares = Shares.Zip(after, (share, value) =>
+            new Effect(share.Name, Expr.If(factor, value / factor, 1), Replaces: true)
+        );
         return ([.. onShares], [new Effect(Tally, Expr.Make(Op.Log, factor))]);
     }
 
@@ -86,7 +88,14 @@ internal sealed class RareGrowth
         return function;
     }
 
-    private Expr PerSize(Expr function) => WhenRare(function) / Size;
+    private Expr PerSize(Expr function)
+    {
+        var isCommon = Expr.Number(RareModel.Rare).Below(Size);
+        var faded = Graph.Rewrite([function], node =>
+            _form.FadingPowers.Contains(node) ? Expr.If(isCommon, node, 0) : node
+        );
+        return WhenRare(faded[0]) / Size;
+    }
 
     /// <summary>Dividing by the sum of the shares keeps that sum where it is, whatever the rounding.</summary>
     private Expr Total(Expr[] parts) => Expr.Sum(parts) / Expr.Sum(_shares);

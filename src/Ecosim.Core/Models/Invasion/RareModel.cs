@@ -11,7 +11,7 @@ namespace Ecosim.Core.Models.Invasion;
 internal sealed class RareModel
 {
     /// <summary>
-    /// The invader's size, 2⁻³⁰⁰. Its cube is still a double, even its tenth root is negligible, and dividing by it
+    /// The invader's size, 2⁻³⁰⁰. Its cube is still a double, and dividing by it
     /// is exact.
     /// </summary>
     public static readonly double Rare = Math.ScaleB(1, -300);
@@ -38,7 +38,7 @@ internal sealed class RareModel
         var byKnown = Expr.Sum(events.Where(HasKnownMean).Select(one => one.Rate * one.Tallies[0].Amount));
         events = Array.ConvertAll(events, one => HasKnownMean(one) ? one with { Tallies = [] } : one);
         bool hasJumps = Array.Exists(events, one => one.Tallies.Length > 0);
-        var growth = _growth.Continuous + byKnown + (hasJumps ? Expr.Symbol(_growth.Tally) : 0);
+        var growth = _growth.Continuous + byKnown + (hasJumps ? Expr.Symbol(RareGrowth.Tally) : 0);
         var needed = Dependencies.Of(growth, species, events);
         var standIns = _whole.SpeciesNames.ToDictionary(Parser.EquilibriumOf, name => Expr.Symbol(EquilibriumOf(name)));
 
@@ -67,6 +67,12 @@ internal sealed class RareModel
             .. _whole.SpeciesNames.Select(StartOf),
             RareGrowth.Size.Name,
         ];
+
+    /// <summary>
+    /// Whether a run broke down because an event left nothing of the invader, which has no logarithm.
+    /// </summary>
+    public static bool IsWipeOut(string cause) =>
+        cause.Contains(RareGrowth.Tally, StringComparison.Ordinal) && cause.Contains("event", StringComparison.Ordinal);
 
     /// <summary>The inputs and the start of <see cref="Model"/>, from those of the whole model.</summary>
     public (double[] Inputs, double[] Start) At(double[] inputs, double[] start)

@@ -15,11 +15,14 @@ internal sealed class RareProbe
     private const double TraceDepth = -1e13;
 
     // A limit is read with the rare species at these two powers of two.
-    private const double NearDepth = -3e3;
-    private const double FarDepth = -3e4;
+    private const double NearDepth = -3e5;
+    private const double FarDepth = -3e6;
 
     /// <summary>Between those depths a logarithm grows tenfold. A quantity that changes by this has no limit.</summary>
     private const double Divergence = 2;
+
+    /// <summary>A value below this share of its magnitude is what rounding leaves of zero.</summary>
+    private const double Rounding = 1e-12;
 
     /// <summary>
     /// The size of the other species in each trial, since a term may appear only when they are large.
@@ -37,6 +40,13 @@ internal sealed class RareProbe
     }
 
     private IEnumerable<int> Trials => Enumerable.Range(0, _trials.Length);
+
+    /// <summary>A function with what rounding could explain taken off its size. It has no switch of its own.</summary>
+    public static Expr BeyondRounding(Expr function)
+    {
+        var slack = Rounding * Structure.Magnitudes([function])[0];
+        return (function - slack).NoLessThan(0) + (function + slack).NoMoreThan(0);
+    }
 
     /// <summary>Its value in each trial while some species are absent. A mere trace is zero.</summary>
     public IEnumerable<double> ValuesWithout(Expr function, IReadOnlyCollection<string> absent)

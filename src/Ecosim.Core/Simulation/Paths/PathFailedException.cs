@@ -37,7 +37,8 @@ internal sealed class PathFailedException(PathFailure failure) : Exception(failu
     /// <summary>A state in words, as in "x = 3, t = 0.5".</summary>
     public static string Where(IEnumerable<string> names, double[] state)
     {
-        var values = names.Zip(state, (name, value) => $"{name} = {Numbers.Brief(value)}");
+        var typed = names.Zip(state).Where(one => !one.First.StartsWith('@'));
+        var values = typed.Select(one => $"{one.First} = {Numbers.Brief(one.Second)}");
         return string.Join(", ", values.TakeLast(MostValuesShown));
     }
 

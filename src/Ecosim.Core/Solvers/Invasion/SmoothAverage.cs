@@ -2,6 +2,7 @@ using Ecosim.Core.Expressions;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Models;
 using Ecosim.Core.Models.Events;
+using Ecosim.Core.Models.Invasion;
 using Ecosim.Core.Simulation;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Ode;
@@ -50,9 +51,9 @@ internal sealed class SmoothAverage
     private const int FewestWindows = 3;
     private const int MostWindows = 40;
 
-    private static readonly Expr From = Expr.Symbol("the window's start");
-    private static readonly Expr Length = Expr.Symbol("its length");
-    private static readonly Expr Sum = Expr.Symbol("the mean growth");
+    private static readonly Expr From = Expr.Symbol("@from");
+    private static readonly Expr Length = Expr.Symbol("@length");
+    private static readonly Expr Sum = Expr.Symbol(RareGrowth.Tally);
 
     private readonly Model _model;
     private readonly EventEquations _equations;

@@ -15,7 +15,7 @@ namespace Ecosim.Experiments.Analyses.Persistence;
 internal sealed class Community(Model model, long seed, SamplingOptions sampling)
 {
     private readonly Preparer _preparer = new(model);
-    private readonly ConcurrentDictionary<(string Zeros, bool IsNoiseFree), Lazy<LastingTerms>> _terms = new();
+    private readonly ConcurrentDictionary<string, Lazy<LastingTerms>> _terms = new();
     private readonly ConcurrentDictionary<(LastingTerms Terms, string Form), Lazy<RareSolvers>> _solvers = new();
     private readonly bool _needsEquilibrium = Scope.FindEquilibrium(model.Expressions) is not null;
     private readonly bool _onlyStartNeedsEquilibrium = Scope.FindEquilibrium(model.Dynamics) is null;
@@ -26,8 +26,11 @@ internal sealed class Community(Model model, long seed, SamplingOptions sampling
 
     public SteadyStates SteadyStates => field ??= new SteadyStates(model, _preparer);
 
-    public InvaderFinder Finder(double[] parameters) =>
-        new(TermsAt(parameters, isNoiseFree: false), _preparer.Bare(parameters));
+    public InvaderFinder Finder(double[] parameters)
+    {
+        double[] inputs = _preparer.Bare(parameters);
+        return new InvaderFinder(TermsAt(inputs, isNoiseFree: false), inputs);
+    }
 
     /// <summary>
     /// Where the species cannot coexist, the question is at its most pressing. So a start at their equilibrium is then
@@ -56,15 +59,19 @@ internal sealed class Community(Model model, long seed, SamplingOptions sampling
     }
 
     /// <summary>A parameter that is zero takes its terms away, and with them perhaps a link between species.</summary>
-    private LastingTerms TermsAt(double[] parameters, bool isNoiseFree)
+    private LastingTerms TermsAt(double[] inputs, bool isNoiseFree)
     {
-        string[] zeros = [.. model.Parameters.Where((_, k) => parameters[k] == 0)];
-        return _terms.GetOrAdd((string.Join(" ", zeros), isNoiseFree), _ => new(Find)).Value;
+        string[] zeros = [.. model.Parameters.Where((_, k) => inputs[k] == 0)];
+        var values = zeros.ToDictionary(name => name, _ => Expr.Zero);
+        string key = string.Join(" ", zeros);
+        var plain = Known(key, () => model.Substitute(model.Parameters, values));
 
-        LastingTerms Find()
-        {
-            var plain = model.Substitute(model.Parameters, zeros.ToDictionary(name => name, _ => Expr.Zero));
-            return new LastingTerms(isNoiseFree ? NoiseFree.Of(plain) : plain);
-        }
+        var sets = Frequencies.Find(plain, inputs);
+        key += string.Concat(sets.Select(names => $", {string.Join("+", names)}"));
+        var scaled = Known(key, () => Frequencies.Scaled(plain.Model, sets));
+        return isNoiseFree ? Known($"{key}, without noise", () => NoiseFree.Of(scaled.Model)) : scaled;
+
+        LastingTerms Known(string form, Func<Model> make) =>
+            _terms.GetOrAdd(form, _ => new(() => new LastingTerms(make()))).Value;
     }
 }

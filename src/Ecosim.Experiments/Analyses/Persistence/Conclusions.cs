@@ -21,7 +21,11 @@ internal static class Conclusions
             );
         }
 
-        var conclusion = new Verdict(Status.Ok, $"{Claim(invasion, rate.Value > 0)}.");
+        bool isDoubtful = rate.Verdict.Status != Status.Ok && double.IsFinite(rate.Value);
+        var conclusion = new Verdict(
+            Status.Ok,
+            Claim(invasion, rate.Value > 0) + (isDoubtful ? ", if this rate holds." : ".")
+        );
         return rate.Value > 0 && invasion.Form.HasDemography
             ? conclusion.And(new Verdict(Status.Ok, OnChance))
             : conclusion;

@@ -38,7 +38,7 @@ internal sealed class CriticalValues(Variation varied, Community community)
     public async Task<Estimate[]> Find(Method method, Invader invader, double[] parameters, Rounds rounds)
     {
         List<Reading> scan = [];
-        foreach (double value in SweepAxis.Evenly(varied.From, varied.To, ScanValues))
+        foreach (double value in ValuesToScan(parameters))
             scan.Add(await Read(value, Effort.Rough));
 
         // A sign that is in doubt at an end of the range has no neighbour beyond it to go by, so it gets more work.
@@ -52,7 +52,10 @@ internal sealed class CriticalValues(Variation varied, Community community)
         Reading[] clear = [.. scan.Where(reading => reading.IsClear)];
         List<Estimate> found = [];
         foreach (var (left, right) in clear.Zip(clear.Skip(1)).Where(pair => pair.First.Rate * pair.Second.Rate < 0))
-            found.Add(await crossing.Locate(left, right));
+        {
+            if (await crossing.Locate(left, right) is { } estimate)
+                found.Add(estimate);
+        }
 
         if (found.Count == 0)
             return [new Estimate(invader.Name, Quantity.CriticalValue).With(ExplainNone(scan))];
@@ -68,15 +71,26 @@ internal sealed class CriticalValues(Variation varied, Community community)
         }
     }
 
+    /// <summary>The point's own value is among them, so that the scan cannot contradict its rate.</summary>
+    private IEnumerable<double> ValuesToScan(double[] parameters)
+    {
+        double own = parameters[varied.Model.Parameters.ToList().IndexOf(varied.Name)];
+        return SweepAxis
+            .Evenly(varied.From, varied.To, ScanValues)
+            .Append(Math.Clamp(own, varied.From, varied.To))
+            .Distinct()
+            .Order();
+    }
+
     private Verdict ExplainNone(List<Reading> scan)
     {
         if (scan.TrueForAll(reading => double.IsNaN(reading.Rate)))
             return scan[0].Growth.Rate.Verdict;
-        if (scan.Find(reading => reading.IsClear) is not { Invasion: { } invasion } clear)
+        if (scan[1..^1].Concat(scan).FirstOrDefault(reading => reading.IsClear) is not { Invasion: { } invasion } clear)
             return Verdict.Unavailable($"The rate is zero within its error for every {varied.Mention}.");
 
         string claim = Conclusions.Claim(invasion, canInvade: clear.Rate > 0);
-        var verdict = Verdict.Unavailable($"{claim} for {varied.Mention}, so there is no critical value.");
+        var verdict = Verdict.Unavailable($"{claim} at any scanned {varied.Mention}, so no critical value was found.");
         if (scan.Find(reading => !reading.IsClear && !double.IsNaN(reading.Rate)) is { } doubtful)
         {
             string where = $"{varied.Name} = {Numbers.Brief(doubtful.At)}";
@@ -96,7 +110,7 @@ internal sealed class CriticalValues(Variation varied, Community community)
         var status = gaps.TrueForAll(gap => gap == scan[0] || gap == scan[^1]) ? Status.Ok : Status.Warning;
         return new Verdict(
             status,
-            $"The scan found no rate at {gaps.Count} of its {ScanValues} values, and may have missed a crossing there. "
+            $"The scan found no rate at {gaps.Count} of its {scan.Count} values, and may have missed a crossing there. "
                 + $"At {varied.Name} = {Numbers.Brief(gaps[0].At)}: {gaps[0].Growth.Rate.Verdict.Note}"
         );
     }

@@ -12,7 +12,7 @@ namespace Ecosim.Experiments.Analyses.Persistence;
 /// </summary>
 internal sealed class Crossing(Variation varied, RateReader read, CancellationToken cancellation)
 {
-    /// <summary>A bracket of this share of the range that still has no zero in it holds a jump.</summary>
+    /// <summary>A bracket is narrowed until it is this share of its value.</summary>
     private const double Resolution = 1e-7;
 
     /// <summary>
@@ -20,8 +20,14 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
     /// </summary>
     private const double SampledResolution = 1e-3;
 
+    /// <summary>The last bracket is held against one that was this many times as long.</summary>
+    private const double JumpTestFactor = 16;
+
     /// <summary>The slope is read where the rate is about this many errors from zero.</summary>
     private const double SlopeSpan = 20;
+
+    /// <summary>It is read again if that span proves out by more than this factor.</summary>
+    private const double MostSpanMisfit = 3;
 
     /// <summary>The slope is known if its error is below this share of it.</summary>
     private const double MostSlopeError = 0.3;
@@ -32,21 +38,15 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
     private const int MostCorrections = 4;
 
     /// <param name="left">Its rate, and that of the other end, are clear of zero and differ in sign.</param>
-    public async Task<Estimate> Locate(Reading left, Reading right)
+    /// <returns>Null if the sign differs only at the very end of the range, where a model often degenerates.</returns>
+    public async Task<Estimate?> Locate(Reading left, Reading right)
     {
         var scanned = new Bracket(left, right);
         var (bracket, near) = await Narrow(scanned);
         if (near is null)
-            return Jump(bracket);
+            return bracket.Left.At == varied.From || bracket.Right.At == varied.To ? null : Jump(bracket);
 
-        // The last bracket may be very short, or span a bend. The gentler slope gives the safer span.
-        double roughSlope = Math.Min(Math.Abs(scanned.Slope), Math.Abs(bracket.Slope));
-        double span = Math.Max(SlopeSpan * near.Growth.Error / roughSlope, Resolution * varied.Width);
-        span = Math.Min(span, scanned.Width);
-        var sides = new Bracket(
-            await read(Math.Max(near.At - span, varied.From), Effort.Rough),
-            await read(Math.Min(near.At + span, varied.To), Effort.Rough)
-        );
+        var sides = await Straddle(near, bracket.Slope, widest: scanned.Width);
         var slope = SlopeOf(sides, near);
         if (!(slope.StdError < MostSlopeError * Math.Abs(slope.Value)) || slope.Value * scanned.Slope < 0)
         {
@@ -75,31 +75,60 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
 
     private static double Hypot(double a, double b) => Math.Sqrt((a * a) + (b * b));
 
-    /// <returns>The last bracket, and a reading in it that cannot be told from zero, if there is one.</returns>
+    /// <returns>The last bracket, and a reading beside the zero in it. That is null at a jump or a gap.</returns>
     private async Task<(Bracket Bracket, Reading? Near)> Narrow(Bracket bracket)
     {
         double from = bracket.Left.At;
+        List<Bracket> earlier = [bracket];
         double sign = Math.Sign(bracket.Right.Rate);
         double ceiling = Math.Min(Math.Abs(bracket.Left.Rate), Math.Abs(bracket.Right.Rate));
         var search = new RootBracket(bracket.Width, Finite(bracket.Left), Finite(bracket.Right));
         bool isSampled = bracket.Left.Growth.Run is not null || bracket.Right.Growth.Run is not null;
-        while (search.IsOpen && bracket.Width > (isSampled ? SampledResolution : Resolution) * varied.Width)
+        while (search.IsOpen && bracket.Width > (isSampled ? SampledResolution : Resolution) * bracket.Size)
         {
             double offset = search.Next();
             var trial = await read(from + offset, Effort.Rough);
             if (double.IsNaN(trial.Rate))
-                break;
+                return (bracket, null);
             if (!trial.IsClear)
                 return (bracket, trial);
             search.Add(offset, Finite(trial));
             bracket = sign * trial.Rate > 0 ? bracket with { Right = trial } : bracket with { Left = trial };
+            earlier.Add(bracket);
         }
 
-        return (bracket, null);
+        // Across a jump, the rates at the ends stay as far apart however short the bracket gets.
+        var wider = earlier.FindLast(one => one.Width > JumpTestFactor * bracket.Width) ?? earlier[0];
+        bool isSmooth = Math.Abs(bracket.Rise) < Math.Abs(wider.Rise) / 2;
+        var nearer = Math.Abs(bracket.Left.Rate) < Math.Abs(bracket.Right.Rate) ? bracket.Left : bracket.Right;
+        return (bracket, isSmooth ? nearer : null);
 
         // An infinite rate gives only its sign.
         double Finite(Reading reading) =>
             sign * (double.IsFinite(reading.Rate) ? reading.Rate : Math.CopySign(Math.Min(ceiling, 1), reading.Rate));
+    }
+
+    /// <summary>Readings on both sides, as near as will give the slope. A first guess at that may be far off.</summary>
+    private async Task<Bracket> Straddle(Reading near, double slope, double widest)
+    {
+        for (int tries = 1; ; tries++)
+        {
+            double span = SpanFor(slope);
+            var sides = new Bracket(
+                await read(Math.Max(near.At - span, varied.From), Effort.Rough),
+                await read(Math.Min(near.At + span, varied.To), Effort.Rough)
+            );
+            slope = sides.Slope;
+            double misfit = Math.Max(SpanFor(slope) / span, span / SpanFor(slope));
+            if (!(misfit > MostSpanMisfit) || tries == MostCorrections)
+                return sides;
+        }
+
+        double SpanFor(double steepness)
+        {
+            double span = SlopeSpan * near.Growth.Error / Math.Abs(steepness);
+            return Math.Min(Math.Max(span, Resolution * (near.At == 0 ? widest : Math.Abs(near.At))), widest);
+        }
     }
 
     private async Task<(Reading Last, Estimate Estimate)> Correct(double value, Mean slope)
@@ -155,7 +184,7 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
         Rough(
             bracket,
             $"The rate does not pass through zero here, but jumps from {Numbers.Brief(bracket.Left.Rate)} to "
-                + $"{Numbers.Brief(bracket.Right.Rate)}, as it does where the residents change their state."
+                + $"{Numbers.Brief(bracket.Right.Rate)}, as at a switch, or where the residents change state."
         );
 
     private Estimate Rough(Bracket bracket, string cause)
@@ -174,6 +203,10 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
 
         public double Middle => (Left.At + Right.At) / 2;
 
-        public double Slope => (Right.Rate - Left.Rate) / Width;
+        public double Size => Math.Max(Math.Abs(Left.At), Math.Abs(Right.At));
+
+        public double Rise => Right.Rate - Left.Rate;
+
+        public double Slope => Rise / Width;
     }
 }

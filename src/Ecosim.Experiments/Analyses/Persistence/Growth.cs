@@ -1,3 +1,4 @@
+using Ecosim.Core.Models.Invasion;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.Ode;
 using Ecosim.Experiments.Analyses.Stationary;
@@ -29,14 +30,26 @@ internal sealed record Growth(Estimate Rate, Residence? Residence = null)
             residence
         );
 
-    public static Growth AmongUnbounded(string invader) =>
-        None(
-            invader,
-            Verdict.Unavailable(
-                $"Without {invader}, another species grows without bound, so there is no long-run state for "
-                    + $"{invader} to invade. Give the residents a carrying capacity."
-            )
-        );
+    public static Growth Infinite(string invader, double rate, string cause)
+    {
+        string reach = rate < 0 ? " A larger population may still last: see [viability]." : "";
+        var verdict = Verdict.Warning($"{cause}, so the rate is infinite.{reach}");
+        return new Growth(new Estimate(invader, Quantity.InvasionRate, rate).With(verdict));
+    }
+
+    /// <summary>For a path or a solution that could not be continued.</summary>
+    public static Growth AfterBreakdown(string invader, string cause, bool isUnbounded)
+    {
+        if (RareModel.IsWipeOut(cause))
+            return Infinite(invader, double.NegativeInfinity, "An event can leave nothing of it, or next to nothing");
+        if (!isUnbounded)
+            return None(invader, Verdict.Failed($"While {invader} is rare: {cause}"));
+
+        string note =
+            $"Without {invader}, another species grows without bound, so there is no long-run state for {invader} to "
+            + "invade. Give the residents a carrying capacity.";
+        return None(invader, Verdict.Unavailable(note));
+    }
 }
 
 /// <summary>How the species of a rare model stood in the long run.</summary>

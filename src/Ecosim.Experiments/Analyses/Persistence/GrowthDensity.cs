@@ -93,7 +93,7 @@ internal sealed class GrowthDensity
     {
         var mean = law.Summaries[0][SummaryIndex.Mean];
         if (!double.IsFinite(mean.Value))
-            return Refused($"The growth of {_invader} has no finite mean over the residents' density.");
+            return Refused($"The growth of {_invader} has so heavy a tail that its mean is infinite, or nearly so.");
 
         var species = law.Variables[1..];
         double[] typical = Array.ConvertAll(species, one => one.Quantile(0.5));

@@ -36,9 +36,7 @@ internal sealed class GrowthFollower(RareModel rare, string invader)
         }
         catch (FlowException failure)
         {
-            if (failure.IsUnbounded)
-                return Growth.AmongUnbounded(invader);
-            return Growth.None(invader, Verdict.Failed($"While {invader} is rare: {Remedies.Explain(failure)}"));
+            return Growth.AfterBreakdown(invader, Remedies.Explain(failure), failure.IsUnbounded);
         }
     }
 

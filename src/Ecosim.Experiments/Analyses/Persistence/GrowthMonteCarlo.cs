@@ -100,9 +100,7 @@ internal sealed class GrowthMonteCarlo
     }
 
     private Growth Failed(PathFailure failure) =>
-        failure.Kind == FailureKind.Overgrown
-            ? Growth.AmongUnbounded(_invader)
-            : Growth.None(_invader, Verdict.Failed($"While {_invader} is rare: {Steps.Explain(failure)}"));
+        Growth.AfterBreakdown(_invader, Steps.Explain(failure), isUnbounded: failure.Kind == FailureKind.Overgrown);
 
     private async Task<(Sampling Run, Estimate Rate)> Sample(
         StationarySetup setup,
@@ -175,7 +173,18 @@ internal sealed class GrowthMonteCarlo
             .And(Steps.JudgePaths(run.Tally.Paths))
             .And(_accuracy.ChecksStep ? null : _planner.JudgeStep(run))
             .And(_planner.JudgeRareEvents(run))
+            .And(JudgeTail(run))
             .And(JudgeLosses(run, lost) ?? JudgeSettling(run, plan, lost));
+    }
+
+    private Verdict? JudgeTail(Sampling run)
+    {
+        if (!Tails.IsHeavy(run.Variable(0), Quantity.Mean))
+            return null;
+        return Verdict.Warning(
+            $"The growth of {_invader} rests on a few extreme states of the residents (a heavy tail), so the rate "
+ + "may be far off, and so may its error. Check it with fokker-planck."
+        );
     }
 
     private Verdict? JudgeLosses(Sampling run, string[] lost)

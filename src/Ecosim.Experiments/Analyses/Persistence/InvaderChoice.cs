@@ -31,7 +31,7 @@ internal sealed class InvaderChoice
     public Candidate[] Among(InvaderFinder finder)
     {
         var invaders = finder.FindAll();
-        Invader[] deciding = [.. invaders.Where(invader => !finder.IsCompartment(invader))];
+        Invader[] deciding = [.. invaders.Where(invader => !finder.IsCompartment(invader, invaders))];
         if (AsksForAll && deciding.Length > 0)
             return Array.ConvertAll(deciding, invader => new Candidate(invader.Name, invader));
 
@@ -42,8 +42,8 @@ internal sealed class InvaderChoice
     private static Candidate Joined(string[] names, InvaderFinder finder)
     {
         string name = string.Join("+", names);
-        if (finder.Joined(names) is { } invader)
-            return new Candidate(name, invader);
+        if (finder.LargestClosedIn(names).Length == names.Length)
+            return new Candidate(name, new Invader(names, Feeders: []));
         string note = $"{name} has no invasion rate: one of these species gains even while all of them are absent.";
         return new Candidate(name, Invader: null, Verdict.Unavailable(note));
     }

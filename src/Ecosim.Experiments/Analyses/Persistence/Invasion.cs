@@ -1,6 +1,5 @@
 using Ecosim.Core.Models.Invasion;
 using Ecosim.Experiments.Planning;
-using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.Persistence;
 
@@ -27,7 +26,7 @@ internal sealed record Invasion(
     public async Task<Growth> Measure(Effort effort, Rounds rounds)
     {
         if (FindUnbounded() is { } unbounded)
-            return new Growth(unbounded);
+            return unbounded;
         if (IsRandom)
         {
             return Method == Method.MonteCarlo
@@ -42,7 +41,7 @@ internal sealed record Invasion(
 
     public double EstimateSteps() => FindUnbounded() is null && IsRandom ? Solvers.MonteCarlo.EstimateSteps(At) : 0;
 
-    private Estimate? FindUnbounded()
+    private Growth? FindUnbounded()
     {
         if (Form.FindUnboundedGrowth() is double rate)
         {
@@ -50,19 +49,18 @@ internal sealed record Invasion(
                 rate > 0
                     ? "Its growth per head has no upper bound as it gets rare, as with a logarithm or a root"
                     : "Its losses do not shrink in proportion as it gets rare, as with a fixed quota";
-            return Infinite(rate, cause);
+            return Growth.Infinite(Name, rate, cause);
         }
 
         if (Form.FindWipeOut() is string wipeOut)
-            return Infinite(double.NegativeInfinity, $"The event {wipeOut} leaves nothing of it when it is rare");
-        return null;
-    }
+        {
+            return Growth.Infinite(
+                Name,
+                double.NegativeInfinity,
+                $"The event {wipeOut} leaves nothing of it when it is rare"
+            );
+        }
 
-    private Estimate Infinite(double rate, string cause)
-    {
-        string reach = rate < 0 ? " A larger population may still last: see [viability]." : "";
-        return new Estimate(Name, Quantity.InvasionRate, rate).With(
-            Verdict.Warning($"{cause}, so the rate is infinite.{reach}")
-        );
+        return null;
     }
 }

@@ -49,7 +49,7 @@ internal sealed class InvasionDoubts(Invasion invasion, Growth growth, Cancellat
     /// <summary>The doubt if an invader that declines when it is rare may last when it is common.</summary>
     public Verdict? OnLargerNumbers()
     {
-        if (growth.Residence is not { } residence || !(growth.Rate.Value < 0))
+        if (growth.Residence is not { } residence || !(growth.Rate.Value < 0) || DependsOnRatio())
             return null;
 
         var states = invasion.Community.SteadyStates.At(Parameters, cancellation);
@@ -115,12 +115,14 @@ internal sealed class InvasionDoubts(Invasion invasion, Growth growth, Cancellat
             return null;
 
         string names = string.Join(", ", residence.Lost);
-        if (DependsOnRatio(residence))
+        if (DependsOnRatio())
         {
             string joint = string.Join("+", [_name, .. residence.Lost]);
             return Verdict.Warning(
-                $"Without {_name}, {names} would die out, and the rate depends on which is the rarer. This is the rate "
-                    + $"once {names} has gone. For their joint rate, use species = [\"{joint}\"]."
+                $"Without {_name}, {names} would die out, and the rate depends on which is the rarer: it is about "
+                    + $"{Numbers.Brief(RateWithLostAt(Trace), 3)} while {names} is the commoner, and "
+                    + $"{Numbers.Brief(RateWithLostAt(0), 3)} once {names} has gone. For their joint rate, use "
+                    + $"species = [\"{joint}\"]."
             );
         }
 
@@ -149,18 +151,20 @@ internal sealed class InvasionDoubts(Invasion invasion, Growth growth, Cancellat
         bool GainsFromHelped(string resident) => helped.Exists(other => finder.Benefits(resident, other));
     }
 
-    private bool DependsOnRatio(Residence residence)
-    {
-        double change = GrowthWithLostAt(Trace) - GrowthWithLostAt(0);
-        return Math.Abs(change) > growth.Error + (Material * Math.Abs(growth.Rate.Value));
+    private bool DependsOnRatio() =>
+        Math.Abs(RateWithLostAt(Trace) - RateWithLostAt(0)) > growth.Error + (Material * Math.Abs(growth.Rate.Value));
 
-        double GrowthWithLostAt(double share)
-        {
-            double[] state = [.. residence.Typical];
-            foreach (int i in residence.Lost.Select(Rare.Model.Layout.PositionOf))
-                state[i] = share * invasion.At.Start[i];
-            return invasion.Solvers.Crowding.GrowthAt(invasion.At.Inputs, state, RareModel.Rare);
-        }
+    /// <summary>Roughly the rate, were each lost resident held at a share of its start.</summary>
+    private double RateWithLostAt(double share)
+    {
+        var residence = growth.Residence!;
+        double[] state = [.. residence.Typical];
+        foreach (int i in residence.Lost.Select(Rare.Model.Layout.PositionOf))
+            state[i] = share * invasion.At.Start[i];
+        return growth.Rate.Value + GrowthIn(state) - GrowthIn(residence.Typical);
+
+        double GrowthIn(double[] species) =>
+            invasion.Solvers.Crowding.GrowthAt(invasion.At.Inputs, species, RareModel.Rare);
     }
 
     private Verdict? OnOtherStates(Residence residence)
