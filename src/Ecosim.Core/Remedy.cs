@@ -39,4 +39,7 @@ internal enum Remedy : byte
 
     /// <summary>A narrow region is sure to be found if each of its sides is a comparison of its own.</summary>
     WriteAsBand,
+
+    /// <summary>A species only tends to zero, so a condition on it needs a level above that.</summary>
+    AskForLevel,
 }

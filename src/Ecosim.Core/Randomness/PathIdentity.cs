@@ -38,6 +38,7 @@ internal readonly record struct PathIdentity(long Seed, PathFamily Family, int I
         Delay = 12,
         Events = 14,
         Bridges = 16,
+        Population = 18,
     }
 
     /// <summary>The source of the normals that drive the path.</summary>
@@ -61,6 +62,11 @@ internal readonly record struct PathIdentity(long Seed, PathFamily Family, int I
 
     /// <summary>The source of the noise's detail in the steps that events cut.</summary>
     public Xoshiro Bridges => Stream(Purpose.Bridges, step: 0);
+
+    /// <summary>
+    /// Where the index numbers a population of so many paths: the source of that population's own seeds.
+    /// </summary>
+    public Xoshiro Population(int size) => Stream(Purpose.Population, size);
 
     /// <summary>The source of the noise's detail within one step.</summary>
     public Xoshiro Refinement(long step) => Stream(Purpose.Refinement, step);

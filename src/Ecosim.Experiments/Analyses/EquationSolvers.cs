@@ -40,6 +40,10 @@ internal static class EquationSolvers
     public static ILawSolver FokkerPlanck(Model model, IReadOnlyList<Expr> observed) =>
         model.Species.Count == 1 ? new LineFokkerPlanck(model, observed) : new PlaneFokkerPlanck(model, observed);
 
+    /// <summary>For the law among the paths that have never met a boundary.</summary>
+    public static ILawSolver FokkerPlanck(Model model, IReadOnlyList<Expr> observed, Boundary loss) =>
+        model.Species.Count == 1 ? new LineQuasiLaw(model, observed, loss) : new PlaneQuasiLaw(model, observed, loss);
+
     public static IPassageSolver Pontryagin(Model model, Boundary boundary) =>
         model.Species.Count == 1 ? new LinePontryagin(model, boundary) : new PlanePontryagin(model, boundary);
 

@@ -96,12 +96,12 @@ internal sealed class IncidentNotes(Model model, PathSettings paths, Incidents i
         var totals = model.TotalsAt(paths.Inputs, paths.Start);
         if (Array.Exists(reflected, totals.Include))
             return Verdict.Warning($"{cause} The equations have no meaning at zero, though their totals were kept.");
-        if (Array.Exists(reflected, HasRootNoise))
+        if (Array.Exists(reflected, species => HasRootNoise(model, species)))
             return Verdict.Warning($"{cause} The equations have no meaning at zero, and this adds individuals.");
         return new Verdict(Status.Ok, $"{cause} Set signed = true for a quantity that may be negative.");
     }
 
-    private bool HasRootNoise(int species)
+    public static bool HasRootNoise(Model model, int species)
     {
         var strengths = model.White.Select(noise => model.Species[species].Rate.Derivative(noise.Name));
         return new Roots([model.SpeciesNames[species]]).ArgumentsIn([.. strengths]).Length > 0;

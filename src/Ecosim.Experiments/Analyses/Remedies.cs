@@ -48,6 +48,7 @@ internal static class Remedies
             Remedy.ShortenRun => "Shorten the run.",
             Remedy.SolveWholeEquation => "Use pontryagin.",
             Remedy.WriteAsBand => "Write its sides as separate comparisons, as in a < x < b.",
+            Remedy.AskForLevel => "Choose a level above zero at which it counts as lost.",
             _ => throw new ArgumentOutOfRangeException(nameof(remedy)),
         };
 }

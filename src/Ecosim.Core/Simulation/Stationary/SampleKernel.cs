@@ -35,6 +35,9 @@ internal static class SampleKernel
     /// <summary>Added to a whole number, this leaves it in the low bits, to be read with no conversion.</summary>
     private const double AsInteger = 1L << 52;
 
+    /// <summary>What it costs to count one value in its bin and its sketch, in operations.</summary>
+    private const int CostPerValue = 80;
+
     private static readonly Expr Bins = Expr.Symbol("@bins");
 
     /// <summary>The uniforms that each variable has, and their values for an axis with so many bins.</summary>
@@ -67,6 +70,9 @@ internal static class SampleKernel
         string[] rows = [.. Enumerable.Range(0, outputs.Count).Select(row => RowSymbol(row).Name)];
         return new Kernel(new KernelSource(uniforms, model.StateNames, outputs) { Second = rows }, width);
     }
+
+    /// <summary>The operations that one sample of one path takes.</summary>
+    public static int CostOf(Kernel kernel, int variables) => kernel.Operations + (CostPerValue * variables);
 
     public static BoundKernel Bind(Kernel kernel, StationarySetup setup)
     {

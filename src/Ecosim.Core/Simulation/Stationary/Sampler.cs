@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ecosim.Core.Kernels;
 using Ecosim.Core.Simulation.Paths;
+using Ecosim.Core.Statistics;
 
 namespace Ecosim.Core.Simulation.Stationary;
 
@@ -67,10 +68,14 @@ internal sealed class Sampler(Kernel kernel, StationarySetup setup, (int X, int 
     public void Finish(int lane, StationaryTally tally)
     {
         for (int v = 0; v < _variables; v++)
-        {
-            tally.Variables[v].Sketch.Include(Row(v, SampleRow.Min)[lane], Row(v, SampleRow.Max)[lane]);
-            tally.Variables[v].Averages.Add(AveragesOf(v, lane));
-        }
+            tally.Variables[v].Averages.Add(Finish(v, lane, tally.Variables[v].Sketch));
+    }
+
+    /// <summary>Adds a finished lane's extremes of one variable to its sketch, and returns its averages.</summary>
+    public double[] Finish(int variable, int lane, QuantileSketch sketch)
+    {
+        sketch.Include(Row(variable, SampleRow.Min)[lane], Row(variable, SampleRow.Max)[lane]);
+        return AveragesOf(variable, lane);
     }
 
     public void Save(BinaryWriter writer) => _rows.Save(writer);

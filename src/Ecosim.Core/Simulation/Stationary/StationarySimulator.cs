@@ -10,9 +10,8 @@ namespace Ecosim.Core.Simulation.Stationary;
 /// </summary>
 public sealed class StationarySimulator
 {
-    // In operations: what it costs to start and finish a path, and to count one value in its bin and its sketch.
+    /// <summary>What it costs to start and finish a path, in operations.</summary>
     private const double CostPerPath = 5000;
-    private const int CostPerValue = 80;
 
     private readonly IProcess _process;
     private readonly Kernel _sampleKernel;
@@ -25,7 +24,7 @@ public sealed class StationarySimulator
         _process = Processes.Compile(model, boundary: null, width);
         _sampleKernel = SampleKernel.Compile(model, observed, width);
         _joint = joint;
-        _sampleCost = _sampleKernel.Operations + (CostPerValue * observed.Count);
+        _sampleCost = SampleKernel.CostOf(_sampleKernel, observed.Count);
         Scales = _process.ScalesFor(observed, isLongRun: true);
     }
 

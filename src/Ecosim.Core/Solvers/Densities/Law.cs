@@ -32,6 +32,12 @@ public sealed record Law(Marginal[] Variables, Solved[][] Summaries, string? Dou
     /// <summary>For each variable, the doubts that concern single entries of its summary.</summary>
     internal Doubt?[][] SummaryDoubts { get; init; } = [];
 
+    /// <summary>For a law among the paths that have kept a condition.</summary>
+    internal Decay? Decay { get; init; }
+
+    /// <summary>The species whose dying out the <see cref="Doubt"/> is about.</summary>
+    internal int[] Doomed { get; init; } = [];
+
     public string? DoubtOf(int variable) => OwnDoubts.ElementAtOrDefault(variable) ?? Doubt;
 
     internal Remedy RemedyOf(int variable) =>

@@ -1,4 +1,5 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Solvers.Densities;
 using Ecosim.Core.Solvers.MasterEquation.States;
 
 namespace Ecosim.Core.Solvers.MasterEquation;
@@ -23,6 +24,11 @@ internal sealed record Attempt(Fate Fate, Wide[] Losses)
 
     /// <summary>What the box that was needed next would have taken, if the search ended for that reason.</summary>
     public string? Excess { get; init; }
+
+    /// <summary>
+    /// The quasi-stationary law in the box, if that is what is asked and all paths are lost in the end.
+    /// </summary>
+    public Survivors? Survivors { get; init; }
 
     public Truncation Box => Fate.Chain.Box;
 
@@ -52,4 +58,12 @@ internal sealed record Attempt(Fate Fate, Wide[] Losses)
         string verb = Truncation.SignOf(side) > 0 ? "grows" : "falls";
         return $"{rules.Axes[Truncation.AxisOf(side)]} {verb} without bound";
     }
+
+    /// <param name="sought">As in "stationary law".</param>
+    public NotApplicableException TooLargeFor(string sought, ChainRules rules) =>
+        new(
+            $"The master equation finds no {sought}: paths go beyond {WorstEdge(rules)}, and a larger "
+                + $"state space would take {Excess}. The population is too large, or spreads out for ever.",
+            Remedy.Simulate
+        );
 }

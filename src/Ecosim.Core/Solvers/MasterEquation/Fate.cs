@@ -77,6 +77,17 @@ internal sealed class Fate
     /// <summary>How much of the limit law lies where jumps are ignored.</summary>
     public Wide PressureOn(Leak leak) => Masses[leak.State] * leak.Share;
 
+    /// <summary>A tail that falls at least like 1/x² holds less than its first value times the box's width.</summary>
+    public Wide MassLostBy(Leak leak) => EscapedBy(leak) + (PressureOn(leak) * Chain.Box.WidthAt(leak.Side));
+
+    /// <summary>Adds a loss to the sides through which a closed class leaks, as it presses on them.</summary>
+    public void ShareAmongSides(ClosedClass closed, Wide lost, Wide[] losses)
+    {
+        var pressure = closed.Leaks.Select(PressureOn).Sum();
+        foreach (var leak in closed.Leaks)
+            losses[leak.Side] += pressure.IsZero ? lost : lost * PressureOn(leak) / pressure;
+    }
+
     public double RateOut(int state) => Chain.Rates.Total(state) + Chain.Arrivals[state] + _leakRates[state];
 
     /// <summary>

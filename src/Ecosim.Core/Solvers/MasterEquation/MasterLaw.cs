@@ -39,18 +39,15 @@ internal sealed class MasterLaw : ILawSolver
 
         var limit = LimitOf(attempt.Fate, inputs);
         if (!(limit.LostShare < BoxSearch.GreatestError))
-            throw TooLarge(attempt);
+            throw attempt.TooLargeFor("stationary law", _rules);
 
         Solved[][] summaries =
         [
             .. _hasTally.Select((hasTally, v) => hasTally ? limit.Summarise(v)[..1] : limit.Summarise(v)),
         ];
-        string?[] doubts = [attempt.Doubt, JudgeEdge(attempt, limit), Lingering.Judge(_rules, attempt.Fate)?.Cause];
-        string doubt = string.Join(" ", doubts.OfType<string>());
-        return new Law([.. limit.Variables.Select(one => one.Marginal)], summaries, doubt.Length > 0 ? doubt : null)
+        return limit.Describe(attempt, summaries, Lingering.Judge(_rules, attempt.Fate), _rules) with
         {
             OwnDoubts = _refusals,
-            SummaryDoubts = [.. limit.Variables.Zip(summaries, (one, summary) => JudgeMoments(attempt, one, summary))],
         };
     }
 
@@ -63,7 +60,7 @@ internal sealed class MasterLaw : ILawSolver
     {
         var chain = fate.Chain;
         double[] values = [.. inputs, .. new double[_rules.Axes.Count + _rules.Tallies.Count]];
-        return new LimitLaw(fate, Observe);
+        return new LimitLaw(fate, fate.Masses, fate.MassLostBy, Observe);
 
         double[] Observe(int state)
         {
@@ -96,29 +93,6 @@ internal sealed class MasterLaw : ILawSolver
         return null;
     }
 
-    private string? JudgeEdge(Attempt attempt, LimitLaw limit)
-    {
-        if (limit.LostShare < BoxSearch.NotableError)
-            return null;
-        return $"Up to {limit.LostShare.Brief(2)} of the law lies beyond {attempt.WorstEdge(_rules)}, "
-            + "and no more states fit.";
-    }
-
-    private Doubt?[] JudgeMoments(Attempt attempt, LimitVariable variable, Solved[] summary)
-    {
-        string[] moments = ["mean", "sd"];
-        return [.. moments.Zip(summary, Judge)];
-
-        // A box that has its digits leaves the sd of a constant with an error of their square root, which is no doubt.
-        Doubt? Judge(string name, Solved moment) =>
-            !attempt.HasDigits && variable.IsDoubtful(moment)
-                ? new Doubt(
-                    $"This has a heavy tail beyond {attempt.WorstEdge(_rules)}, where no more states fit, "
-                        + $"so its {name} may be far off, or infinite. Use the quantiles."
-                )
-                : null;
-    }
-
     private NotApplicableException NoLaw(Attempt attempt)
     {
         var fate = attempt.Fate;
@@ -129,11 +103,4 @@ internal sealed class MasterLaw : ILawSolver
             return new NotApplicableException($"{cause}.");
         return new NotApplicableException($"{cause} with probability {fate.Escaped.Brief(WideSums.ChanceDigits)}.");
     }
-
-    private NotApplicableException TooLarge(Attempt attempt) =>
-        new(
-            $"The master equation finds no stationary law: paths go beyond {attempt.WorstEdge(_rules)}, and a larger "
-                + $"state space would take {attempt.Excess}. The population is too large, or spreads out for ever.",
-            Remedy.Simulate
-        );
 }

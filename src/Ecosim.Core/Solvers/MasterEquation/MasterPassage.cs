@@ -49,13 +49,9 @@ internal sealed class MasterPassage : IPassageSolver
         return new PassageTime(attempt.Fate.Time.Log, error, doubt);
     }
 
-    /// <summary>Whether the paths in a closed class can never meet the condition, even outside the box.</summary>
-    private static bool IsTrap(ClosedClass closed, Fate fate, Reach reach) =>
-        closed.Leaks.Length == 0 || !reach.MayArriveIn(reach.From(closed, fate.Chain));
-
     private static Attempt Assess(Fate fate, Reach reach)
     {
-        var classes = fate.Closed.ToLookup(closed => IsTrap(closed, fate, reach));
+        var classes = fate.Closed.ToLookup(closed => reach.IsTrap(closed, fate));
         bool isInfinite = classes[true].Any();
         var losses = new Wide[fate.Chain.Box.Sides];
         foreach (var leak in fate.Chain.Leaks)
@@ -63,12 +59,7 @@ internal sealed class MasterPassage : IPassageSolver
 
         // All paths in any other closed class leave the box in the end. However few they are, that may take any time.
         foreach (var closed in classes[false])
-        {
-            var pressure = closed.Leaks.Select(fate.PressureOn).Sum();
-            var lost = isInfinite ? closed.Chance : 1;
-            foreach (var leak in closed.Leaks)
-                losses[leak.Side] += pressure.IsZero ? lost : lost * fate.PressureOn(leak) / pressure;
-        }
+            fate.ShareAmongSides(closed, lost: isInfinite ? closed.Chance : 1, losses);
 
         return new Attempt(fate, losses) { IsCertain = isInfinite };
     }
@@ -77,7 +68,7 @@ internal sealed class MasterPassage : IPassageSolver
     {
         var fate = attempt.Fate;
         List<string> ends = [];
-        var traps = fate.Closed.Where(closed => IsTrap(closed, fate, reach));
+        var traps = fate.Closed.Where(closed => reach.IsTrap(closed, fate));
         if (traps.MaxBy(closed => closed.Chance.Log) is { } likeliest)
         {
             int state = likeliest.States.MaxBy(state => fate.Masses[state].Log);

@@ -33,6 +33,10 @@ internal sealed class Reach(ChainRules rules, double[] inputs)
 
     public bool MayArriveIn(Bounds[] region) => rules.Until is { } until && !IsZero(Over(until, region));
 
+    /// <summary>Whether the paths in a closed class can never meet the condition, even outside the box.</summary>
+    public bool IsTrap(ClosedClass closed, Fate fate) =>
+        closed.Leaks.Length == 0 || !MayArriveIn(From(closed, fate.Chain));
+
     public bool MayTriggerIn(Bounds[] region) => rules.Triggers.Any(rule => MayFireIn(rule, region));
 
     /// <summary>

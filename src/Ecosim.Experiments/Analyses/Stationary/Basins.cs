@@ -2,6 +2,7 @@ using Ecosim.Core;
 using Ecosim.Core.Models.Events;
 using Ecosim.Core.Solvers.Equilibria;
 using Ecosim.Core.Solvers.Ode;
+using Ecosim.Experiments.Analyses.Stationary.Conditioned;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
 
@@ -20,6 +21,9 @@ internal sealed class Basins(Study study, StationaryPlanner planner, Situation a
     private const double SameValue = 1e-6;
 
     private bool? _areSeveral;
+
+    /// <summary>A condition outside which no equilibrium counts.</summary>
+    public Given? Given { get; init; }
 
     private bool CanSearch =>
         study.Model.Species.Count <= MostSpeciesSearched
@@ -41,7 +45,10 @@ internal sealed class Basins(Study study, StationaryPlanner planner, Situation a
         if (!CanSearch || run.Tally.Paths * planner.Simulator.PathCost(run.Setup) < WorthSearching)
             return null;
 
-        double[][] stable = [.. Equilibria.Equilibria.Where(one => one.IsStable).Select(one => one.State)];
+        double[][] stable =
+        [
+            .. Equilibria.Equilibria.Where(one => one.IsStable).Select(one => one.State).Where(IsAllowed),
+        ];
         if (stable.Length < 2 || Array.Find(stable, IsUnvisited) is not { } unvisited)
             return null;
 
@@ -62,6 +69,8 @@ internal sealed class Basins(Study study, StationaryPlanner planner, Situation a
         double outside = Math.Max(sketch.Min - value, value - sketch.Max);
         return outside > samples.Sd.Value + (SameValue * Math.Abs(value)) + samples.Resolution;
     }
+
+    private bool IsAllowed(double[] species) => Given?.HoldsAt(at.Inputs, study.Model.Layout.StateOf(species)) ?? true;
 
     private int CountAttractors()
     {

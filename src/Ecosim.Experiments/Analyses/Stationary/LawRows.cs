@@ -1,4 +1,5 @@
 using Ecosim.Core.Solvers.Densities;
+using Ecosim.Experiments.Analyses.Stationary.Conditioned;
 using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.Stationary;
@@ -21,6 +22,9 @@ internal sealed class LawRows(StationaryOptions options, Law law, Method method,
             double[] masses = law.Variables[x].BinWith(xEdges, law.Variables[y], yEdges);
             rows.AddJointDensity(method, xEdges, yEdges, (i, j) => masses[options.JointCell(i, j)]);
         }
+
+        if (options.Given is { } given && law.Decay is { } decay)
+            rows.AddEstimates(method, [DecayRow.Of(given, decay).With(EquationSolvers.Judge(law.Doubt, all))]);
     }
 
     private static Estimate EstimateOf(string name, Quantity quantity, Solved solved)

@@ -13,6 +13,9 @@ internal sealed record Sampling(StationarySetup Setup, double[] Initial, Station
     /// <summary>That is so unless it is decaying to zero, which puts its median below this share of its q95.</summary>
     private const double LeastMedianShare = 0.01;
 
+    /// <summary>The paths that each of the independent averages is taken over.</summary>
+    public int PathsPerAverage { get; init; } = 1;
+
     public Samples[] Variables => [.. Enumerable.Range(0, Tally.Variables.Length).Select(Variable)];
 
     public Samples Variable(int v)
@@ -21,6 +24,7 @@ internal sealed record Sampling(StationarySetup Setup, double[] Initial, Station
         return new Samples(Tally.Variables[v], Setup.Axes[v], hasScale ? Initial[v] : 0)
         {
             Kind = Setup.Kinds.ElementAtOrDefault(v),
+            PathsPerAverage = PathsPerAverage,
         };
     }
 
@@ -43,7 +47,10 @@ internal sealed record Samples(VariableTally Tally, Axis Axis, double Initial)
 
     public bool IsWhole => Kind == VariableKind.Whole;
 
+    /// <summary>The number of independent averages. Each is one path's, or one population's.</summary>
     public long Paths => Tally.Averages.Count;
+
+    public int PathsPerAverage { get; init; } = 1;
 
     public long Count => Tally.Sketch.Count;
 

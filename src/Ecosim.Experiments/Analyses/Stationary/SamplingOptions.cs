@@ -15,9 +15,9 @@ internal sealed record SamplingOptions(
     public static readonly string[] Keys = [.. Accuracy.Keys, "burn_in", "duration", "dt", "sample_every"];
 
     /// <param name="firstPaths">The paths to begin with when a precision is given.</param>
-    public static SamplingOptions Read(Section section, Study study, int firstPaths)
+    public static SamplingOptions Read(Section section, Study study, int firstPaths, int usualPaths = 1024)
     {
-        var accuracy = Accuracy.Read(section, study, usual: 1024, firstPaths);
+        var accuracy = Accuracy.Read(section, study, usualPaths, firstPaths);
         double? burnIn = section.Time("burn_in", mayBeZero: true);
         double? duration = section.Time("duration");
         double? dt = section.Time("dt");

@@ -15,7 +15,7 @@ internal static class Settling
     public const double Certain = 0.99997;
 
     /// <summary>The confidence for making a pilot longer: three.</summary>
-    private const double Likely = 0.9987;
+    public const double Likely = 0.9987;
 
     /// <summary>Squares are skewed, so they are asked for this many times as many standard errors.</summary>
     private const double SkewAllowance = 1.25;
@@ -162,7 +162,7 @@ internal static class Settling
         double ofTails = inside is > LeastInside and < MostInside
             ? insideError * insideError / (inside * (1 - inside))
             : 0;
-        return samples.Paths * Math.Max(meanError * meanError, ofTails);
+        return samples.Paths * samples.PathsPerAverage * Math.Max(meanError * meanError, ofTails);
     }
 
     /// <param name="Weight">The share of the run that the early part is.</param>

@@ -7,7 +7,7 @@ using Ecosim.Experiments.Tables;
 namespace Ecosim.Experiments.Analyses.Stationary;
 
 /// <summary>Runs the paths that count, as many as the accuracy asks for.</summary>
-internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryOptions options)
+internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryOptions options) : ILawSimulation
 {
     /// <summary>The step is audited if a mean's error is below this share of the sd, which is about its bias.</summary>
     private const double WeakNoise = 1e-3;
@@ -25,7 +25,8 @@ internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryO
 
     public StationaryPlanner Planner { get; } = new(model, study.Seed, options);
 
-    /// <returns>Why there are no rows, if there are none.</returns>
+    public double EstimateSteps(Situation at) => Planner.EstimateSteps(at);
+
     public async Task<Verdict?> Run(Situation at, Rounds rounds, Rows rows)
     {
         var plan = await Planner.Plan(at, rounds);
@@ -63,7 +64,7 @@ internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryO
     }
 
     /// <summary>Takes the bins of a method that has run before, so that the two can be compared.</summary>
-    private StationarySetup WithBinsOf(Rows rows, StationarySetup setup)
+    public StationarySetup WithBinsOf(Rows rows, StationarySetup setup)
     {
         return setup with { Axes = [.. setup.Axes.Zip(options.Variables, Shared)] };
 
@@ -105,7 +106,7 @@ internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryO
         var shortfall = await _accuracy.Reach(
             run.Tally,
             more => rounds.Run(Planner.Round(run.Setup, more, LaterShare)),
-            () => PrecisionOf(run)
+            () => PrecisionOf(StationaryEstimates.Of(options, run), run)
         );
         return (run, shortfall);
     }
@@ -118,10 +119,10 @@ internal sealed class StationaryMonteCarlo(Study study, Model model, StationaryO
     }
 
     /// <summary>That of the means and sd's, but for those that are flagged or exact.</summary>
-    private double PrecisionOf(Sampling run)
+    public static double PrecisionOf(Estimate[] estimates, Sampling run)
     {
         double rounding = Rounding * Math.Abs(run.Variables.Max(samples => samples.Initial));
-        var moments = StationaryEstimates.Of(options, run).Where(one => one.Quantity is Quantity.Mean or Quantity.Sd);
+        var moments = estimates.Where(one => one.Quantity is Quantity.Mean or Quantity.Sd);
         return Accuracy.Reached(moments.Where(one => one.Verdict.Status == Status.Ok && !(one.StdError <= rounding)));
     }
 

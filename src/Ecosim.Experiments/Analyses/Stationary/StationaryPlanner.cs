@@ -85,10 +85,8 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
     {
         var found = await Explore(at, rounds);
         double period = Scales.Period(at.Inputs, at.Start);
-        double burnIn = _given.BurnIn ?? ChooseBurnIn(found, at);
-        double duration = _given.Duration is double given
-            ? FitDuration(given, period)
-            : Seasons.Whole(ChooseDuration(found), period);
+        double burnIn = _given.BurnIn ?? FitBurnIn(found.HasSettled ? BurnInWindows * found.Window : found.Window, at);
+        double duration = FitDuration(found.HasSettled ? DurationWindows * found.Window : found.Window, period);
         var pilot = found.Pilot;
         var obstacle = pilot.Tally.Failure is { } failure
             ? Steps.Failed(failure)
@@ -238,7 +236,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         return Math.Max(LongestWindowSteps / dearness * dt, LeastLongestWindowSteps * Math.Min(dt, FirstStep(at)));
     }
 
-    private VariableKind[] KindsAt(Situation at)
+    public VariableKind[] KindsAt(Situation at)
     {
         var whole = new WholeNumbers(model, at.Inputs, at.Start);
         return Array.ConvertAll(options.Observables, KindOf);
@@ -251,10 +249,6 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
             return whole.Include(variable) ? VariableKind.Whole : VariableKind.Plain;
         }
     }
-
-    /// <summary>A part of a period would count some timed events too often.</summary>
-    private double FitDuration(double given, double period) =>
-        model.Events.Any(one => one.Occasion == Occasion.Periodic) ? Steps.In(given, period) * period : given;
 
     private bool IsWholeRun(double window) => WindowsInWholeRun * window >= _given.BurnIn + _given.Duration;
 
@@ -274,9 +268,10 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         );
     }
 
-    private double ChooseBurnIn(Exploration found, Situation at)
+    /// <summary>A burn-in that also outlasts the start of any forcing.</summary>
+    /// <param name="toForget">The time in which paths forget their start.</param>
+    public double FitBurnIn(double toForget, Situation at)
     {
-        double toForget = found.HasSettled ? BurnInWindows * found.Window : found.Window;
         double burnIn = Math.Max(toForget, BurnInForcingTimes * Scales.ForcingTime(at.Inputs, at.Start));
 
         // Samples at the user's interval then keep their place among timed events.
@@ -284,10 +279,14 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
         return isStrobed && _given.SampleEvery is double every ? Steps.In(burnIn, every) * every : burnIn;
     }
 
-    private double ChooseDuration(Exploration found)
+    /// <summary>The user's duration, or else the one that is wanted, in whole periods.</summary>
+    public double FitDuration(double wanted, double period)
     {
-        double duration = found.HasSettled ? DurationWindows * found.Window : found.Window;
-        return Math.Max(duration, StationarySetup.FewestToCompare * (_given.SampleEvery ?? 0));
+        if (_given.Duration is not double given)
+            return Seasons.Whole(Math.Max(wanted, StationarySetup.FewestToCompare * (_given.SampleEvery ?? 0)), period);
+
+        // A part of a period would count some timed events too often.
+        return model.Events.Any(one => one.Occasion == Occasion.Periodic) ? Steps.In(given, period) * period : given;
     }
 
     private long ChooseStride(long steps, double dt, double period)

@@ -2,6 +2,8 @@ using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Simulation.Stationary;
+using Ecosim.Experiments.Analyses.Stationary.Conditioned;
+using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.Stationary;
@@ -30,7 +32,7 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sta
     {
         var incidents = new IncidentNotes(model, run.Setup.Paths, run.Tally.Incidents);
         doubts = doubts.And(incidents.OnAll());
-        var survival = Survival.Judge(model, run);
+        var survival = JudgeSurvival();
         foreach (var (v, own) in estimates.Chunk(StationaryAnalysis.Quantities.Length).Index())
         {
             var variable = options.Variables[v];
@@ -66,6 +68,23 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sta
         }
 
         AddSettings(rows, model, run.Setup, run.Tally.Paths);
+    }
+
+    /// <summary>The doubts about a quantity that depends on the whole law.</summary>
+    public Verdict JudgeWhole(Basins basins)
+    {
+        var finite = options.Variables.Zip(run.Variables).Where(pair => pair.Second.AreFinite);
+        var settling = finite.Select(pair => Settling.Judge(pair.First.Name, pair.Second, plan, basins));
+        var incidents = new IncidentNotes(model, run.Setup.Paths, run.Tally.Incidents);
+        return incidents.OnAll().And(JudgeSurvival() ?? settling.OfType<Verdict>().FirstOrDefault());
+    }
+
+    /// <summary>The doubt if a species vanishes, with the condition that would leave those paths out.</summary>
+    private Verdict? JudgeSurvival()
+    {
+        var at = new Situation(run.Setup.Paths.Inputs, run.Setup.Paths.Start);
+        string advice = GivenAdvice.For(Survival.Doomed(run), model, at, options.Given);
+        return Survival.Judge(model, run)?.And(new Verdict(Status.Ok, advice));
     }
 
     /// <summary>A tally has only a mean. The spread of its samples depends on how often they were taken.</summary>

@@ -31,27 +31,52 @@ internal static class Survival
     public static bool IsAbsent(Sampling run, int species) =>
         run.Setup.Paths.Start[species] == 0 && run.Tally.Species[species].Extinct == run.Tally.Paths;
 
+    /// <summary>The first few species that died out on some paths, or are dying out.</summary>
+    public static IEnumerable<int> Doomed(Sampling run) =>
+        Enumerable
+            .Range(0, run.Tally.Species.Count)
+            .Where(species => HasDied(species, run) || Fades(species, run))
+            .Take(MostNamed);
+
+    /// <summary>Whether a species is falling toward zero.</summary>
+    public static bool Fades(int species, Sampling run)
+    {
+        var fate = run.Tally.Species[species];
+        bool growsWhenRare = fate.LogChangeWhenRare.Value > ErrorsOf(run) * fate.LogChangeWhenRare.StdError;
+        bool levelsOff = growsWhenRare && -fate.LogChange.Value < EndlessFall;
+        return IsFalling(species, run) && !levelsOff;
+    }
+
+    /// <summary>Whether a species is falling toward zero, or toward a far lower level.</summary>
+    public static bool IsFalling(int species, Sampling run)
+    {
+        // Paths that are in step may all start on the crest of a cycle and end in its trough, but their peaks stay.
+        var fate = run.Tally.Species[species];
+        double fall = -fate.LogChange.Value;
+        bool mayBeChance = fall < ErrorsOf(run) * fate.LogChange.StdError;
+        return fall > NotableFall && -fate.LogChangeOfPeaks > NotableFall / 2 && !mayBeChance;
+    }
+
+    private static double ErrorsOf(Sampling run) => Intervals.Student(run.Tally.Paths, Settling.Certain);
+
+    private static bool HasDied(int species, Sampling run) =>
+        run.Tally.Species[species].Extinct > 0 && !IsAbsent(run, species);
+
     private static string? DoubtAbout(string name, int species, Sampling run)
     {
         var fate = run.Tally.Species[species];
-        long paths = run.Tally.Paths;
-        if (fate.Extinct > 0 && !IsAbsent(run, species))
+        if (HasDied(species, run))
         {
-            return $"{name} died out (went extinct) on {Numbers.Count(fate.Extinct)} of {Numbers.Count(paths)} paths, "
-                + $"which are all counted here. {Advice}";
+            return $"{name} died out (went extinct) on {Numbers.Count(fate.Extinct)} of "
+                + $"{Numbers.Count(run.Tally.Paths)} paths, which are all counted here. {Advice}";
         }
 
-        // Paths that are in step may all start on the crest of a cycle and end in its trough, but their peaks stay.
-        double fall = -fate.LogChange.Value;
-        double errors = Intervals.Student(paths, Settling.Certain);
-        bool isFalling = fall > NotableFall && -fate.LogChangeOfPeaks > NotableFall / 2;
-        if (!isFalling || fall < errors * fate.LogChange.StdError)
+        if (!IsFalling(species, run))
             return null;
-
-        bool levelsOff = fate.LogChangeWhenRare.Value > errors * fate.LogChangeWhenRare.StdError && fall < EndlessFall;
-        if (levelsOff)
+        if (!Fades(species, run))
             return $"Not settled: {name} was still falling toward a far lower level. Raise burn_in, or start it lower.";
-        return $"{name} is dying out (going extinct): its logarithm fell by {Numbers.Brief(fall, 2)} on average "
-            + $"while it was sampled. {Advice}";
+
+        return $"{name} is dying out (going extinct): its logarithm fell by "
+            + $"{Numbers.Brief(-fate.LogChange.Value, 2)} on average while it was sampled. {Advice}";
     }
 }

@@ -54,6 +54,9 @@ internal sealed record Flank
 
     public int CellCount => _cells.Count;
 
+    /// <summary>From the edge to the start.</summary>
+    public IReadOnlyList<Cell> Cells => _cells;
+
     public static Flank ToLevel(LineDiffusion line, Direction direction, double place) =>
         new(line, direction, place, endsAtLevel: true) { Absorbs = true };
 
@@ -118,7 +121,7 @@ internal sealed record Flank
     }
 
     /// <summary>ln((eᶻ − 1)/z).</summary>
-    private static double LogGrowth(double z)
+    public static double LogGrowth(double z)
     {
         double size = Math.Abs(z);
         if (size < SeriesLimit)
@@ -127,17 +130,17 @@ internal sealed record Flank
     }
 
     /// <summary>The share of a piece's time that counts at its first end: ln(1/(1 − e⁻ᶻ) − 1/z).</summary>
-    private static double LogShareAtStart(double z)
+    public static double LogShareAtStart(double z)
     {
         if (Math.Abs(z) < SeriesLimit)
             return PortableMath.Log(0.5 + (z / 12) - (z * z * z / 720));
         return PortableMath.Log((1 / (1 - PortableMath.Exp(-z))) - (1 / z));
     }
 
-    private static List<Cell> Reversed(List<Cell> cells) => [.. cells.Select(cell => cell.Reversed()).Reverse()];
+    public static List<Cell> Reversed(List<Cell> cells) => [.. cells.Select(cell => cell.Reversed()).Reverse()];
 
     /// <summary>A level absorbs at once. Beyond the line's range, the power laws are integrated exactly.</summary>
-    private FlankEffect EffectAtEdge()
+    public FlankEffect EffectAtEdge()
     {
         const double Nothing = double.NegativeInfinity;
         if (!Absorbs)

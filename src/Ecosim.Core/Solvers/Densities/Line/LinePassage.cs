@@ -29,6 +29,9 @@ internal sealed class LinePassage(
 
     private readonly EntrySearch _search = new(region);
 
+    /// <summary>Whether the exploration may have passed over a part of the region.</summary>
+    public bool IsUnsure => _search.IsUnsure;
+
     /// <summary>From the two flanks that <see cref="Explore"/> gives.</summary>
     public PassageTime Solve(Flank lower, Flank upper)
     {

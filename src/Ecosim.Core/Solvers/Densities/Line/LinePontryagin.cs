@@ -22,11 +22,7 @@ public sealed class LinePontryagin(Model model, Boundary boundary) : IPassageSol
         if (region.Contains(start))
             return PassageTime.Zero;
 
-        bool startsDeep = start[0] is > 0 and < LowStart;
-        bool endsDeep =
-            region.MayHoldIn(new Bounds(double.Epsilon, SpeciesLine.Shallow)) && !region.Contains(SpeciesLine.Shallow);
-        double depth = startsDeep || endsDeep ? SpeciesLine.Deep : SpeciesLine.Shallow;
-        var diffusion = _species.Around(inputs, start[0], cancellation, depth);
+        var diffusion = _species.Around(inputs, start[0], cancellation, DepthFor(region, start[0]));
         var (interval, line) = diffusion;
 
         var passage = new LinePassage(line, region, diffusion.ValueAt, DescribeEnd);
@@ -40,20 +36,10 @@ public sealed class LinePontryagin(Model model, Boundary boundary) : IPassageSol
         bool mayEndBelow =
             interval.Lower == 0 && !lower.Absorbs && region.MayHoldIn(new Bounds(double.Epsilon, lowest));
         if (double.IsPositiveInfinity(time.Log) && mayEndBelow && !region.Contains(lowest))
-        {
-            throw new NotApplicableException(
-                $"The condition holds only below {Numbers.Brief(lowest, 1)}, where the equation runs out of digits. "
-                    + "Choose a higher level."
-            );
-        }
+            throw OutOfDigits(lowest);
 
         if (double.IsPositiveInfinity(time.Log) && (FlowsThrough(Direction.Down) || FlowsThrough(Direction.Up)))
-        {
-            throw new NotApplicableException(
-                "Paths drift through a level at which the noise vanishes, which the quadrature cannot follow.",
-                Remedy.Simulate
-            );
-        }
+            throw CannotFollow();
 
         return time;
 
@@ -61,6 +47,27 @@ public sealed class LinePontryagin(Model model, Boundary boundary) : IPassageSol
 
         bool FlowsThrough(Direction direction) => _species.FlowsThrough(inputs, interval, direction);
     }
+
+    /// <summary>How near to zero the equation must be read, for a start and a region.</summary>
+    internal static double DepthFor(BoundRegion region, double start)
+    {
+        bool startsDeep = start is > 0 and < LowStart;
+        bool endsDeep =
+            region.MayHoldIn(new Bounds(double.Epsilon, SpeciesLine.Shallow)) && !region.Contains(SpeciesLine.Shallow);
+        return startsDeep || endsDeep ? SpeciesLine.Deep : SpeciesLine.Shallow;
+    }
+
+    internal static NotApplicableException OutOfDigits(double lowest, string verb = "holds") =>
+        new(
+            $"The condition {verb} only below {Numbers.Brief(lowest, 1)}, where the equation runs out of digits. "
+                + "Choose a higher level."
+        );
+
+    internal static NotApplicableException CannotFollow() =>
+        new(
+            "Paths drift through a level at which the noise vanishes, which the quadrature cannot follow.",
+            Remedy.Simulate
+        );
 
     /// <summary>Paths must end in the other flank before they come to where this one's drift has no value.</summary>
     private void RequireDefined(MappedDiffusion diffusion, Flank flank, Flank other)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ecosim.Core.Expressions;
 
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
@@ -23,6 +24,9 @@ internal sealed class Dissection
 
     /// <summary>Where each elimination is recorded, if they are to be undone.</summary>
     private readonly Stack<Elimination>? _record;
+
+    /// <summary>If sources are to be passed through the chain: what is taken off each node's rate of leaving.</summary>
+    private double? Shift { get; init; }
 
     private Dissection(GridChain chain, Stack<Elimination>? record, CancellationToken cancellation)
     {
@@ -54,6 +58,26 @@ internal sealed class Dissection
             elimination.RestoreMasses(masses);
         double total = masses.Sum();
         return Array.ConvertAll(masses, mass => mass / total);
+    }
+
+    /// <summary>Prepares a chain that paths leave, so that it can be solved for any number of sources.</summary>
+    /// <param name="shift">Is taken off each node's rate of leaving.</param>
+    public static Occupation Factorise(GridChain chain, double shift, CancellationToken cancellation)
+    {
+        Stack<Elimination> record = new();
+        var dissection = new Dissection(chain, record, cancellation) { Shift = shift };
+        dissection.Eliminate(dissection.EliminateAllButAnchor(), pivots: 1).Release();
+        return source =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            double[] times = Array.ConvertAll(source, mass => mass.Value);
+            foreach (var elimination in record.Reverse())
+                elimination.PassForward(times);
+            foreach (var elimination in record)
+                elimination.RestoreMasses(times);
+
+            return Array.ConvertAll(times, time => (Wide)time);
+        };
     }
 
     /// <summary>The first cut is the line through the anchor, which comes last in it and is kept.</summary>
@@ -160,7 +184,7 @@ internal sealed class Dissection
 
             if (i < ownCount)
             {
-                row[front.ExitColumn] = _chain.Exits[node];
+                row[front.ExitColumn] = _chain.Exits[node] - (Shift ?? 0);
                 row[front.TimeColumn] = 1;
             }
         }
@@ -169,7 +193,12 @@ internal sealed class Dissection
     private Front Eliminate(Front front, int pivots)
     {
         front.Eliminate(pivots, _cancellation);
-        _record?.Push(new Elimination(front.Nodes, pivots, front.Multipliers(pivots)));
+        _record?.Push(
+            new Elimination(front.Nodes, pivots, front.Multipliers(pivots))
+            {
+                Rows = Shift is null ? [] : front.PivotRows(pivots),
+            }
+        );
         return front.Remainder(pivots);
     }
 
@@ -201,18 +230,4 @@ internal sealed class Dissection
 
     /// <summary>A block in three parts. No jump leads from one half to the other.</summary>
     private readonly record struct Cut(Block Before, Block Line, Block After);
-
-    /// <summary>The elimination of a front's first so many nodes, with its <see cref="Front.Multipliers"/>.</summary>
-    private readonly record struct Elimination(int[] Nodes, int Pivots, double[] Multipliers)
-    {
-        /// <summary>An eliminated node's mass is what flows in from the later ones, over its total rate out.</summary>
-        public void RestoreMasses(double[] masses)
-        {
-            for (int i = Nodes.Length - 1; i > 0; i--)
-            {
-                for (int k = 0; k < Math.Min(i, Pivots); k++)
-                    masses[Nodes[k]] += masses[Nodes[i]] * Multipliers[(i * Pivots) + k];
-            }
-        }
-    }
 }

@@ -122,6 +122,21 @@ internal readonly struct Front
     }
 
     /// <summary>
+    /// After <see cref="Eliminate"/>: the pivots' rows, each with its total rate out on the diagonal.
+    /// </summary>
+    public double[] PivotRows(int pivots)
+    {
+        var rows = new double[pivots * Nodes.Length];
+        for (int k = 0; k < pivots; k++)
+        {
+            Row(k)[..Nodes.Length].CopyTo(rows.AsSpan(k * Nodes.Length));
+            rows[(k * Nodes.Length) + k] = TotalOut(k);
+        }
+
+        return rows;
+    }
+
+    /// <summary>
     /// After <see cref="Eliminate"/>: the front of the other nodes, which takes over the matrix. Only that one may then
     /// be released.
     /// </summary>

@@ -1,4 +1,5 @@
 using Ecosim.Core.Models;
+using Ecosim.Core.Solvers.Densities.Regions;
 
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
@@ -24,6 +25,27 @@ internal static class GridFaults
                 + $"on taking from it. The grid reflects {species} there, which creates individuals and changes this "
                 + $"result. Make that noise vanish with {species}."
         );
+
+    /// <summary>The doubt if paths come to a part of the region that is too small for the grid.</summary>
+    /// <param name="verb">What the user's condition does in the region.</param>
+    public static Doubt? OfSpecks(GridChain chain, Model model, CancellationToken cancellation, string verb = "holds")
+    {
+        int[] specks = PassageGrid.NodesAtSpecks(chain);
+        if (PassageGrid.Matter(specks, chain, cancellation))
+        {
+            string place = Describe(chain.Grid, specks[specks.Length / 2], model);
+            return new Doubt(
+                $"The condition {verb} in a region near {place} that is too small for the grid.",
+                Remedy.Simulate
+            );
+        }
+
+        return null;
+    }
+
+    /// <summary>The doubt if a part of the region may have been missed.</summary>
+    public static Doubt? OfSearch(GridChain chain) =>
+        chain.Region is { IsUnsure: true } ? new Doubt(EntrySearch.Unsure, Remedy.WriteAsBand) : null;
 
     public static string Describe(Grid grid, int node, Model model)
     {

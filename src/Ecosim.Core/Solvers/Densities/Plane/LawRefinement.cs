@@ -1,3 +1,5 @@
+using Ecosim.Core.Solvers.Densities.Regions;
+
 namespace Ecosim.Core.Solvers.Densities.Plane;
 
 /// <summary>One variable's distribution on the finest grid, with its summary extrapolated from all the grids.</summary>
@@ -11,6 +13,19 @@ internal sealed record RefinedVariable(
     double TailShare,
     bool[] IsUnresolved
 );
+
+/// <summary>The variables, and for a quasi-stationary law the logarithm of its decay rate.</summary>
+internal sealed record RefinedLaw(RefinedVariable[] Variables, Solved? LogDecay)
+{
+    /// <summary>
+    /// An error in the decay rate counts as this share of it would in sd's, since a rate needs fewer digits.
+    /// </summary>
+    public const double DecayWeight = 0.15;
+
+    /// <summary>Of each variable and of the decay rate.</summary>
+    public IEnumerable<double> Errors =>
+        Variables.Select(variable => variable.Error).Append(DecayWeight * (LogDecay?.Error ?? 0));
+}
 
 /// <summary>Solves for a stationary law on ever finer grids over one box, until its moments settle.</summary>
 /// <param name="observe">Gives the observed variables on a solution's grid.</param>
@@ -45,22 +60,34 @@ internal sealed class LawRefinement(
     /// <summary>The parts into which each grid cuts a base cell.</summary>
     private static readonly int[] Refinements = [2, 3, 4, 6, 8, 12];
 
-    public RefinedVariable[] Run(Differencing differencing)
+    /// <summary>Where paths are lost, for a quasi-stationary law.</summary>
+    public BoundRegion? Loss { get; init; }
+
+    public RefinedLaw Run(Differencing differencing)
     {
         // For each grid so far, the summary of each variable.
         List<double[][]> history = [];
+        List<double> logDecays = [];
         while (true)
         {
             int parts = Refinements[history.Count];
-            var solution = new StationaryMasses(coefficients, box.Cover(parts), differencing, cancellation);
+            var solution = new StationaryMasses(coefficients, box.Cover(parts), differencing, cancellation, Loss);
             var variables = observe(solution);
             var marginals = GridVariable.Marginals(variables, solution.Masses);
             history.Add(Array.ConvertAll(marginals, marginal => marginal.Summary()));
 
             Solved[][] summaries = [.. marginals.Select((_, v) => Extrapolate(history.ConvertAll(grid => grid[v])))];
             double worst = summaries.Max(ErrorInSds) ?? 0;
-            if ((worst < Aim && parts >= FewestParts) || history.Count == Refinements.Length)
-                return [.. variables.Select((one, v) => Finish(solution, one, marginals[v], summaries[v], worst))];
+            logDecays.Add(solution.LogDecay);
+            Solved? logDecay = Loss is null ? null : Richardson.Extrapolate(logDecays);
+            bool hasSettled = worst < Aim && RefinedLaw.DecayWeight * (logDecay?.Error ?? 0) < Aim;
+            if ((hasSettled && parts >= FewestParts) || history.Count == Refinements.Length)
+            {
+                return new RefinedLaw(
+                    [.. variables.Select((one, v) => Finish(solution, one, marginals[v], summaries[v], worst))],
+                    logDecay
+                );
+            }
         }
     }
 
@@ -112,7 +139,7 @@ internal sealed class LawRefinement(
         double stray = ((solution.TotalSize - 1) / NegativeMassDivisor) + (WallMassFactor * atWalls);
         double error = (ErrorInSds(summary) ?? worst) + stray;
 
-        var openWalls = Wall.All.Where(box.IsOpen);
+        var openWalls = Wall.All.Where(solution.Touches);
         double tailShare = 0;
         if (Varies(marginal.Mean, marginal.Sd))
             tailShare = openWalls.Sum(wall => variable.VarianceBeyond(wall, solution.Masses, marginal));

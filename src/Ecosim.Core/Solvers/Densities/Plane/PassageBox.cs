@@ -48,9 +48,20 @@ internal sealed class PassageBox(PlaneCoefficients coefficients, BoundRegion reg
     /// <summary>The cells that are kept beyond the last node that can be reached.</summary>
     private const double SpareCells = 1.5;
 
-    public FoundBox Find(TrialSample sample)
+    public FoundBox Find(TrialSample sample) =>
+        TryFind(sample)
+        ?? throw new NotApplicableException(
+            "The condition holds nowhere that the paths can go, so the time may be infinite. A species never "
+                + "reaches zero if its rate and noise are proportional to it, or if its inflow outweighs its "
+                + "noise there: use a small positive level."
+        );
+
+    /// <returns>Null if paths never come to the region.</returns>
+    public FoundBox? TryFind(TrialSample sample)
     {
-        var box = GrowToRegion(AroundSample(sample));
+        if (GrowToRegion(AroundSample(sample)) is not { } box)
+            return null;
+
         bool hasRoot = box.X.Scale == AxisScale.Root || box.Y.Scale == AxisScale.Root;
         var found = new FoundBox(box, WallError: 0, WallsMatter: true);
         for (int round = 0; round < (hasRoot ? MostRoundsWithRoot : MostRounds) && found.WallsMatter; round++)
@@ -76,18 +87,12 @@ internal sealed class PassageBox(PlaneCoefficients coefficients, BoundRegion reg
 
     private static bool HasRegion(GridChain chain) => chain.MeetsRegion || PassageGrid.NodesAtSpecks(chain).Length > 0;
 
-    private Box GrowToRegion(Box box)
+    private Box? GrowToRegion(Box box)
     {
         for (int growths = 0; !HasRegion(TrialChain(box, spacedAs: box)); growths++)
         {
             if (growths >= MostGrowthsToRegion)
-            {
-                throw new NotApplicableException(
-                    "The condition holds nowhere that the paths can go, so the time may be infinite. A species never "
-                        + "reaches zero if its rate and noise are proportional to it, or if its inflow outweighs its "
-                        + "noise there: use a small positive level."
-                );
-            }
+                return null;
 
             var before = box;
             foreach (var wall in Wall.All)

@@ -1,5 +1,6 @@
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
+using Ecosim.Core.Solvers.Densities.Regions;
 using Ecosim.Core.Solvers.Equilibria;
 
 namespace Ecosim.Core.Solvers.Densities.Plane;
@@ -38,23 +39,36 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
         "This quantile lies nearer to zero than the grid resolves, and may be far smaller."
     );
 
-    private readonly PlaneModel _plane = new(model);
     private readonly GridObserver _observer = new(model, observed);
     private readonly EquilibriumSearch _equilibria = new(model);
+
+    internal PlaneModel Plane { get; } = new(model);
 
     public Law Solve(double[] inputs, double[] start, CancellationToken cancellation)
     {
         var equilibria = _equilibria.FindAll(inputs.AsSpan(0, model.Parameters.Count), cancellation).Equilibria;
         Equilibrium[] stable = [.. equilibria.Where(one => one.IsStable)];
-        var coefficients = _plane.At(inputs);
-        var sample = _plane.Sample(inputs, start, region: null, cancellation);
+        var coefficients = Plane.At(inputs);
+        var sample = Plane.Sample(inputs, start, region: null, cancellation);
         var box = StationaryBox.FromSample(sample, stable, coefficients, model);
         box = StationaryBox.GrowToHoldMass(box, coefficients, cancellation);
 
-        var fault = FaultOf(box, coefficients, inputs, cancellation);
+        var law = LawIn(box, inputs, loss: null, cancellation);
+        if (Array.Find(stable, LacksSpecies) is not { } lacking)
+            return law;
 
-        var refinement = new LawRefinement(coefficients, box, Observe, cancellation);
-        var variables = BetterOfBoth(refinement);
+        int[] absent = [.. Enumerable.Range(0, 2).Except(_equilibria.Rates.PresentIn(lacking.State))];
+        return law with { Doubt = OnlyUntilLoss, Doomed = absent };
+    }
+
+    /// <param name="loss">Where paths are lost, for a quasi-stationary law.</param>
+    internal Law LawIn(Box box, double[] inputs, BoundRegion? loss, CancellationToken cancellation)
+    {
+        var coefficients = Plane.At(inputs);
+        var fault = FaultOf(box, coefficients, inputs, loss, cancellation);
+
+        var refinement = new LawRefinement(coefficients, box, Observe, cancellation) { Loss = loss };
+        var (variables, logDecay) = BetterOfBoth(refinement);
         if (!Array.Exists(variables, variable => variable.Error < Worthless))
         {
             throw new NotApplicableException(
@@ -68,8 +82,9 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
         Marginal[] marginals = Array.ConvertAll(variables, variable => variable.Marginal);
         Solved[][] summaries = Array.ConvertAll(variables, variable => variable.Summary);
         Doubt?[] doubts = [.. variables.Zip(observed, (variable, formula) => fault ?? DoubtOf(variable, formula))];
-        return new Law(marginals, summaries, Array.Exists(stable, LacksSpecies) ? OnlyUntilLoss : null)
+        return new Law(marginals, summaries)
         {
+            Decay = logDecay is var (log, error) ? new Decay(Wide.Exp(log), error) : null,
             OwnDoubts = Array.ConvertAll(doubts, doubt => doubt?.Cause),
             OwnRemedies = Array.ConvertAll(doubts, doubt => doubt?.Remedy ?? Remedy.None),
             SummaryDoubts =
@@ -82,15 +97,15 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
             _observer.Observe(inputs, solution.Grid, Math.Min(solution.Present(0), solution.Present(1)));
     }
 
-    private static RefinedVariable[] BetterOfBoth(LawRefinement refinement)
+    private static RefinedLaw BetterOfBoth(LawRefinement refinement)
     {
         var central = refinement.Run(Differencing.Central);
-        if (Array.TrueForAll(central, variable => variable.Error < Tolerated))
+        if (central.Errors.All(error => error < Tolerated))
             return central;
 
         var fitted = refinement.Run(Differencing.Fitted);
-        double centralError = central.Sum(variable => variable.Error);
-        double fittedError = fitted.Sum(variable => variable.Error);
+        double centralError = central.Errors.Sum();
+        double fittedError = fitted.Errors.Sum();
         return fittedError < centralError || !double.IsFinite(centralError) ? fitted : central;
     }
 
@@ -110,17 +125,23 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
 
     /// <summary>What is wrong however well the grids agree.</summary>
     /// <exception cref="NotApplicableException">There is no density to find.</exception>
-    private Doubt? FaultOf(Box box, PlaneCoefficients coefficients, double[] inputs, CancellationToken cancellation)
+    private Doubt? FaultOf(
+        Box box,
+        PlaneCoefficients coefficients,
+        double[] inputs,
+        BoundRegion? loss,
+        CancellationToken cancellation
+    )
     {
-        var trial = new StationaryMasses(coefficients, box.Cover(TrialParts), Differencing.Fitted, cancellation);
+        var trial = new StationaryMasses(coefficients, box.Cover(TrialParts), Differencing.Fitted, cancellation, loss);
         GridFaults.RequireDefined(trial.Chain, model);
         for (int species = 0; species < 2; species++)
         {
-            if (trial.Chain.Loses(species))
+            if (loss is null && trial.Chain.Loses(species))
                 throw StationaryBox.DiesOut(species, model);
 
             // A wall holds back about as much mass as its density would put in a tail beyond it.
-            int[] nodes = _plane.Exchanges.MeaninglessNodes(species, trial.Chain, inputs);
+            int[] nodes = Plane.Exchanges.MeaninglessNodes(species, trial.Chain, inputs);
             if (nodes.Sum(node => trial.Masses[node]) * CellsInTail > Tolerated)
                 return GridFaults.NoMeaningAtZero(model.SpeciesNames[species]);
         }

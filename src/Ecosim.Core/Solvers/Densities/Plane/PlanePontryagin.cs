@@ -119,15 +119,8 @@ public sealed class PlanePontryagin(Model model, Boundary boundary) : IPassageSo
     /// <summary>What is wrong however well the grids agree, judged on the coarsest that is believed.</summary>
     private Doubt? FaultOf(GridChain chain, double[] inputs, CancellationToken cancellation)
     {
-        int[] specks = PassageGrid.NodesAtSpecks(chain);
-        if (PassageGrid.Matter(specks, chain, cancellation))
-        {
-            string place = GridFaults.Describe(chain.Grid, specks[specks.Length / 2], model);
-            return new Doubt(
-                $"The condition holds in a region near {place} that is too small for the grid.",
-                Remedy.Simulate
-            );
-        }
+        if (GridFaults.OfSpecks(chain, model, cancellation) is { } speck)
+            return speck;
 
         for (int species = 0; species < 2; species++)
         {
@@ -135,7 +128,7 @@ public sealed class PlanePontryagin(Model model, Boundary boundary) : IPassageSo
                 return GridFaults.NoMeaningAtZero(model.SpeciesNames[species]);
         }
 
-        return chain.Region is { IsUnsure: true } ? new Doubt(EntrySearch.Unsure, Remedy.WriteAsBand) : null;
+        return GridFaults.OfSearch(chain);
     }
 
     private Doubt WhyWorthless(GridChain chain)

@@ -33,6 +33,33 @@ internal sealed class Factor(Stage stage, Wide[] totals, Entries columns, Entrie
         }
     }
 
+    /// <summary>For solving A y = c: adds to each later node what paths from it gather at the pivots.</summary>
+    public void GatherForward(Wide[] values)
+    {
+        var (nodes, pivots, _) = stage;
+        for (int i = 1; i < nodes.Length; i++)
+        {
+            for (int k = 0; k < Math.Min(i, pivots); k++)
+                values[nodes[i]] += values[nodes[k]] * columns[(i * pivots) + k];
+        }
+    }
+
+    /// <summary>Then gives each pivot all that paths from it gather, there and at the later nodes.</summary>
+    public void GatherBack(Wide[] values)
+    {
+        var (nodes, pivots, _) = stage;
+        for (int k = pivots - 1; k >= 0; k--)
+        {
+            var gathered = values[nodes[k]];
+            for (int j = k + 1; j < pivots; j++)
+                gathered += values[nodes[j]] * columns[(k * pivots) + j];
+            for (int j = 0; j < stage.Remaining; j++)
+                gathered += values[nodes[pivots + j]] * rows[(k * stage.Remaining) + j];
+
+            values[nodes[k]] = gathered / totals[k];
+        }
+    }
+
     /// <summary>Adds to each pivot the time spent there by paths that come back from the later nodes.</summary>
     public void PassBack(Wide[] times)
     {

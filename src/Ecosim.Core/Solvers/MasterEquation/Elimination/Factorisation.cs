@@ -46,6 +46,21 @@ internal sealed class Factorisation
         return PassBack(values);
     }
 
+    /// <summary>
+    /// For a block that paths leave: the mean reward that a path from each node gathers until it does.
+    /// </summary>
+    /// <param name="rates">The reward for a unit of time at each node.</param>
+    public Wide[] RewardsFrom(Wide[] rates)
+    {
+        Wide[] values = [.. rates];
+        foreach (var factor in _factors)
+            factor.GatherForward(values);
+        for (int k = _factors.Count - 1; k >= 0; k--)
+            _factors[k].GatherBack(values);
+
+        return values;
+    }
+
     /// <summary>For a closed block: the stationary probability of each node.</summary>
     public Wide[] Stationary()
     {

@@ -1,0 +1,73 @@
+using Ecosim.Core.Expressions;
+using Ecosim.Core.Models;
+using Ecosim.Core.Simulation;
+using Ecosim.Core.Solvers.Densities.Regions;
+
+namespace Ecosim.Core.Solvers.Densities.Plane;
+
+/// <summary>
+/// The quasi-stationary law of two species: the slowest mode of the Fokker–Planck equation, with a boundary that
+/// absorbs. It is found on the grids of a stationary law, whose arms the boundary cuts as it does for a passage.
+/// </summary>
+/// <param name="loss">Where a path is lost.</param>
+internal sealed class PlaneQuasiLaw(Model model, IReadOnlyList<Expr> observed, Boundary loss) : ILawSolver
+{
+    /// <summary>
+    /// The error in the logarithm of the decay rate that passes without a warning, as for a passage time.
+    /// </summary>
+    private const double Tolerated = 0.02;
+
+    /// <summary>The parts to a base cell of the grid on which the region's own faults are sought.</summary>
+    private const int TrialParts = 4;
+
+    private readonly PlaneFokkerPlanck _grids = new(model, observed);
+    private readonly Region _region = new(loss, model.Inputs, model.SpeciesNames);
+
+    public Law Solve(double[] inputs, double[] start, CancellationToken cancellation)
+    {
+        var region = _region.At(inputs);
+        if (region.Contains(start))
+            throw QuasiLaw.FailsAtStart();
+
+        var coefficients = _grids.Plane.At(inputs);
+        var sample = _grids.Plane.Sample(inputs, start, region, cancellation);
+        if (
+            new QuasiBox(coefficients, region, model, cancellation).Find(sample)
+            is not var (box, wallError, wallsMatter)
+        )
+        {
+            return NeverLost(inputs, start, region, cancellation);
+        }
+
+        var law = _grids.LawIn(box, inputs, region, cancellation);
+        var decay = law.Decay! with { Error = law.Decay.Error + wallError };
+        if (!(decay.Error <= Tolerated))
+        {
+            string factor = Numbers.Brief(PortableMath.Exp(decay.Error), 3);
+            decay = decay with
+            {
+                Doubt = $"The grid solver has not converged: the decay rate may be off by a factor of {factor}.",
+            };
+        }
+
+        var chain = new ChainBuilder(coefficients, box.Cover(TrialParts), region, Differencing.Fitted).Build();
+        var fault = wallsMatter
+            ? QuasiBox.WallsMatter
+            : GridFaults.OfSpecks(chain, model, cancellation, verb: "fails") ?? GridFaults.OfSearch(chain);
+        return law with { Decay = decay, Doubt = fault?.Cause, Remedy = fault?.Remedy ?? Remedy.None };
+    }
+
+    private Law NeverLost(double[] inputs, double[] start, BoundRegion region, CancellationToken cancellation)
+    {
+        try
+        {
+            return _grids.Solve(inputs, start, cancellation) with { Decay = Decay.None };
+        }
+        catch (NotApplicableException refusal) when (refusal.Extinct is int species && IsLostAtZero(species))
+        {
+            throw QuasiLaw.NeverReachesZero(model, species);
+        }
+
+        bool IsLostAtZero(int species) => species == 0 ? region.Contains(0, start[1]) : region.Contains(start[0], 0);
+    }
+}
