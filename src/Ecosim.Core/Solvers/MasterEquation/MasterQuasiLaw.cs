@@ -72,14 +72,10 @@ internal sealed class MasterQuasiLaw : ILawSolver
             ).Run();
     }
 
-    private static Decay DecayOf(Attempt attempt)
-    {
-        if (attempt.Survivors is not { } survivors)
-            return Decay.None;
-
-        double ofEdge = attempt.Fate.Chain.Leaks.Select(survivors.DecayAddedBy).Sum().Value;
-        return new Decay(survivors.Mode.Rate, ofEdge + survivors.Mode.Error + BoxSearch.Rounding);
-    }
+    private static Decay DecayOf(Attempt attempt) =>
+        attempt.Survivors is { } survivors
+            ? new Decay(survivors.Mode.Rate, survivors.DecayError + BoxSearch.Rounding)
+            : Decay.None;
 
     /// <param name="reach">Null if a class that is closed inside the box is to be taken as it is.</param>
     private Attempt Assess(Fate fate, Outset outset, Reach? reach, CancellationToken cancellation)

@@ -17,12 +17,21 @@ internal sealed class Survivors
     private const int SolvesPerShift = 8;
 
     // The solutions in one box are at most the first number, and at most the second over the states, but the third.
-    private const int MostSolves = 600;
+    private const int MostSolves = 1000;
     private const double MostStatesSolved = 1e7;
     private const int FewestSolves = 24;
 
     /// <summary>The prospects only size an error, so a few iterations will do.</summary>
     private const int SolvesForProspects = 4;
+
+    // A class is dying away if it has less than the first share of the mass, and an iteration takes the second off
+    // that.
+    private const double Remnant = 1e-8;
+    private const double LeastShrinking = 1e-3;
+
+    // If the edge of so large a box still sets so much of the decay rate, the law is taken to spread out for ever.
+    private const int MostStatesIfSpreading = 100_000;
+    private const double SpreadingError = 0.05;
 
     private readonly Chain _chain;
 
@@ -53,12 +62,15 @@ internal sealed class Survivors
             MostSolves = (int)Math.Clamp(MostStatesSolved / count, FewestSolves, MostSolves),
         };
         Mode = iteration.Run(start) ?? throw new OverBudgetException("more iterations than the limit allows");
+        Mode = WithoutRemnants(Mode, latest!);
         if (chain.Leaks.Count > 0)
             _prospects = ProspectsBy(latest!);
+        if (count > MostStatesIfSpreading && DecayError > SpreadingError)
+            throw new OverBudgetException($"over {Numbers.Count(count)} states, with no sign of an end");
 
         Occupation Factorise(double shift)
         {
-            var block = new Block(chain, states, Array.ConvertAll(exits, exit => exit - shift), nodeOf: state => state);
+            var block = new Block(chain, states, exits, nodeOf: state => state) { Shift = shift };
             latest = new Factorisation(block, budget);
             return source =>
             {
@@ -70,16 +82,49 @@ internal sealed class Survivors
 
     public SlowestMode Mode { get; }
 
+    /// <summary>Relative to the decay rate.</summary>
+    public double DecayError => _chain.Leaks.Select(DecayAddedBy).Sum().Value + Mode.Error;
+
     /// <summary>
     /// The share of the decay rate that a leak may cause: its flow, weighted by the prospects of the paths in it. The
     /// way back from outside takes about as many jumps as the box is wide.
     /// </summary>
-    public Wide DecayAddedBy(Leak leak) =>
+    private Wide DecayAddedBy(Leak leak) =>
         _chain.Box.WidthAt(leak.Side) * Mode.Masses[leak.State] * leak.Rate * _prospects[leak.State] / Mode.Rate;
 
     /// <summary>The share of the law that may belong beyond a leak, or that the leak may have displaced.</summary>
     public Wide MassLostBy(Leak leak) =>
         (_chain.Box.WidthAt(leak.Side) * Mode.Masses[leak.State] * leak.Share) + DecayAddedBy(leak);
+
+    /// <summary>
+    /// Empties the classes that decay faster than the law and are not fed by it. An iteration never quite does, and the
+    /// trace that it leaves would give a constant an sd.
+    /// </summary>
+    private SlowestMode WithoutRemnants(SlowestMode mode, Factorisation factorisation)
+    {
+        var classes = new Classes(_chain.Rates);
+        var times = factorisation.TimesFrom(mode.Masses);
+        var total = times.Sum();
+        Wide[] masses = [.. mode.Masses];
+        double removed = 0;
+        for (int number = 0; number < classes.Count; number++)
+        {
+            var mass = classes[number].Select(state => masses[state]).Sum();
+            var nextMass = classes[number].Select(state => times[state]).Sum() / total;
+            if (mass > Remnant || nextMass > (1 - LeastShrinking) * mass)
+                continue;
+
+            removed += mass.Value;
+            foreach (int state in classes[number])
+                masses[state] = 0;
+        }
+
+        return mode with
+        {
+            Masses = masses,
+            Error = mode.Error + removed,
+        };
+    }
 
     /// <summary>The right eigenvector, by the same iteration from the other side.</summary>
     private Wide[] ProspectsBy(Factorisation factorisation)

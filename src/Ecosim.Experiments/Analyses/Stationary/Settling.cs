@@ -53,11 +53,12 @@ internal static class Settling
     ];
 
     /// <summary>Whether a pilot shows no drift, and its window spans enough correlation times.</summary>
-    public static bool IsDone(Sampling pilot) =>
+    /// <param name="mixedShare">The most of the variance that may lie between the paths.</param>
+    public static bool IsDone(Sampling pilot, double mixedShare = MixedShare) =>
         pilot
             .Variables.Where(samples => samples.AreFinite)
             .All(samples =>
-                FindDrift(samples, Likely, MaterialDrift) is null && ShareBetweenPaths(samples) <= MixedShare
+                FindDrift(samples, Likely, MaterialDrift) is null && ShareBetweenPaths(samples) <= mixedShare
             );
 
     /// <summary>Whether each path of a pilot kept to its own values for the whole window.</summary>

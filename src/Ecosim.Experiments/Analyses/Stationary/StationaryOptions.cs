@@ -91,7 +91,7 @@ internal sealed record StationaryOptions(
 
     private static SamplingOptions ReadConditioned(Section section, Study study)
     {
-        var sampling = SamplingOptions.Read(section, study, Census.FirstPaths, Census.UsualPaths);
+        var sampling = SamplingOptions.Read(section, study, firstPaths: Census.UsualPaths, Census.UsualPaths);
         if (sampling.Accuracy.Paths >= Census.FewestPaths)
             return sampling;
 

@@ -48,13 +48,20 @@ internal static class Survival
     }
 
     /// <summary>Whether a species is falling toward zero, or toward a far lower level.</summary>
-    public static bool IsFalling(int species, Sampling run)
+    public static bool IsFalling(int species, Sampling run) => IsMoving(species, run, sign: -1);
+
+    /// <summary>
+    /// Whether a species is growing by factors. Its values may then spread too widely for a drift in its mean to show.
+    /// </summary>
+    public static bool IsRising(int species, Sampling run) => IsMoving(species, run, sign: 1);
+
+    private static bool IsMoving(int species, Sampling run, int sign)
     {
         // Paths that are in step may all start on the crest of a cycle and end in its trough, but their peaks stay.
         var fate = run.Tally.Species[species];
-        double fall = -fate.LogChange.Value;
-        bool mayBeChance = fall < ErrorsOf(run) * fate.LogChange.StdError;
-        return fall > NotableFall && -fate.LogChangeOfPeaks > NotableFall / 2 && !mayBeChance;
+        double change = sign * fate.LogChange.Value;
+        bool mayBeChance = change < ErrorsOf(run) * fate.LogChange.StdError;
+        return change > NotableFall && sign * fate.LogChangeOfPeaks > NotableFall / 2 && !mayBeChance;
     }
 
     private static double ErrorsOf(Sampling run) => Intervals.Student(run.Tally.Paths, Settling.Certain);

@@ -25,7 +25,7 @@ internal sealed class LineChain
     /// <summary>
     /// A factorisation costs no more than a solution, so the shift moves at once, and a few dozen are ample.
     /// </summary>
-    private const int MostSolves = 100;
+    private const int MostSolves = 200;
 
     private readonly Cell[] _pieces;
 

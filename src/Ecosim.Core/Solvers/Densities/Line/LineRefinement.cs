@@ -19,6 +19,11 @@ internal sealed class LineRefinement(LineSpan span, Func<double, double[]> obser
     private const double FirstDepth = 40;
     private const int MostDoublings = 6;
 
+    /// <summary>
+    /// A quantile falls anywhere in a piece, so it does not extrapolate to less than this relative error.
+    /// </summary>
+    private const double QuantileError = 1e-6;
+
     private const int TrialPieces = 4;
 
     /// <summary>A finer chain is not tried once one has so many pieces.</summary>
@@ -86,7 +91,10 @@ internal sealed class LineRefinement(LineSpan span, Func<double, double[]> obser
             );
 
         // No error is claimed below the aim, since rounding and the iteration leave about that.
-        var entries = limits[..^1].Select((limit, k) => limit.WithMoreError(Aim * finest.ScaleOf(k)));
+        var entries = limits[..^1]
+            .Select(
+                (limit, k) => limit.WithMoreError((Solution.IsMoment(k) ? Aim : QuantileError) * finest.ScaleOf(k))
+            );
         return new Law(finest.Variables, [.. entries.Chunk(Solution.PerVariable)])
         {
             SummaryDoubts = [.. doubts.Chunk(Solution.PerVariable)],
@@ -175,14 +183,14 @@ internal sealed class LineRefinement(LineSpan span, Func<double, double[]> obser
             return Math.Max(Math.Abs(Entries[entry]), Math.Min(bulk, summary[SummaryIndex.Sd]));
         }
 
-        public bool RestsOnEnd(int entry) => entry % PerVariable <= SummaryIndex.Sd && HasHeavyEnd[entry / PerVariable];
+        public static bool IsMoment(int entry) => entry % PerVariable <= SummaryIndex.Sd;
+
+        public bool RestsOnEnd(int entry) => IsMoment(entry) && HasHeavyEnd[entry / PerVariable];
 
         /// <summary>The greatest relative error among the decay rate and the moments that are numbers.</summary>
         public double Worst(Func<int, double> errorOf)
         {
-            var moments = Enumerable
-                .Range(0, Entries.Length - 1)
-                .Where(entry => entry % PerVariable <= SummaryIndex.Sd);
+            var moments = Enumerable.Range(0, Entries.Length - 1).Where(IsMoment);
             var errors = moments.Select(entry => errorOf(entry) / ScaleOf(entry)).Where(error => !double.IsNaN(error));
             return errors.Append(errorOf(Entries.Length - 1)).Max();
         }

@@ -53,12 +53,18 @@ internal sealed class LineSpan
     }
 
     public LineChain ChainOn(List<Cell> cells, int piecesPerCell) =>
-        new(_line, cells, piecesPerCell, EndOf(_lower, cells[0].From), EndOf(_upper, cells[^1].To));
+        new(_line, cells, piecesPerCell, EndOf(_lower, cells[0].Reversed()), EndOf(_upper, cells[^1]));
 
-    private static ChainEnd EndOf(Flank flank, double place) =>
-        flank.Absorbs
-            ? new ChainEnd(PortableMath.Exp(flank.EffectAtEdge().LogEscape), Beyond: 0)
-            : new ChainEnd(Escape: 0, place == flank.Edge ? PortableMath.Exp(flank.EffectAtEdge().LogTime) : 0);
+    /// <summary>Beyond an open end the speed density is taken to go on falling as it does there.</summary>
+    /// <param name="last">The outermost cell, running outward.</param>
+    private ChainEnd EndOf(Flank flank, Cell last)
+    {
+        if (flank.Absorbs)
+            return new ChainEnd(PortableMath.Exp(flank.EffectAtEdge().LogEscape), Beyond: 0);
+
+        double decay = Fall(last) / Math.Abs(last.Width);
+        return new ChainEnd(Escape: 0, decay > 0 ? PortableMath.Exp(_line.At(last.To).LogQ) / decay : 0);
+    }
 
     private Cell Between(double from, double to) =>
         new(from, to, Simpson.Integral(to - from, _line.At(from).P, _line.At((from + to) / 2).P, _line.At(to).P));

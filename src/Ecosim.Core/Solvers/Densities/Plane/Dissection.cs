@@ -149,7 +149,7 @@ internal sealed class Dissection
     /// <param name="ownCount">The chain's rates from and to the first so many nodes have not been counted yet.</param>
     private Front Assemble(int[] nodes, int ownCount, List<Front> halves)
     {
-        var front = Front.Rent(nodes);
+        var front = Front.Rent(nodes) with { OwnTotals = Shift > 0 ? Array.ConvertAll(nodes, OwnTotalOf) : null };
         for (int i = 0; i < nodes.Length; i++)
             _positions[nodes[i]] = i;
 
@@ -188,6 +188,16 @@ internal sealed class Dissection
                 row[front.TimeColumn] = 1;
             }
         }
+    }
+
+    private double? OwnTotalOf(int node)
+    {
+        double shift = Shift ?? 0;
+        double total = _chain.Exits[node] - shift;
+        for (int direction = 0; direction < Grid.Directions; direction++)
+            total += _chain.Rate(node, direction);
+
+        return InverseIteration.NeedsOwnTotal(shift, total) ? total : null;
     }
 
     private Front Eliminate(Front front, int pivots)

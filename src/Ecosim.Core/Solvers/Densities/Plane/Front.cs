@@ -12,7 +12,7 @@ namespace Ecosim.Core.Solvers.Densities.Plane;
 /// </summary>
 /// <remarks>
 /// As Grassmann, Taksar and Heyman (1985) do, this takes each pivot as the sum of the rates out of its node. So a tiny
-/// rate of escape is never lost in a difference, and the diagonal is never read.
+/// rate of escape is never lost in a difference, and the diagonal is read only in a shifted chain.
 /// </remarks>
 internal readonly struct Front
 {
@@ -33,6 +33,11 @@ internal readonly struct Front
     }
 
     public int[] Nodes { get; }
+
+    /// <summary>
+    /// For a shifted chain: each node's total rate out before any elimination, where its pivot is to come from that.
+    /// </summary>
+    public double?[]? OwnTotals { get; init; }
 
     public int ExitColumn => Nodes.Length;
 
@@ -57,7 +62,7 @@ internal readonly struct Front
 
     /// <summary>The total rate out of a node, once those before it have been eliminated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double TotalOut(int i) => Sum(Row(i)[(i + 1)..TimeColumn]);
+    public double TotalOut(int i) => OwnTotals?[i] - Row(i)[i] ?? Sum(Row(i)[(i + 1)..TimeColumn]);
 
     /// <summary>Adds the rates of a front whose nodes are among these.</summary>
     /// <param name="positions">Where each of its nodes stands here.</param>
@@ -142,7 +147,7 @@ internal readonly struct Front
     /// </summary>
     public Front Remainder(int pivots)
     {
-        var rest = new Front(Nodes[pivots..], _matrix);
+        var rest = new Front(Nodes[pivots..], _matrix) { OwnTotals = OwnTotals?[pivots..] };
         for (int i = 0; i < rest.Nodes.Length; i++)
             Row(pivots + i)[pivots..].CopyTo(rest.Row(i));
         return rest;

@@ -20,6 +20,9 @@ internal sealed class PlaneQuasiLaw(Model model, IReadOnlyList<Expr> observed, B
     /// <summary>The parts to a base cell of the grid on which the region's own faults are sought.</summary>
     private const int TrialParts = 4;
 
+    /// <summary>A species is absent if no more of the law has it than the iteration may leave over.</summary>
+    private const double AbsentShare = 1e-6;
+
     private readonly PlaneFokkerPlanck _grids = new(model, observed);
     private readonly Region _region = new(loss, model.Inputs, model.SpeciesNames);
 
@@ -50,11 +53,34 @@ internal sealed class PlaneQuasiLaw(Model model, IReadOnlyList<Expr> observed, B
             };
         }
 
-        var chain = new ChainBuilder(coefficients, box.Cover(TrialParts), region, Differencing.Fitted).Build();
+        var trial = new StationaryMasses(
+            coefficients,
+            box.Cover(TrialParts),
+            Differencing.Fitted,
+            cancellation,
+            region
+        );
+        var chain = trial.Chain;
         var fault = wallsMatter
             ? QuasiBox.WallsMatter
             : GridFaults.OfSpecks(chain, model, cancellation, verb: "fails") ?? GridFaults.OfSearch(chain);
-        return law with { Decay = decay, Doubt = fault?.Cause, Remedy = fault?.Remedy ?? Remedy.None };
+        law = law with { Decay = decay, Doubt = fault?.Cause, Remedy = fault?.Remedy ?? Remedy.None };
+        int absent = Array.FindIndex([0, 1], species => trial.Present(species) < AbsentShare);
+        return absent < 0 ? law : Without(absent, law);
+    }
+
+    /// <summary>
+    /// The same law with the true cause of the doubts about a species: it is absent, but for the iteration's trace.
+    /// </summary>
+    private Law Without(int species, Law law)
+    {
+        string name = model.SpeciesNames[species];
+        return law with
+        {
+            Doubt = $"{name} dies out (goes extinct) on the paths that keep the condition. {law.Doubt}".TrimEnd(),
+            Doomed = [species],
+            OwnDoubts = [.. law.OwnDoubts.Select((doubt, v) => observed[v].Mentions([name]) ? null : doubt)],
+        };
     }
 
     private Law NeverLost(double[] inputs, double[] start, BoundRegion region, CancellationToken cancellation)
@@ -66,6 +92,13 @@ internal sealed class PlaneQuasiLaw(Model model, IReadOnlyList<Expr> observed, B
         catch (NotApplicableException refusal) when (refusal.Extinct is int species && IsLostAtZero(species))
         {
             throw QuasiLaw.NeverReachesZero(model, species);
+        }
+        catch (NotApplicableException refusal) when (IsLostAtZero(0) || IsLostAtZero(1))
+        {
+            throw new NotApplicableException(
+                $"No path ever loses the condition, since it fails only at zero. {refusal.Message}",
+                Remedy.AskForLevel
+            );
         }
 
         bool IsLostAtZero(int species) => species == 0 ? region.Contains(0, start[1]) : region.Contains(start[0], 0);

@@ -49,6 +49,9 @@ internal sealed class Block
 
     public bool IsClosed { get; }
 
+    /// <summary>What is taken off each node's rate of leaving.</summary>
+    public double Shift { get; init; }
+
     public double Place(int node, int axis) => _table[_states[node]][axis];
 
     /// <summary>A node that is not very unlikely: the end of a walk with as many jumps as there are nodes.</summary>

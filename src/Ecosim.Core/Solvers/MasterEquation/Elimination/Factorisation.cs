@@ -1,4 +1,5 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Solvers.Densities;
 
 namespace Ecosim.Core.Solvers.MasterEquation.Elimination;
 
@@ -133,7 +134,11 @@ internal sealed class Factorisation
         where TFront : IFront<TFront>
     {
         int node = stage.Nodes[pivot];
-        front.AddExit(pivot, _block.Exits[node], _block.Exits[node] + _block.Outward.Total(node));
+        double exit = _block.Exits[node] - _block.Shift;
+        double total = exit + _block.Outward.Total(node);
+        front.AddExit(pivot, exit, total);
+        if (InverseIteration.NeedsOwnTotal(_block.Shift, total))
+            front.UseOwnTotal(pivot, total);
 
         var targets = _block.Outward.Targets(node);
         var ratesOut = _block.Outward.Rates(node);

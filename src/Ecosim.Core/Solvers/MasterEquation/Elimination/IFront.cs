@@ -13,6 +13,9 @@ internal interface IFront<TSelf>
     /// <param name="total">Its total rate out, with the exit.</param>
     void AddExit(int pivot, double exit, double total);
 
+    /// <summary>Has a pivot found from its node's total rate out, less the rate of coming back to it.</summary>
+    void UseOwnTotal(int pivot, double total);
+
     /// <summary>Adds what an earlier stage has left. That front must not be used again.</summary>
     /// <param name="positions">Where each of its remaining nodes stands here.</param>
     void TakeUp(TSelf part, int[] positions);

@@ -25,6 +25,12 @@ internal sealed class PlainFront(Stage stage) : IFront<PlainFront>
         row[_front.TimeColumn] += Math.Max(total, 1);
     }
 
+    public void UseOwnTotal(int pivot, double total)
+    {
+        _front = _front with { OwnTotals = _front.OwnTotals ?? new double?[stage.Nodes.Length] };
+        _front.OwnTotals![pivot] = total;
+    }
+
     public void TakeUp(PlainFront part, int[] positions)
     {
         _front.Add(part._front, positions);

@@ -12,11 +12,19 @@ internal sealed class WideFront(Stage stage) : IFront<WideFront>
     private readonly int _exitColumn = stage.Nodes.Length;
     private readonly Wide[] _matrix = new Wide[stage.Nodes.Length * (stage.Nodes.Length + 1)];
 
+    private double?[]? _ownTotals;
+
     public static WideFront For(Stage stage) => new(stage);
 
     public void AddRate(int from, int to, double rate) => Row(from)[to] += rate;
 
     public void AddExit(int pivot, double exit, double total) => Row(pivot)[_exitColumn] += exit;
+
+    public void UseOwnTotal(int pivot, double total)
+    {
+        _ownTotals ??= new double?[_stage.Pivots];
+        _ownTotals[pivot] = total;
+    }
 
     public void TakeUp(WideFront part, int[] positions)
     {
@@ -60,6 +68,8 @@ internal sealed class WideFront(Stage stage) : IFront<WideFront>
         Wide total = 0;
         foreach (var rate in onward)
             total += rate;
+        if (_ownTotals?[k] is double own)
+            total = own - Row(k)[k];
 
         for (int i = k + 1; i < _exitColumn; i++)
         {

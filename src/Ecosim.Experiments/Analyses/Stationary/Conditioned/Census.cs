@@ -4,11 +4,8 @@ namespace Ecosim.Experiments.Analyses.Stationary.Conditioned;
 /// <param name="Size">The paths in each.</param>
 internal readonly record struct Census(int Populations, int Size)
 {
-    /// <summary>The paths when none are asked for: sixteen populations of 512.</summary>
-    public const int UsualPaths = 8192;
-
-    /// <summary>The paths to begin with when a precision is given.</summary>
-    public const int FirstPaths = UsualPaths / 2;
+    /// <summary>The paths when none are asked for: sixteen populations of 256.</summary>
+    public const int UsualPaths = 4096;
 
     /// <summary>Two populations of the least size, which just give an error.</summary>
     public const int FewestPaths = 2 * LeastSize;

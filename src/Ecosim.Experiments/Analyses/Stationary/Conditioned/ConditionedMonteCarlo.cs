@@ -76,7 +76,7 @@ internal sealed class ConditionedMonteCarlo : ILawSimulation
             return later;
 
         var estimates = _accuracy.ChecksStep ? await CheckStep(sample, rounds) : sample.Estimates();
-        var doubts = Verdict.Ok.And(shortfall).And(sample.Doubt).And(JudgeLockstep(isInStep));
+        var doubts = Verdict.Ok.And(shortfall).And(sample.JudgeBias()).And(JudgeLockstep(isInStep));
         AddRows(rows, plan, sample.Large, estimates, doubts, at, rounds.Cancellation);
         return null;
     }
@@ -154,6 +154,8 @@ internal sealed class ConditionedMonteCarlo : ILawSimulation
     {
         const string Advice = "Raise burn_in and duration; if this stays, there may be no quasi-stationary law.";
         string burnIn = Numbers.Brief(run.Setup.Sampling.BurnIn);
+        if (Obstacles.FindRising(_model, run) is string name)
+            return Verdict.Warning($"Not settled: {name} was still growing after a burn-in of {burnIn}. {Advice}");
         if (DecayRow.IsDrifting(run, Settling.Certain))
         {
             return Verdict.Warning(

@@ -44,12 +44,18 @@ internal sealed class ConditionedPlanner(
 
     // The burn-in and the duration after a pilot that settled, in windows. After one that did not, each is one.
     private const double BurnInWindows = 1.5;
-    private const double DurationWindows = 2;
+    private const double DurationWindows = 1.5;
+
+    /// <summary>
+    /// A window must span eight correlation times, where an ordinary pilot's spans sixteen. Shared ancestors make those
+    /// of a population longer than the time in which it forgets its start.
+    /// </summary>
+    private const double MixedShare = 1.0 / 4;
 
     /// <summary>
     /// The share of the paths that one step may lose. So no step spans the whole of the condition's region.
     /// </summary>
-    private const double MostLossPerStep = 0.02;
+    private const double MostLossPerStep = 0.03;
 
     /// <summary>A population that is lost whole within so many steps may only need shorter ones.</summary>
     private const int EarlySteps = 128;
@@ -64,6 +70,9 @@ internal sealed class ConditionedPlanner(
     /// For an estimate of the work: the steps of a typical run, with those of its smaller populations.
     /// </summary>
     private const double TypicalSteps = 5000;
+
+    /// <summary>In operations: a few seconds.</summary>
+    private const double DearPilot = 1e11;
 
     private const int Block = PopulationSetup.LongBlock;
 
@@ -159,7 +168,7 @@ internal sealed class ConditionedPlanner(
                 },
                 size
             );
-            var tally = await rounds.Run(Round(setup, new PathRange(0, Census.UsualPopulations), share: 0));
+            var tally = await RunPilot(setup, rounds);
             var pilot = new PopulationRound(setup, initial, tally);
             bool mayGoOn = attempt < MostPilots;
             if (tally is { IsWipedOut: true, Failure.Time: > 0 and var time } && mayGoOn)
@@ -210,9 +219,24 @@ internal sealed class ConditionedPlanner(
     /// A species that is falling toward a level of the condition has not settled, however small it is.
     /// </summary>
     private bool HasSettled(PopulationRound pilot) =>
-        Settling.IsDone(pilot.Law)
+        Settling.IsDone(pilot.Law, MixedShare)
         && !DecayRow.IsDrifting(pilot, Settling.Likely)
-        && !Obstacles.IsFallingToLevel(model, given, pilot);
+        && !Obstacles.IsFallingToLevel(model, given, pilot)
+        && Obstacles.FindRising(model, pilot) is null;
+
+    /// <summary>A dear pilot first runs one population, so that one which explodes does so only once.</summary>
+    private async Task<PopulationTally> RunPilot(PopulationSetup setup, Rounds rounds)
+    {
+        var whole = Round(setup, new PathRange(0, Census.UsualPopulations), share: 0);
+        if (whole.Cost < DearPilot)
+            return await rounds.Run(whole);
+
+        var tally = await rounds.Run(Round(setup, new PathRange(0, 1), share: 0));
+        if (tally.Failure is null)
+            tally.Merge(await rounds.Run(Round(setup, new PathRange(1, Census.UsualPopulations - 1), share: 0)));
+
+        return tally;
+    }
 
     private StepPilot PilotFrom(double dt) => new(dt, isGiven: _asked.Dt is not null, Fit) { MostRetreats = 4 };
 

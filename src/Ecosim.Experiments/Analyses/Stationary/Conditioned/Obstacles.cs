@@ -34,6 +34,10 @@ internal static class Obstacles
     public static bool IsFallingToLevel(Model model, Given given, PopulationRound run) =>
         run.Tally.SampledLosses == 0 && Falling(model, run).Any(species => !HoldsWith(species, Trace, given, run));
 
+    /// <summary>The name of a species that is still growing by factors, if there is one.</summary>
+    public static string? FindRising(Model model, PopulationRound run) =>
+        model.SpeciesNames.Where((_, species) => Survival.IsRising(species, run.Law)).FirstOrDefault();
+
     private static Verdict RunsAway(string cause) =>
         Verdict.Failed($"The paths that keep the condition run away, so there may be no quasi-stationary law. {cause}");
 

@@ -41,14 +41,6 @@ internal sealed class PopulationSample(
 
     public PopulationRound Large => _large ?? throw new InvalidOperationException("Nothing has been run.");
 
-    /// <summary>The doubt if the bias could not be measured.</summary>
-    public Verdict? Doubt =>
-        HasBias && _small is null
-            ? Verdict.Warning(
-                "The bias of a finite population is not known, since smaller ones lost all their paths. Raise paths."
-            )
-            : null;
-
     private bool HasBias => Large.Tally.Failure is null && Large.Tally.Losses > HarmlessLosses * Large.Paths;
 
     /// <summary>A round's estimates: those of each variable, and then the decay rate.</summary>
@@ -62,17 +54,31 @@ internal sealed class PopulationSample(
         if (_small is null)
             return estimates;
 
-        double ratio = (double)Large.Setup.Size / _small.Setup.Size;
+        var bias = new SizeBias(Large.Setup.Size, _small.Setup.Size);
         return [.. estimates.Zip(EstimatesOf(_small), Correct)];
 
-        Estimate Correct(Estimate large, Estimate small) =>
-            IsWholeQuantile(large) ? large : SizeBias.Remove(large, small, Large.Setup.Size, ratio);
+        Estimate Correct(Estimate large, Estimate small) => IsWholeQuantile(large) ? large : bias.Remove(large, small);
+    }
+
+    /// <summary>The doubt if the bias could not be measured, or is too large to be taken off.</summary>
+    public Verdict? JudgeBias()
+    {
+        if (_small is not null)
+        {
+            return new SizeBias(Large.Setup.Size, _small.Setup.Size).Judge(
+                DecayRow.Of(given, Large),
+                DecayRow.Of(given, _small)
+            );
+        }
+
+        const string Unknown = "The bias of a finite population is not known, since smaller ones lost all their paths.";
+        return HasBias ? Verdict.Warning($"{Unknown} Raise paths.") : null;
     }
 
     /// <summary>
     /// Whether an estimate is a quantile of a whole number. It lies on one, so it cannot be shifted a little.
     /// </summary>
-    public bool IsWholeQuantile(Estimate estimate) =>
+    private bool IsWholeQuantile(Estimate estimate) =>
         estimate.Quantity is Quantity.Q05 or Quantity.Q50 or Quantity.Q95
         && Large.Law.Variable(Array.FindIndex(options.Variables, one => one.Name == estimate.Variable)).IsWhole;
 

@@ -1,4 +1,5 @@
 using Ecosim.Core;
+using Ecosim.Core.Statistics;
 using Ecosim.Experiments.Tables;
 
 namespace Ecosim.Experiments.Analyses.Stationary.Conditioned;
@@ -7,53 +8,68 @@ namespace Ecosim.Experiments.Analyses.Stationary.Conditioned;
 /// A population of N paths has a bias of about c/N. Independent populations that are r times smaller have r times that
 /// bias, so their difference from the large ones, over r − 1, is the bias of those. It is taken off.
 /// </summary>
-internal static class SizeBias
+/// <param name="size">That of the large populations.</param>
+internal sealed class SizeBias(int size, int smallSize)
 {
     /// <summary>A bias is beyond chance at so many of its own standard errors.</summary>
     private const double Significant = 3;
 
     /// <summary>
-    /// Where the bias falls more slowly than 1/N, more is left than is taken off. That matters beyond so many errors.
+    /// The law of 1/N holds only in the limit. So this share of a bias that is clearly there counts as an error.
     /// </summary>
-    private const double MostErrors = 2;
+    private const double ShareLeft = 0.25;
+
+    /// <summary>
+    /// A bias is doubtful if it is more than this share of the decay rate, over √N. In populations of 256, laws with a
+    /// bias of c/N have shown up to 0.11. Those whose bias falls only as a power of ln N have shown 0.35 and more.
+    /// </summary>
+    private const double MostScaledBias = 0.2;
+
+    private readonly double _weight = 1 / (((double)size / smallSize) - 1);
 
     /// <param name="small">The same quantity from the smaller populations.</param>
-    /// <param name="size">That of the large populations.</param>
-    /// <param name="ratio">How many times smaller the others are.</param>
-    public static Estimate Remove(Estimate large, Estimate small, int size, double ratio)
+    public Estimate Remove(Estimate large, Estimate small)
     {
         if (!(large.StdError > 0 && small.StdError >= 0))
             return large;
 
-        double weight = 1 / (ratio - 1);
-        double bias = weight * (small.Value - large.Value);
-        double biasError = weight * Hypotenuse(small.StdError, large.StdError);
-        double sampling = Hypotenuse((1 + weight) * large.StdError, weight * small.StdError);
-
-        // The law of 1/N holds only in the limit, so a bias that is clearly there also counts as an error.
-        bool isShown = Math.Abs(bias) > Significant * biasError;
-        double error = isShown ? Hypotenuse(sampling, bias) : sampling;
-        double value = large.Value - bias;
+        var bias = Measure(large, small);
+        double sampling = Hypotenuse((1 + _weight) * large.StdError, _weight * small.StdError);
+        double error = IsShown(bias) ? Hypotenuse(sampling, ShareLeft * bias.Value) : sampling;
+        double value = large.Value - bias.Value;
         double widening = error / large.StdError;
-        var corrected = large with
+        double least = large.Quantity is Quantity.Sd or Quantity.DecayRate ? 0 : double.NegativeInfinity;
+        return large with
         {
-            Value = value,
+            Value = Math.Max(value, least),
             StdError = error,
-            Low = value - (widening * (large.Value - large.Low)),
+            Low = Math.Max(value - (widening * (large.Value - large.Low)), least),
             High = value + (widening * (large.High - large.Value)),
         };
-        if (large.Quantity is Quantity.Sd or Quantity.DecayRate)
-            corrected = corrected with { Value = Math.Max(value, 0), Low = Math.Max(corrected.Low, 0) };
-        if (!isShown || Math.Abs(bias) <= MostErrors * sampling)
-            return corrected;
+    }
 
-        return corrected.With(
-            Verdict.Warning(
-                $"Populations of {Numbers.Count(size)} paths bias this by about {Numbers.Brief(bias, 2)}. "
-                    + "That is taken off and counted in the error, but more may be left. Raise paths."
-            )
+    /// <summary>
+    /// The doubt on every row if the law rests on lineages that a population seldom holds, as where nothing pulls far
+    /// paths back faster than near ones. Far more bias is then left than is taken off. The decay rate shows that best.
+    /// </summary>
+    public Verdict? Judge(Estimate largeDecay, Estimate smallDecay)
+    {
+        var bias = Measure(largeDecay, smallDecay);
+        double share = Math.Abs(bias.Value) / largeDecay.Value;
+        if (!IsShown(bias) || share * Math.Sqrt(size) <= MostScaledBias)
+            return null;
+
+        return Verdict.Warning(
+            $"Populations of {Numbers.Count(size)} paths are too small for this law: they bias the decay rate by at "
+                + $"least {Numbers.Brief(100 * share, 2)}%. That much is taken off, but several times as much may be "
+                + "left. Raise paths and see whether the result moves, or use a method that solves an equation."
         );
     }
 
+    private static bool IsShown(Mean bias) => Math.Abs(bias.Value) > Significant * bias.StdError;
+
     private static double Hypotenuse(double a, double b) => Math.Sqrt((a * a) + (b * b));
+
+    private Mean Measure(Estimate large, Estimate small) =>
+        new(_weight * (small.Value - large.Value), _weight * Hypotenuse(small.StdError, large.StdError));
 }
