@@ -10,7 +10,7 @@ internal delegate Wide[] Occupation(Wide[] source);
 
 /// <summary>The law that a chain's paths keep while they last, and the rate at which they leave.</summary>
 /// <param name="Masses">They add up to 1.</param>
-/// <param name="Error">The mass that the last iteration still moved.</param>
+/// <param name="Error">The share of the masses, and of the rate, that further iterations might change.</param>
 internal sealed record SlowestMode(Wide[] Masses, Wide Rate, double Error);
 
 /// <summary>
@@ -43,6 +43,11 @@ internal sealed class InverseIteration(Func<double, Occupation> factorise)
 
     /// <summary>A subtraction from a node's total rate keeps nine digits of a shift that is this share of it.</summary>
     private const double LeastShareToSubtract = 1e-7;
+
+    /// <summary>
+    /// A rate that creeps toward its limit like 1/k may have about so many of its last changes to go.
+    /// </summary>
+    private const double CreepsToCome = 100;
 
     private double _shift;
 
@@ -81,6 +86,7 @@ internal sealed class InverseIteration(Func<double, Occupation> factorise)
         var occupation = unshifted;
         var masses = start;
         double earlierChange = double.PositiveInfinity;
+        Wide earlierRate = 0;
         for (int round = 1; _solves < MostSolves; round++)
         {
             var times = occupation(masses);
@@ -96,13 +102,15 @@ internal sealed class InverseIteration(Func<double, Occupation> factorise)
 
             double residual = change * (excess / rate).Abs.Value;
             double boundGap = ((excess - safeStep) / rate).Abs.Value;
-            bool isWithin = residual < Tolerance && boundGap < BoundSlack * Tolerance;
+            // Along a row of states that decay alike, the rate still creeps when all else looks settled.
+            double creep = ((rate - earlierRate) / rate).Abs.Value;
+            earlierRate = rate;
+            bool isWithin = Math.Max(residual, creep) < Tolerance && boundGap < BoundSlack * Tolerance;
             bool isGaining = change > Polish * Tolerance && change < earlierChange / 2;
             if (isWithin && !isGaining)
             {
-                return _shift == 0
-                    ? new SlowestMode(masses, rate, change)
-                    : Confirm(new SlowestMode(masses, rate, change), unshifted);
+                var mode = new SlowestMode(masses, rate, change + (CreepsToCome * creep));
+                return _shift == 0 ? mode : Confirm(mode, unshifted);
             }
 
             earlierChange = change;

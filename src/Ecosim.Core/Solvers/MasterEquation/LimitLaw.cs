@@ -34,8 +34,8 @@ internal sealed class LimitLaw
     /// <summary>None if all paths escape from the box.</summary>
     public LimitVariable[] Variables { get; } = [];
 
-    /// <summary>The share of the law that an iteration may have left in the wrong place.</summary>
-    public double Unconverged { get; init; }
+    /// <summary>The share of the law that may lie in the wrong place inside the box.</summary>
+    public double Displaced { get; init; }
 
     /// <summary>The share of the law that may belong outside the box.</summary>
     public Wide LostShare => _fate.Chain.Leaks.Select(_massLostBy).Sum();
@@ -56,7 +56,7 @@ internal sealed class LimitLaw
     public Solved[] Summarise(int variable)
     {
         var lost = _fate.Chain.Leaks.Select((leak, k) => new LostMass(_massLostBy(leak), Offset(variable, k)));
-        var misplaced = new LostMass(Unconverged, Variables[variable].Sd);
+        var misplaced = new LostMass(Displaced, Variables[variable].Sd);
         return Variables[variable].Summarise([.. lost, misplaced]);
     }
 

@@ -11,6 +11,12 @@ namespace Ecosim.Core.Solvers.MasterEquation;
 /// </summary>
 internal sealed class MasterQuasiLaw : ILawSolver
 {
+    /// <summary>
+    /// On a steady slope the edge's share in the decay rate falls only as 1/width². So the box grows until that leaves
+    /// seven digits, and not ten.
+    /// </summary>
+    private const double DecayWeight = 1e-3;
+
     private static readonly Decay OutOfReach = new(
         Rate: double.NaN,
         Doubt: "The states in which the condition fails lie too far off to be included, "
@@ -49,8 +55,14 @@ internal sealed class MasterQuasiLaw : ILawSolver
                 $"{QuasiLaw.None}: on the paths that keep the condition, {attempt.DescribeRunaway(_rules)}."
             );
         }
-        if (!(attempt.Loss < BoxSearch.GreatestError))
+        if (!(attempt.Loss < BoxSearch.GreatestError) || attempt.Survivors?.DecayError > BoxSearch.GreatestError)
             throw attempt.TooLargeFor("quasi-stationary law", _rules);
+
+        if (attempt.Survivors?.DecayError is double error and > BoxSearch.NotableError)
+        {
+            string ofEdge = $"No more states fit beyond {attempt.WorstEdge(_rules)}";
+            attempt = attempt with { Doubt = $"{ofEdge}, so this may be off by {Numbers.Brief(100 * error, 2)}%." };
+        }
 
         var limit = LimitOf(attempt.Fate, attempt.Survivors, inputs);
         Solved[][] summaries = [.. limit.Variables.Select((_, v) => limit.Summarise(v))];
@@ -95,7 +107,14 @@ internal sealed class MasterQuasiLaw : ILawSolver
         }
 
         var survivors = fate.Closed.Count > 0 ? null : new Survivors(fate.Chain, outset, cancellation);
-        return new Attempt(fate, LimitOf(fate, survivors, outset.Inputs).Losses()) { Survivors = survivors };
+        losses = LimitOf(fate, survivors, outset.Inputs).Losses();
+        if (survivors is null)
+            return new Attempt(fate, losses);
+
+        foreach (var leak in fate.Chain.Leaks)
+            losses[leak.Side] += DecayWeight * survivors.DecayAddedBy(leak);
+
+        return new Attempt(fate, losses) { Survivors = survivors };
     }
 
     /// <summary>
@@ -112,7 +131,7 @@ internal sealed class MasterQuasiLaw : ILawSolver
                 Observe
             )
             {
-                Unconverged = survivors.Mode.Error,
+                Displaced = survivors.DecayError,
             };
         }
 

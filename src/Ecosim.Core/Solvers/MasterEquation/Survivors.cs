@@ -71,30 +71,30 @@ internal sealed class Survivors
         Occupation Factorise(double shift)
         {
             var block = new Block(chain, states, exits, nodeOf: state => state) { Shift = shift };
-            latest = new Factorisation(block, budget);
+            var factorisation = new Factorisation(block, budget);
+            latest = factorisation;
             return source =>
             {
                 cancellation.ThrowIfCancellationRequested();
-                return latest.TimesFrom(source);
+                return factorisation.TimesFrom(source);
             };
         }
     }
 
     public SlowestMode Mode { get; }
 
-    /// <summary>Relative to the decay rate.</summary>
+    /// <summary>Relative to the decay rate. The edge displaces about as much of the law.</summary>
     public double DecayError => _chain.Leaks.Select(DecayAddedBy).Sum().Value + Mode.Error;
 
     /// <summary>
     /// The share of the decay rate that a leak may cause: its flow, weighted by the prospects of the paths in it. The
     /// way back from outside takes about as many jumps as the box is wide.
     /// </summary>
-    private Wide DecayAddedBy(Leak leak) =>
+    public Wide DecayAddedBy(Leak leak) =>
         _chain.Box.WidthAt(leak.Side) * Mode.Masses[leak.State] * leak.Rate * _prospects[leak.State] / Mode.Rate;
 
-    /// <summary>The share of the law that may belong beyond a leak, or that the leak may have displaced.</summary>
-    public Wide MassLostBy(Leak leak) =>
-        (_chain.Box.WidthAt(leak.Side) * Mode.Masses[leak.State] * leak.Share) + DecayAddedBy(leak);
+    /// <summary>The share of the law that may belong beyond a leak.</summary>
+    public Wide MassLostBy(Leak leak) => _chain.Box.WidthAt(leak.Side) * Mode.Masses[leak.State] * leak.Share;
 
     /// <summary>
     /// Empties the classes that decay faster than the law and are not fed by it. An iteration never quite does, and the

@@ -43,7 +43,9 @@ internal sealed class Given
         var condition = study.Scope.Resolve(typed, Meaning.Observable);
         if (condition.Mentions(model.TallyNames))
             throw typed.Error("the condition cannot read a tally, which has no long-run law");
-        if (!condition.Mentions([.. model.SpeciesNames, .. model.ColouredNames]))
+        if (condition.Mentions([.. model.ColouredNames]))
+            throw typed.Error("the condition cannot read a coloured noise, which may break it unseen between steps");
+        if (!condition.Mentions([.. model.SpeciesNames]))
             throw typed.Error("the condition mentions no species, so it is the same for every path");
         if (!condition.IsCondition || Boundary.Of(condition.Not(), model.StateNames) is not { } loss)
             throw typed.Error("this must be an inequality of the state, such as \"x > 0\" or \"x > 1 and y > 1\"");

@@ -58,7 +58,7 @@ internal static class GivenAdvice
     /// <summary>
     /// A count does, and so does a species whose noise is a square root. Any other may only tend to zero.
     /// </summary>
-    private static bool ReachesZero(int species, Model model, Situation at) =>
+    public static bool ReachesZero(int species, Model model, Situation at) =>
         new WholeNumbers(model, at.Inputs, at.Start).Include(model.SpeciesNames[species])
         || IncidentNotes.HasRootNoise(model, species);
 }

@@ -1,4 +1,5 @@
 using Ecosim.Core.Models;
+using Ecosim.Core.Simulation.Stationary;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Experiments.Planning;
 using Ecosim.Experiments.Tables;
@@ -12,6 +13,11 @@ internal static class Obstacles
 {
     /// <summary>Stands for a species that is as rare as can be, and yet present.</summary>
     private const double Trace = 1e-300;
+
+    /// <summary>
+    /// A species that only tends to zero falls at much the same rate however rare it is: within this factor.
+    /// </summary>
+    private const double MostSteepening = 10;
 
     public static Verdict? Of(Model model, Given given, PopulationRound run)
     {
@@ -46,18 +52,33 @@ internal static class Obstacles
     /// </summary>
     private static Verdict? JudgeFading(Model model, Given given, PopulationRound run)
     {
-        foreach (int species in Enumerable.Range(0, model.Species.Count).Where(one => Survival.Fades(one, run.Law)))
+        if (run.Tally.SampledLosses > 0)
+            return null;
+
+        var at = new Situation(run.Setup.Sampling.Paths.Inputs, run.Setup.Sampling.Paths.Start);
+        foreach (int species in Survival.Doomed(run.Law))
         {
-            if (HoldsWith(species, Trace, given, run) && !HoldsWith(species, 0, given, run))
+            bool failsOnlyAtZero = HoldsWith(species, Trace, given, run) && !HoldsWith(species, 0, given, run);
+            if (
+                failsOnlyAtZero
+                && !GivenAdvice.ReachesZero(species, model, at)
+                && !Plunges(run.Tally.Law.Species[species])
+            )
             {
-                var refusal = QuasiLaw.NeverReachesZero(model, species);
-                var at = new Situation(run.Setup.Sampling.Paths.Inputs, run.Setup.Sampling.Paths.Start);
-                return Verdict.Unavailable(GivenAdvice.Explain(refusal, model, at, given));
+                return Verdict.Unavailable(
+                    GivenAdvice.Explain(QuasiLaw.NeverReachesZero(model, species), model, at, given)
+                );
             }
         }
 
         return null;
     }
+
+    /// <summary>
+    /// Whether a species that is still present would fall ever faster as it got rarer, as under a fixed quota.
+    /// </summary>
+    private static bool Plunges(SpeciesTally fate) =>
+        fate.Extinct == 0 && fate.LogChangeWhenRare.Value < MostSteepening * fate.LogChange.Value;
 
     private static IEnumerable<int> Falling(Model model, PopulationRound run) =>
         Enumerable.Range(0, model.Species.Count).Where(species => Survival.IsFalling(species, run.Law));
