@@ -106,7 +106,8 @@ internal sealed class Comparison(Answer own, Answer other, double leastSize)
         bool areStepsChecked = !double.IsNaN(own.Estimate.StepError + other.Estimate.StepError);
         if (areStepsChecked)
             return Rounding;
-        return IsTime ? PassageBias : StationaryBias;
+        // A decay rate is the inverse of a passage time.
+        return IsTime || own.Estimate.Quantity == Quantity.DecayRate ? PassageBias : StationaryBias;
     }
 
     /// <summary>As in "about 2.5 times too long", or the value itself where a ratio would mean nothing.</summary>

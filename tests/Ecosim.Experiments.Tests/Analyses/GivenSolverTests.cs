@@ -119,6 +119,32 @@ public class GivenSolverTests
         AssertSolved(3.125, results.Estimate("decay_rate"), 1e-3);
     }
 
+    /// <summary>A quota drives the species through zero. So rare a loss comes after an exponential time.</summary>
+    [Fact]
+    public void A_rare_loss_has_the_inverse_of_the_mean_time_for_its_rate()
+    {
+        var model = Moving(70, "x*(1 - x/100) - 20 + 0.1*x*w");
+
+        var time = model.Run("first_passage", "until = 'x <= 0'; methods = 'pontryagin'").Estimate("mfpt");
+
+        Near.Relative(1 / time.Value, model.Given("x > 0", Grid).Estimate("decay_rate").Value, 1e-4);
+    }
+
+    /// <summary>
+    /// The drift leads only down. The law lies where it is weakest, and far from where the speed density is high.
+    /// </summary>
+    [Fact]
+    public void A_quota_beyond_the_fold_leaves_a_law_at_the_bottleneck()
+    {
+        var model = Moving(70, "x*(1 - x/100) - 30 + 0.2*x*w");
+
+        var solved = model.Given("x > 5", Grid);
+        var sampled = model.Given("x > 5", keys: "paths = 2048; burn_in = 20; duration = 20");
+
+        Near.Sampled(solved.Estimate("mean").Value, sampled.Estimate("mean"));
+        Near.Sampled(solved.Estimate("decay_rate").Value, sampled.Estimate("decay_rate"));
+    }
+
     [Fact]
     public void A_mean_with_a_pole_at_the_edge_is_doubted() =>
         AssertNote(
@@ -160,6 +186,14 @@ public class GivenSolverTests
         AssertSolved(0.5, results.Estimate("sd", "y"), 1e-3);
         AssertSolved(1.5, results.Estimate("decay_rate"), 1e-3);
         Near.Relative((1 - Math.Exp(-1)) * (1 - Math.Exp(-2)), results["joint_densities"][0]["density"], 2e-3);
+    }
+
+    [Fact]
+    public void A_far_basin_that_keeps_the_condition_is_named()
+    {
+        var model = Moving(1, "-x*(x - 1)*(x - 5)*(x - 9)/32 + 0.1*x*w").Beside(1, "y*(1 - y) + 0.3*y*v");
+
+        AssertNote("warning", "stable equilibrium (9, 1)", model.Given("x > 0.85", Grid).Estimate("decay_rate"));
     }
 
     [Fact]

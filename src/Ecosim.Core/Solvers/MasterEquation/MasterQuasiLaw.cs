@@ -17,6 +17,11 @@ internal sealed class MasterQuasiLaw : ILawSolver
     /// </summary>
     private const double DecayWeight = 1e-3;
 
+    /// <summary>
+    /// The edge moves the mean by up to about so many sd's for each share by which it moves the decay rate.
+    /// </summary>
+    private const double LawPerDecayError = 3;
+
     private static readonly Decay OutOfReach = new(
         Rate: double.NaN,
         Doubt: "The states in which the condition fails lie too far off to be included, "
@@ -131,7 +136,7 @@ internal sealed class MasterQuasiLaw : ILawSolver
                 Observe
             )
             {
-                Displaced = survivors.DecayError,
+                Displaced = LawPerDecayError * survivors.DecayError,
             };
         }
 

@@ -83,7 +83,7 @@ internal sealed class Survivors
 
     public SlowestMode Mode { get; }
 
-    /// <summary>Relative to the decay rate. The edge displaces about as much of the law.</summary>
+    /// <summary>Relative to the decay rate. </summary>
     public double DecayError => _chain.Leaks.Select(DecayAddedBy).Sum().Value + Mode.Error;
 
     /// <summary>

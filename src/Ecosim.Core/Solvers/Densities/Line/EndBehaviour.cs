@@ -22,5 +22,8 @@ internal readonly record struct EndBehaviour(double Push, double Decay, double Q
     public bool Traps => Attracts && !Returns;
 
     /// <summary>Whether paths get there in a finite time.</summary>
-    public bool IsAttainable => Attracts && Quickening > LeastQuickening;
+    public bool IsAttainable => Attracts && Quickens;
+
+    /// <summary>Whether paths move ever faster toward it and away from it, so that none lingers there.</summary>
+    public bool Quickens => Quickening > LeastQuickening;
 }

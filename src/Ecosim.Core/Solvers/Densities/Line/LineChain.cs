@@ -29,6 +29,9 @@ internal sealed class LineChain
 
     private readonly Cell[] _pieces;
 
+    /// <summary>For each piece, whether the speed density rises across it.</summary>
+    private readonly bool[] _isRising;
+
     // For each node, in units of exp(∫P) there: the flows to its neighbours, and the speed measure on each side of it.
     // The first node's flow down and the last one's up leave the chain.
     private readonly Wide[] _up;
@@ -44,6 +47,7 @@ internal sealed class LineChain
     public LineChain(LineDiffusion line, IReadOnlyList<Cell> cells, int piecesPerCell, ChainEnd lower, ChainEnd upper)
     {
         _pieces = new Cell[cells.Count * piecesPerCell];
+        _isRising = new bool[_pieces.Length];
         _up = new Wide[_pieces.Length + 1];
         _down = new Wide[_up.Length];
         _above = new Wide[_up.Length];
@@ -63,18 +67,19 @@ internal sealed class LineChain
         _last = double.IsInfinity(upper.Escape) ? _pieces.Length - 1 : _pieces.Length;
     }
 
+    /// <summary>A place where the law may lie, though the speed density has no peak there.</summary>
+    public required double Bottleneck { get; init; }
+
     /// <returns>Null if the iteration does not converge.</returns>
     public PieceLaw? Solve()
     {
-        var start = new Wide[_up.Length];
-        start[HeaviestNode()] = 1;
         var iteration = new InverseIteration(Factorise)
         {
             Tolerance = Tolerance,
             SolvesPerShift = 1,
             MostSolves = MostSolves,
         };
-        if (iteration.Run(start) is not { } mode)
+        if (iteration.Run(AtPeaks()) is not { } mode)
             return null;
 
         // A node's mass is shared between its two sides as its speed measure is. What lies beyond an end stays there.
@@ -90,8 +95,11 @@ internal sealed class LineChain
 
     private void AddPiece(LineDiffusion line, int piece, double from, double width)
     {
+        var first = line.At(from);
         var middle = line.At(from + (width / 2));
-        double rise = Simpson.Integral(width, line.At(from).P, middle.P, line.At(from + width).P);
+        var last = line.At(from + width);
+        double rise = Simpson.Integral(width, first.P, middle.P, last.P);
+        _isRising[piece] = rise + last.LogQ > first.LogQ;
         _pieces[piece] = new Cell(from, from + width, rise);
         _up[piece] = Wide.Exp(-Flank.LogGrowth(-rise)) / width;
         _down[piece + 1] = Wide.Exp(-Flank.LogGrowth(rise)) / width;
@@ -101,18 +109,26 @@ internal sealed class LineChain
 
     private Wide Speed(int node) => _below[node] + _above[node];
 
-    /// <summary>The node with most of the speed measure. From there the iteration has no long way to go.</summary>
-    private int HeaviestNode()
+    /// <summary>
+    /// Equal masses at the peaks of the speed density and at the bottleneck. From there the iteration has no long way
+    /// to go.
+    /// </summary>
+    private Wide[] AtPeaks()
     {
-        var heights = new double[_up.Length];
-        double rise = 0;
-        for (int node = _first; node <= _last; node++)
-        {
-            heights[node] = rise + Speed(node).Log;
-            rise += node < _pieces.Length ? _pieces[node].Rise : 0;
-        }
+        int[] peaks =
+        [
+            .. Enumerable.Range(_first, _last - _first + 1).Where(node => IsPeak(node) || IsBottleneck(node)),
+        ];
+        var masses = new Wide[_up.Length];
+        foreach (int peak in peaks)
+            masses[peak] = 1.0 / peaks.Length;
 
-        return Enumerable.Range(_first, _last - _first + 1).MaxBy(node => heights[node]);
+        return masses;
+
+        bool IsBottleneck(int node) =>
+            node > 0 && _pieces[node - 1].From < Bottleneck && Bottleneck <= _pieces[node - 1].To;
+
+        bool IsPeak(int node) => (node == _first || _isRising[node - 1]) && (node == _last || !_isRising[node]);
     }
 
     /// <summary>Eliminates the nodes from the lowest up. Each hands its chance of escaping on to the next.</summary>

@@ -12,6 +12,9 @@ namespace Ecosim.Core.Solvers.Densities.Line;
 /// <param name="loss">Where a path is lost.</param>
 internal sealed class LineQuasiLaw(Model model, IReadOnlyList<Expr> observed, Boundary loss) : ILawSolver
 {
+    /// <summary>A place within this distance of the line's edge stands for its end.</summary>
+    private const double NearEdge = 3;
+
     private readonly SpeciesLine _species = new(model);
     private readonly Region _region = new(loss, model.Inputs, model.SpeciesNames);
     private readonly BreakFinder _breaks = new(model, observed);
@@ -38,6 +41,17 @@ internal sealed class LineQuasiLaw(Model model, IReadOnlyList<Expr> observed, Bo
             return _ordinary.Value.Solve(inputs, start, cancellation) with { Decay = Decay.None };
 
         var span = new LineSpan(line, flanks[0], flanks[1], places => _breaks.Find(inputs, interval, places));
+        if (
+            Array.Exists(flanks, flank =>
+                !flank.Absorbs && !flank.End.Quickens && Math.Abs(span.Bottleneck - flank.Edge) < NearEdge
+            )
+        )
+        {
+            throw new NotApplicableException(
+                $"{QuasiLaw.None}: the farther paths stray, the longer they keep the condition."
+            );
+        }
+
         var law = new LineRefinement(span, place => _observe.Evaluate([.. inputs, diffusion.ValueAt(place)])).Run();
         return line.IsRough ? law with { Doubt = LineDiffusion.NotConverged } : law;
     }

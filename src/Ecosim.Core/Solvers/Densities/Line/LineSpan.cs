@@ -4,7 +4,7 @@ namespace Ecosim.Core.Solvers.Densities.Line;
 
 /// <summary>
 /// The cells of a line between the ends of two flanks. Where an end does not absorb, the line is cut off some way
-/// beyond the outermost peak of its speed density.
+/// beyond all places where the law may lie: the peaks of the speed density, and the bottleneck.
 /// </summary>
 internal sealed class LineSpan
 {
@@ -12,6 +12,13 @@ internal sealed class LineSpan
     /// In a tail, no cell has more |∫P|. Paths would cross a steeper one so slowly that they would seem to last there.
     /// </summary>
     private const double SteepestInTail = 4;
+
+    // A cell is cut into at most so many parts: in a tail, of which few are kept, and elsewhere.
+    private const int MostPartsInTail = 100_000;
+    private const int MostParts = 16;
+
+    /// <summary>Costs of staying that differ by less than this factor are alike.</summary>
+    private const double SameCost = 1.001;
 
     private readonly LineDiffusion _line;
     private readonly Flank _lower;
@@ -38,7 +45,24 @@ internal sealed class LineSpan
             _cells.Insert(k + 1, Between(place, _cells[k].To));
             _cells[k] = Between(_cells[k].From, place);
         }
+
+        // No cell should take longer to drift across than the paths that stay at the bottleneck last.
+        var bottleneck = FindBottleneck();
+        double cost = CostOfStaying(bottleneck);
+        Bottleneck = (bottleneck.From + bottleneck.To) / 2;
+        _cells =
+        [
+            .. _cells.SelectMany(cell => IsOnWay(cell) ? Split(cell, cost * TimeAcross(cell), MostParts) : [cell]),
+        ];
+
+        bool IsOnWay(Cell cell) => cell.From < Bottleneck ? lower.Absorbs : upper.Absorbs;
+        double TimeAcross(Cell cell) => QIn(cell) * cell.Width * cell.Width / Math.Max(Math.Abs(cell.Rise), 1);
     }
+
+    /// <summary>
+    /// The place at which the drift is weakest beside the noise. Where it all leads one way, paths last longest there.
+    /// </summary>
+    public double Bottleneck { get; }
 
     public bool HasOpenEnd => !_lower.Absorbs || !_upper.Absorbs;
 
@@ -53,7 +77,10 @@ internal sealed class LineSpan
     }
 
     public LineChain ChainOn(List<Cell> cells, int piecesPerCell) =>
-        new(_line, cells, piecesPerCell, EndOf(_lower, cells[0].Reversed()), EndOf(_upper, cells[^1]));
+        new(_line, cells, piecesPerCell, EndOf(_lower, cells[0].Reversed()), EndOf(_upper, cells[^1]))
+        {
+            Bottleneck = Bottleneck,
+        };
 
     /// <summary>Beyond an open end the speed density is taken to go on falling as it does there.</summary>
     /// <param name="last">The outermost cell, running outward.</param>
@@ -72,21 +99,52 @@ internal sealed class LineSpan
     /// <summary>By how much the logarithm of the speed density falls across a cell.</summary>
     private double Fall(Cell cell) => _line.At(cell.From).LogQ - _line.At(cell.To).LogQ - cell.Rise;
 
+    /// <summary>
+    /// About the rate at which the paths that stay in a cell would decay: drift² / (2 × variance), in the coordinate in
+    /// which the noise is constant.
+    /// </summary>
+    private double CostOfStaying(Cell cell)
+    {
+        double push = (cell.Rise + ((_line.At(cell.To).LogQ - _line.At(cell.From).LogQ) / 2)) / cell.Width;
+        return push * push / (4 * QIn(cell));
+    }
+
+    private double QIn(Cell cell) => PortableMath.Exp(_line.At((cell.From + cell.To) / 2).LogQ);
+
+    /// <summary>The cell in which staying costs least. Among equals, the one that the drift leads to.</summary>
+    private Cell FindBottleneck()
+    {
+        double least = _cells.Min(CostOfStaying);
+        var cheapest = _cells.FindAll(cell => CostOfStaying(cell) <= SameCost * least);
+        return cheapest.Count == 0 ? _cells[0] : cheapest[Fall(cheapest[0]) > 0 ? 0 : ^1];
+    }
+
+    private IEnumerable<Cell> Split(Cell cell, double wanted, int most)
+    {
+        int parts = wanted > 1 ? (int)Math.Min(Math.Ceiling(wanted), most) : 1;
+        for (int part = 0; part < parts; part++)
+        {
+            double to = part + 1 == parts ? cell.To : cell.From + (cell.Width * (part + 1) / parts);
+            yield return Between(cell.From + (cell.Width * part / parts), to);
+        }
+    }
+
     /// <param name="cells">They run toward the open end.</param>
     private List<Cell> CutLast(List<Cell> cells, double depth, double share)
     {
-        int peak = cells.FindLastIndex(cell => !(Fall(cell) > 0)) + 1;
-        double left = Math.Min(depth, share * cells[peak..].Sum(Fall));
-        var kept = cells[..peak];
-        foreach (var cell in cells[peak..])
+        int tail = cells.FindLastIndex(cell => !(Fall(cell) > 0) || (cell.From - Bottleneck) * cell.Width < 0) + 1;
+        double left = Math.Min(depth, share * cells[tail..].Sum(Fall));
+        var kept = cells[..tail];
+        foreach (
+            var part in cells[tail..]
+                .SelectMany(cell => Split(cell, Math.Abs(cell.Rise) / SteepestInTail, MostPartsInTail))
+        )
         {
-            double parts = Math.Ceiling(Math.Max(Math.Abs(cell.Rise) / SteepestInTail, 1));
-            for (int part = 0; part < parts && left > 0; part++)
-            {
-                double to = part + 1 == parts ? cell.To : cell.From + (cell.Width * (part + 1) / parts);
-                kept.Add(Between(cell.From + (cell.Width * part / parts), to));
-                left -= Math.Max(Fall(kept[^1]), 0);
-            }
+            if (!(left > 0))
+                break;
+
+            kept.Add(part);
+            left -= Fall(part);
         }
 
         return kept;

@@ -26,6 +26,8 @@ internal sealed record BoxAxis(double Low, double High, double Anchor, AxisScale
 
     public double CoordinateOf(double value) => Scale.CoordinateOf(value);
 
+    public bool Holds(double value) => CoordinateOf(value) >= Low && CoordinateOf(value) <= High;
+
     /// <summary>The range that holds just one coordinate, which is its anchor.</summary>
     public BoxAxis OnlyAt(double anchor) => this with { Low = anchor, High = anchor, Anchor = anchor };
 

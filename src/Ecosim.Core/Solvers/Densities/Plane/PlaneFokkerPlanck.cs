@@ -46,8 +46,7 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
 
     public Law Solve(double[] inputs, double[] start, CancellationToken cancellation)
     {
-        var equilibria = _equilibria.FindAll(inputs.AsSpan(0, model.Parameters.Count), cancellation).Equilibria;
-        Equilibrium[] stable = [.. equilibria.Where(one => one.IsStable)];
+        var stable = StableAt(inputs, cancellation);
         var coefficients = Plane.At(inputs);
         var sample = Plane.Sample(inputs, start, region: null, cancellation);
         var box = StationaryBox.FromSample(sample, stable, coefficients, model);
@@ -59,6 +58,12 @@ public sealed class PlaneFokkerPlanck(Model model, IReadOnlyList<Expr> observed)
 
         int[] absent = [.. Enumerable.Range(0, 2).Except(_equilibria.Rates.PresentIn(lacking.State))];
         return law with { Doubt = OnlyUntilLoss, Doomed = absent };
+    }
+
+    internal Equilibrium[] StableAt(double[] inputs, CancellationToken cancellation)
+    {
+        var equilibria = _equilibria.FindAll(inputs.AsSpan(0, model.Parameters.Count), cancellation).Equilibria;
+        return [.. equilibria.Where(one => one.IsStable)];
     }
 
     /// <param name="loss">Where paths are lost, for a quasi-stationary law.</param>

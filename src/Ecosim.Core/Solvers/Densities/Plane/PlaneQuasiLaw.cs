@@ -64,6 +64,7 @@ internal sealed class PlaneQuasiLaw(Model model, IReadOnlyList<Expr> observed, B
         var fault = wallsMatter
             ? QuasiBox.WallsMatter
             : GridFaults.OfSpecks(chain, model, cancellation, verb: "fails") ?? GridFaults.OfSearch(chain);
+        fault ??= JudgeOtherBasins(box, inputs, region, cancellation);
         law = law with { Decay = decay, Doubt = fault?.Cause, Remedy = fault?.Remedy ?? Remedy.None };
         int absent = Array.FindIndex([0, 1], species => trial.Present(species) < AbsentShare);
         return absent < 0 ? law : Without(absent, law);
@@ -81,6 +82,25 @@ internal sealed class PlaneQuasiLaw(Model model, IReadOnlyList<Expr> observed, B
             Doomed = [species],
             OwnDoubts = [.. law.OwnDoubts.Select((doubt, v) => observed[v].Mentions([name]) ? null : doubt)],
         };
+    }
+
+    /// <summary>Paths might last longer at a stable equilibrium that no wall of the box gives a sign of.</summary>
+    private Doubt? JudgeOtherBasins(Box box, double[] inputs, BoundRegion region, CancellationToken cancellation)
+    {
+        var states = _grids.StableAt(inputs, cancellation).Select(one => one.State);
+        if (
+            states.FirstOrDefault(state => !region.Contains(state) && !(box.X.Holds(state[0]) && box.Y.Holds(state[1])))
+            is not { } other
+        )
+        {
+            return null;
+        }
+
+        string where = string.Join(", ", other.Select(value => Numbers.Brief(value)));
+        return new Doubt(
+            $"The condition also holds at the stable equilibrium ({where}), beyond the grid. "
+                + "This is the law before the noise carries any path there."
+        );
     }
 
     private Law NeverLost(double[] inputs, double[] start, BoundRegion region, CancellationToken cancellation)

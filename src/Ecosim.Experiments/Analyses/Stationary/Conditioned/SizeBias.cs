@@ -56,7 +56,8 @@ internal sealed class SizeBias(int size, int smallSize)
     {
         var bias = Measure(largeDecay, smallDecay);
         double share = Math.Abs(bias.Value) / largeDecay.Value;
-        if (!IsShown(bias) || share * Math.Sqrt(size) <= MostScaledBias)
+        bool exceedsError = Math.Abs(bias.Value) > largeDecay.StdError;
+        if (!IsShown(bias) || !exceedsError || share * Math.Sqrt(size) <= MostScaledBias)
             return null;
 
         return Verdict.Warning(
