@@ -139,7 +139,7 @@ public class GivenSolverTests
         var model = Moving(70, "x*(1 - x/100) - 30 + 0.2*x*w");
 
         var solved = model.Given("x > 5", Grid);
-        var sampled = model.Given("x > 5", keys: "paths = 2048; burn_in = 20; duration = 20");
+        var sampled = model.Given("x > 5");
 
         Near.Sampled(solved.Estimate("mean").Value, sampled.Estimate("mean"));
         Near.Sampled(solved.Estimate("decay_rate").Value, sampled.Estimate("decay_rate"));
