@@ -5,9 +5,11 @@ using Ecosim.Core.Solvers.Densities;
 using Ecosim.Experiments.Analyses.Equilibria;
 using Ecosim.Experiments.Analyses.FirstPassage;
 using Ecosim.Experiments.Analyses.Optimum;
+using Ecosim.Experiments.Analyses.Persistence;
 using Ecosim.Experiments.Analyses.Stationary;
 using Ecosim.Experiments.Analyses.Thresholds;
 using Ecosim.Experiments.Analyses.Trajectories;
+using Ecosim.Experiments.Analyses.Viability;
 using Ecosim.Experiments.Input;
 using Ecosim.Experiments.Input.Toml;
 using Ecosim.Experiments.Planning;
@@ -43,8 +45,10 @@ internal abstract class Analysis
             Reader("first_passage", PassageOptions.Keys, (table, study) => new PassageAnalysis(table, study)),
             Reader("trajectories", TrajectoryOptions.Keys, (table, study) => new TrajectoryAnalysis(table, study)),
             Reader("equilibria", EquilibriaAnalysis.Keys, (table, study) => new EquilibriaAnalysis(table, study)),
+            Reader("persistence", PersistenceAnalysis.Keys, (table, study) => new PersistenceAnalysis(table, study)),
             Reader("thresholds", ThresholdsAnalysis.Keys, (table, study) => new ThresholdsAnalysis(table, study)),
             Reader("optimum", OptimumAnalysis.Keys, (table, study) => new OptimumAnalysis(table, study)),
+            Reader("viability", ViabilityOptions.Keys, (table, study) => new ViabilityAnalysis(table, study)),
         ]);
 
     public string Name => _section.Name;
@@ -69,6 +73,9 @@ internal abstract class Analysis
 
     /// <summary>What it observes along the paths, or the condition that ends them.</summary>
     protected virtual IReadOnlyList<Expr> Watched => [];
+
+    /// <summary>Whether its simulations have no step.</summary>
+    protected virtual bool IsExact => Study.Model.IsExact;
 
     /// <summary>The expressions of the <c>[averaging]</c> table, if that method is used.</summary>
     protected IEnumerable<Expr> BaseExpressions =>
@@ -137,7 +144,7 @@ internal abstract class Analysis
             else if (at is not null && method != Method.Deterministic)
                 rows.Judge(method, Study.Preparer.JudgeNoise(at));
 
-            if (Study.Model.IsExact && method is Method.MonteCarlo or Method.Splitting)
+            if (IsExact && method is Method.MonteCarlo or Method.Splitting)
                 rows.MarkExact(method);
         }
 

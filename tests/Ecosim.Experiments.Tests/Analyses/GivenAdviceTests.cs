@@ -60,10 +60,12 @@ public class GivenAdviceTests
         AssertNote("unavailable", "does not hold at the start", model.Given("x > 10", method).Estimate("decay_rate"));
     }
 
-    [Fact]
-    public void Averaging_refuses_the_condition()
+    [Theory]
+    [InlineData("averaging")]
+    [InlineData("linear-noise")]
+    public void An_approximation_refuses_the_condition(string method)
     {
-        var results = Direct.Run("model = 'habitat-complexity'\n[stationary]\ngiven = 'x > 20'\nmethods = 'averaging'");
+        var results = Direct.Run($"model = 'habitat-complexity'\n[stationary]\ngiven = 'x > 20'\nmethods = '{method}'");
 
         AssertNote("unavailable", "cannot take 'given'", results.Estimate("mean", "x"));
     }

@@ -28,6 +28,7 @@ internal sealed class StationaryAnalysis : Analysis
     private readonly StationaryOptions _options;
     private readonly Dictionary<Method, Lazy<ILawSimulation>> _simulations;
     private readonly Dictionary<Method, Lazy<ILawSolver>> _solvers = [];
+    private readonly Lazy<LinearNoiseMethod> _linearNoise;
 
     /// <summary>The solvers that can take <c>given</c>. Any other refuses it.</summary>
     private readonly Dictionary<Method, Lazy<ILawSolver>> _conditionedSolvers = [];
@@ -40,13 +41,15 @@ internal sealed class StationaryAnalysis : Analysis
             Simulations.TauLeaping,
             Offer.FokkerPlanck,
             EquationSolvers.MasterEquation,
-            Offer.Averaging
+            Offer.Averaging,
+            LinearNoiseMethod.Offer
         )
     {
         _options = StationaryOptions.Read(section, study);
         _simulations = Simulations.For(study.Model, SimulationOf);
         _solvers[Method.FokkerPlanck] = new(() => EquationSolvers.FokkerPlanck(study.Model, _options.Observables));
         _solvers[Method.MasterEquation] = new(() => new MasterLaw(study.Model, _options.Observables));
+        _linearNoise = new(() => new LinearNoiseMethod(study.Model, _options));
         if (study.Base is { } declared)
             _solvers[Method.Averaging] = new(() => new AveragedLaw(study.Model, declared, _options.Observables));
 
@@ -64,9 +67,13 @@ internal sealed class StationaryAnalysis : Analysis
     public override IEnumerable<Expr> Expressions => [.. Study.Model.Expressions, .. Watched, .. BaseExpressions];
 
     public override IEnumerable<Table> Tables =>
-        _options.Joint is null
-            ? [Table.Estimates, Table.Densities, Table.Settings]
-            : [Table.Estimates, Table.Densities, Table.Settings, Table.JointDensities];
+        [
+            Table.Estimates,
+            Table.Densities,
+            Table.Settings,
+            .. _options.Joint is null ? [] : new[] { Table.JointDensities },
+            .. Methods.Contains(Method.LinearNoise) ? new[] { Table.Covariances } : [],
+        ];
 
     protected override IReadOnlyList<Expr> Watched =>
         _options.Given is { } given ? [.. _options.Observables, given.Condition] : _options.Observables;
@@ -113,6 +120,12 @@ internal sealed class StationaryAnalysis : Analysis
 
         if (method.IsSimulation())
             return await _simulations[method].Value.Run(at, rounds, rows);
+
+        if (method == Method.LinearNoise)
+        {
+            _linearNoise.Value.Run(at, rows, rounds.Cancellation);
+            return null;
+        }
 
         var solver = _options.Given is null ? _solvers[method] : _conditionedSolvers[method];
         try

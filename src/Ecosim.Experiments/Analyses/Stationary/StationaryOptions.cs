@@ -91,7 +91,12 @@ internal sealed record StationaryOptions(
 
     private static SamplingOptions ReadConditioned(Section section, Study study)
     {
-        var sampling = SamplingOptions.Read(section, study, firstPaths: Census.UsualPaths, Census.UsualPaths);
+        var sampling = SamplingOptions.Read(
+            section,
+            study,
+            firstPaths: Census.UsualPaths,
+            usualPaths: Census.UsualPaths
+        );
         if (sampling.Accuracy.Paths >= Census.FewestPaths)
             return sampling;
 
