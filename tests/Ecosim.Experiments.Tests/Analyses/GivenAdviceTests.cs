@@ -77,7 +77,7 @@ public class GivenAdviceTests
     [InlineData("given = 'caught < 5 and x > 0'", "cannot read a tally")]
     [InlineData("given = 'x > 0'; observe = ['caught']", "a tally has no law")]
     [InlineData("given = 'x > z'", "cannot read a coloured noise")]
-    [InlineData("given = 'x > 0'; paths = 100", "at least 128")]
+    [InlineData("given = 'x > 0'; paths = 50", "at least 64")]
     public void Bad_input_names_its_cause(string keys, string cause)
     {
         var model = Epidemic

@@ -7,11 +7,13 @@ internal readonly record struct Census(int Populations, int Size)
     /// <summary>The paths when none are asked for: sixteen populations of 256.</summary>
     public const int UsualPaths = 4096;
 
-    /// <summary>Two populations of the least size, which just give an error.</summary>
-    public const int FewestPaths = 2 * LeastSize;
+    /// <summary>They make two populations, which just give an error.</summary>
+    public const int FewestPaths = 64;
 
-    /// <summary>One full set of lanes. A far smaller population is soon lost as a whole.</summary>
-    public const int LeastSize = 64;
+    /// <summary>
+    /// A population has at least so many paths, where they suffice. A far smaller one is soon lost as a whole.
+    /// </summary>
+    public const int FullLanes = 64;
 
     /// <summary>With so many, Student's interval is only 9% wider than a normal one.</summary>
     public const int UsualPopulations = 16;
@@ -27,7 +29,7 @@ internal readonly record struct Census(int Populations, int Size)
     /// </summary>
     public static Census Of(int paths)
     {
-        int populations = Math.Min(paths / LeastSize, UsualPopulations);
+        int populations = Math.Clamp(paths / FullLanes, 2, UsualPopulations);
         if (paths > UsualPaths)
         {
             populations = Math.Max(

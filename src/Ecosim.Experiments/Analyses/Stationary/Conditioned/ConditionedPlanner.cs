@@ -152,7 +152,7 @@ internal sealed class ConditionedPlanner(
         double[] initial = ordinary.Observe(at.Inputs, at.Start);
         var kinds = ordinary.KindsAt(at);
         Axis[]? axes = null;
-        int size = Census.LeastSize;
+        int size = Census.FullLanes;
         double window = 0;
         for (int attempt = 0; ; attempt++)
         {
