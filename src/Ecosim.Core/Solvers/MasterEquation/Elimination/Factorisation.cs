@@ -1,4 +1,5 @@
 using Ecosim.Core.Expressions;
+using Ecosim.Core.Solvers.Densities;
 
 namespace Ecosim.Core.Solvers.MasterEquation.Elimination;
 
@@ -44,6 +45,21 @@ internal sealed class Factorisation
         foreach (var factor in _factors)
             factor.PassForward(values);
         return PassBack(values);
+    }
+
+    /// <summary>
+    /// For a block that paths leave: the mean reward that a path from each node gathers until it does.
+    /// </summary>
+    /// <param name="rates">The reward for a unit of time at each node.</param>
+    public Wide[] RewardsFrom(Wide[] rates)
+    {
+        Wide[] values = [.. rates];
+        foreach (var factor in _factors)
+            factor.GatherForward(values);
+        for (int k = _factors.Count - 1; k >= 0; k--)
+            _factors[k].GatherBack(values);
+
+        return values;
     }
 
     /// <summary>For a closed block: the stationary probability of each node.</summary>
@@ -118,7 +134,11 @@ internal sealed class Factorisation
         where TFront : IFront<TFront>
     {
         int node = stage.Nodes[pivot];
-        front.AddExit(pivot, _block.Exits[node], _block.Exits[node] + _block.Outward.Total(node));
+        double exit = _block.Exits[node] - _block.Shift;
+        double total = exit + _block.Outward.Total(node);
+        front.AddExit(pivot, exit, total);
+        if (InverseIteration.NeedsOwnTotal(_block.Shift, total))
+            front.UseOwnTotal(pivot, total);
 
         var targets = _block.Outward.Targets(node);
         var ratesOut = _block.Outward.Rates(node);
