@@ -26,6 +26,7 @@ internal static class Coverage
     {
         WithDefaults();
         WithPrecision();
+        PersistenceCoverage.Run();
         StepError(n: 0.15, level: 0.5, exactTime: 39.849, exactSd: 90.442);
         StepError(n: 0.3, level: 0.5, exactTime: 201.02, exactSd: 65.496);
         StepError(n: 0.6, level: 0.1, exactTime: 31.100, exactSd: 51.244);
@@ -96,6 +97,6 @@ internal static class Coverage
     }
 
     private static double RelativeError(Row estimate, double exact) => (estimate.Value / exact) - 1;
-
-    private sealed record Known(string Quantity, double Exact);
 }
+
+internal sealed record Known(string Quantity, double Exact);

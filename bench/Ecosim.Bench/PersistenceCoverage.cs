@@ -46,26 +46,47 @@ internal static class PersistenceCoverage
         to = 1
         """;
 
+    private const string Minimum = """
+        [model]
+        calculus = "ito"
+        noise.w = { kind = "white" }
+        species.x = { initial = 1, rate = "0.02*x + 0.2*x*w" }
+        [viability]
+        duration = 20
+        levels = { x = 0.5 }
+        """;
+
+    private const string Survivors = """
+        [model]
+        species.x.initial = 10
+        events.infection = { rate = "1.5*x*(1 - x/30)", change = { x = 1 } }
+        events.recovery = { rate = "x", change = { x = -1 } }
+        [stationary]
+        given = "x > 0"
+        """;
+
     public static void Run()
     {
-        Cover("a predator's invasion rate", Predator, "invasion_rate", 0.00573608);
-        Cover("two patches' invasion rate", Patches, "invasion_rate", 0.0148127);
-        Cover("a critical strength of noise", NoiseThreshold, "critical_value", 0.6);
+        Cover("a predator", Predator, new Known("invasion_rate", 0.00573608));
+        Cover("two patches", Patches, new Known("invasion_rate", 0.0148127));
+        Cover("a threshold in the noise", NoiseThreshold, new Known("critical_value", 0.6));
+        Cover("geometric motion", Minimum, new("minimum", 0.553606254), new("risk", 0.438362051));
+        Cover("an epidemic given survival", Survivors, new("mean", 8.61022864), new("decay_rate", 0.0360417895));
     }
 
-    private static void Cover(string what, string toml, string quantity, double exact)
+    private static void Cover(string model, string toml, params Known[] all)
     {
-        var runs = Enumerable
-            .Range(1, Seeds)
-            .AsParallel()
-            .AsOrdered()
-            .Select(seed => Direct.Run($"seed = {seed}\n{toml}"));
-        Row[] estimates = [.. runs.Select(run => run.Estimate(quantity))];
-        ShowPercent(
-            $"{what}, covered",
-            estimates.Average(one => one["low"] <= exact && exact <= one["high"] ? 1.0 : 0)
-        );
-        Show($"{what}, bias in standard errors", estimates.Average(one => (one.Value - exact) / one["std_error"]));
-        ShowPercent($"{what}, flagged", estimates.Average(one => one.Status == "ok" ? 0.0 : 1));
+        var seeds = Enumerable.Range(1, Seeds).AsParallel().AsOrdered();
+        Results[] runs = [.. seeds.Select(seed => Direct.Run($"seed = {seed}\n{toml}"))];
+        foreach (var (quantity, exact) in all)
+        {
+            Row[] estimates = [.. runs.Select(run => run.Estimate(quantity))];
+            string what = $"{model}, {quantity}";
+            ShowPercent($"{what}: covered", Share(one => one["low"] <= exact && exact <= one["high"]));
+            ShowPercent($"{what}: flagged", Share(one => one.Status != "ok"));
+            Show($"{what}: bias in standard errors", estimates.Average(one => (one.Value - exact) / one["std_error"]));
+
+            double Share(Func<Row, bool> holds) => (double)estimates.Count(holds) / Seeds;
+        }
     }
 }

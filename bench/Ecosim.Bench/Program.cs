@@ -9,7 +9,6 @@ var benchmarks = new Dictionary<string, Action<Rig>>
     ["solvers"] = rig => new Solvers(rig).Run(),
     ["cluster"] = Recovery.Run,
     ["coverage"] = _ => Coverage.Run(),
-    ["persistence"] = _ => PersistenceCoverage.Run(),
 };
 string[] chosen = args.Length > 1 ? args[1..] : [.. benchmarks.Keys];
 

@@ -42,6 +42,8 @@ public static class Phrases
     /// <summary>A value to the digits that its error supports.</summary>
     public static string Measured(double value, double error)
     {
+        if (double.IsNegativeInfinity(value))
+            return "-infinite";
         if (!double.IsFinite(value))
             return double.IsNaN(value) ? "-" : "infinite";
         bool showsError = value != 0 && error > NegligibleError * Math.Abs(value);

@@ -10,6 +10,10 @@ internal static class Cancellations
     /// <summary>A sum below this share of its terms is zero but for rounding.</summary>
     private const double Rounding = 1e-14;
 
+    // A rewritten sum is tried with each other species at the first size, and must then be right to the second share.
+    private const double Trace = 1e-30;
+    private const double FewDigits = 1e-6;
+
     /// <summary>Whole powers up to this are split as products, which allows a negative base.</summary>
     private const int MostFactors = 8;
 
@@ -18,8 +22,8 @@ internal static class Cancellations
     {
         var search = new Search([.. functions]);
         foreach (string name in species)
-            search = search.Without([name]);
-        return search.Without([.. species]).Functions;
+            search = search.Without([name], species);
+        return search.Without([.. species], species).Functions;
     }
 
     private static Split SplitOf(Expr node, Split[] x) =>
@@ -111,7 +115,7 @@ internal static class Cancellations
         public Expr[] Functions { get; }
 
         /// <summary>The search among the functions once they are accurate for these species.</summary>
-        public Search Without(HashSet<string> rare)
+        public Search Without(HashSet<string> rare, IReadOnlyList<string> species)
         {
             double[] arbitrary = Arbitrary.Moderate(_symbols.Length);
             double[] atZero = _evaluator.Evaluate([
@@ -124,6 +128,9 @@ internal static class Cancellations
             var onRare = Graph.Contains(suspects, rare.Contains);
             var splits = Graph.Fold<Split>(suspects, (node, x) => onRare[node] ? SplitOf(node, x) : new(node, node, 0));
             var confirmed = suspects.Where(sum => onRare[sum] && BasesCancel(splits[sum], splits[sum[0]])).ToHashSet();
+            confirmed.RemoveWhere(sum =>
+                species.Except(rare).Any(other => IsSpoiltWithout(other, sum, splits[sum].Rest))
+            );
             return confirmed.Count == 0 ? this : new Search(Graph.FoldRoots<Expr>(Functions, Rewrite));
 
             bool BasesCancel(Split sum, Split term)
@@ -138,6 +145,20 @@ internal static class Cancellations
                     return splits[node].WithoutBase;
                 return operands.Length == 0 ? node : Expr.Make(node.Op, operands);
             }
+        }
+
+        /// <summary>Whether the rest alone loses digits that the whole sum has, when another species is rare.</summary>
+        private bool IsSpoiltWithout(string other, Expr sum, Expr rest)
+        {
+            double[] values =
+            [
+                .. _symbols.Zip(Arbitrary.Moderate(_symbols.Length), (name, value) =>
+                    name == other ? Trace * value : value
+                ),
+            ];
+            double[] found = new Evaluator(_symbols, [sum, sum[0], rest]).Evaluate(values);
+            bool hasDigits = Math.Abs(found[0]) > FewDigits * Math.Abs(found[1]);
+            return hasDigits && Math.Abs(found[2] - found[0]) > FewDigits * Math.Abs(found[0]);
         }
 
         private static bool Cancels(double sum, double term) => Math.Abs(sum) < Rounding * Math.Abs(term);

@@ -15,6 +15,7 @@ internal sealed class ItoSystem
 
     /// <summary>The columns as they were typed, which is the form to differentiate.</summary>
     private readonly Expr[][] _typedColumns;
+    private readonly Expr[] _withoutWhite;
     private readonly Expr[][][] _noiseResponses;
 
     public ItoSystem(Model model)
@@ -30,10 +31,8 @@ internal sealed class ItoSystem
         _noiseResponses = [.. _typedColumns.Select(ResponsesTo)];
         RootArguments = _roots.ArgumentsIn(_typedColumns.SelectMany(column => column));
 
-        Drift = Graph.Substitute(rates, model.White.ToDictionary(noise => noise.Name, _ => Expr.Zero));
-        Drift = Cancellations.Remove(Drift, model.SpeciesNames);
-        if (model.Calculus == Calculus.Stratonovich)
-            Drift = WithStratonovichCorrection(Drift);
+        _withoutWhite = Graph.Substitute(rates, model.White.ToDictionary(noise => noise.Name, _ => Expr.Zero));
+        Drift = InItosSense(Cancellations.Remove(_withoutWhite, model.SpeciesNames));
 
         var species = Enumerable.Range(0, Size);
         PerCapita = [.. species.Select(PerCapitaDrift)];
@@ -48,6 +47,11 @@ internal sealed class ItoSystem
     public int Sources => _typedColumns.Length;
 
     public Expr[] Drift { get; }
+
+    /// <summary>
+    /// The same before its <see cref="Cancellations"/> are removed, which is the form to take species out of.
+    /// </summary>
+    public Expr[] TypedDrift => field ??= InItosSense(_withoutWhite);
 
     /// <summary>bⱼ for each source j. A root of a function of the species is zero where that is negative.</summary>
     public Expr[][] Diffusion { get; }
@@ -162,9 +166,12 @@ internal sealed class ItoSystem
         return [.. _typedColumns.Select(other => _roots.Regularised(Derivatives.Along(other, direction)))];
     }
 
-    /// <summary>a = f + ½ Σⱼ Lⱼ bⱼ.</summary>
-    private Expr[] WithStratonovichCorrection(Expr[] drift)
+    /// <summary>From Stratonovich's, a = f + ½ Σⱼ Lⱼ bⱼ.</summary>
+    private Expr[] InItosSense(Expr[] drift)
     {
+        if (Model.Calculus == Calculus.Ito)
+            return drift;
+
         foreach (var column in _typedColumns)
         {
             var correction = _roots.Floored(Derivatives.Along(column, Direction(column)), CorrectionFloor);

@@ -76,7 +76,29 @@ public class CriticalValueTests
     {
         var critical = Run(["y = 1: y*(2 - p - y)"], keys: Range).Estimate("critical_value");
         Assert.Equal("unavailable", critical.Status);
-        Assert.Equal("y can invade for p from 0 to 1, so there is no critical value.", critical.Note);
+        Assert.Equal("y can invade at any scanned p from 0 to 1, so no critical value was found.", critical.Note);
+    }
+
+    [Fact]
+    public void A_narrow_window_round_the_points_own_value_is_found()
+    {
+        var results = Run(["y = 1: y*(exp(-((p - 0.4)/0.01)^2) - 0.5 - y)"], keys: Range);
+        Row[] found = [.. results["estimates"].Skip(1)];
+        double reach = 0.01 * Math.Sqrt(Math.Log(2));
+        Assert.Equal(["ok", "ok"], found.Select(row => row.Status));
+        Near.Relative(0.4 - reach, found[0].Value, 1e-10);
+        Near.Relative(0.4 + reach, found[1].Value, 1e-10);
+    }
+
+    [Fact]
+    public void The_range_may_be_far_too_wide_or_end_where_the_model_has_no_meaning()
+    {
+        var tiny = Run(["y = 1: y*(sqrt(p) - 1e-4 - y)"], keys: Range).Estimate("critical_value");
+        Near.Relative(1e-8, tiny.Value, 1e-6);
+        Assert.Equal("ok", tiny.Status);
+
+        string[] pulsed = ["y = 1: y*(2 - y)", "every = 'p', set = { y = 'y/2' }"];
+        Meets(Math.Log(2) / 2, Run(pulsed, keys: Range).Estimate("critical_value"));
     }
 
     [Fact]

@@ -82,4 +82,15 @@ public class ExtinctionTests
 
         Assert.Contains(cause, error.Message);
     }
+
+    [Theory]
+    [InlineData("1e-4 - 10*x", true)]
+    [InlineData("-10*x", false)]
+    public void A_species_with_an_inflow_is_not_called_lost(string rate, bool isFed)
+    {
+        var share = Direct.Run($"{Typed.One(rate, 1e4)}\n[trajectories]\nduration = 5").Estimate("extinct_share");
+        Assert.Equal(1, share.Value);
+        Assert.Equal(isFed, share.Note.Contains("not gone for good"));
+        Assert.Equal(!isFed, share.Note.Contains("has died out"));
+    }
 }

@@ -43,6 +43,45 @@ public class InvaderTests
         Meets(Math.Sqrt(0.99 * 4) - 1, results.Estimate("invasion_rate", "I+V"));
     }
 
+    [Theory]
+    [InlineData("", "I+J")]
+    [InlineData(" + 0.2*(S + I)*(1 - (S + I))", "S+I I+J")]
+    public void The_infected_can_vanish_with_their_hosts_or_with_the_other_infected(string births, string expected)
+    {
+        string[] lines =
+        [
+            $"S = 0.9: 0.1*I - 0.3*S*J{births}",
+            "I = 0.1: 0.3*S*J - 0.1*I",
+            "T = 0.9: 0.1*J - 0.3*T*I",
+            "J = 0.1: 0.3*T*I - 0.1*J",
+        ];
+        var results = Run(lines);
+        Assert.Equal(expected, NamesIn(results));
+        Meets(0.2, results.Estimate("invasion_rate", "I+J"));
+    }
+
+    [Theory]
+    [InlineData("3*x + y", "4*x", 1, 1)]
+    [InlineData("2*y - x", "y", 1, 1)]
+    [InlineData("-3*x - y", "-x - 4*y", 3, 2)]
+    public void A_resident_frequency_is_one_without_the_invader(string ofX, string ofY, double rateOfX, double rateOfY)
+    {
+        string mean = $"(x*({ofX}) + y*({ofY}))";
+        var results = Run([$"x = 0.3: x*({ofX} - {mean})", $"y = 0.7: y*({ofY} - {mean})"]);
+        Meets(rateOfX, results.Estimate("invasion_rate", "x"));
+        Meets(rateOfY, results.Estimate("invasion_rate", "y"));
+    }
+
+    [Fact]
+    public void Each_species_in_a_lottery_has_a_rate()
+    {
+        const string Year = "x = '0.8*x + 0.4*x/(2*x + y)', y = '0.8*y + 0.2*y/(2*x + y)'";
+        var results = Run(["x = 0.5: 0", "y = 0.5: 0", $"every = 1, set = {{ {Year} }}"]);
+        Meets(Math.Log(1.2), results.Estimate("invasion_rate", "x"));
+        Meets(Math.Log(0.9), results.Estimate("invasion_rate", "y"));
+        Meets(0.2, Rate("x", ["x = 0.5: 0.4*x/(2*x + y) - 0.2*x", "y = 0.5: 0.2*y/(2*x + y) - 0.2*y"]));
+    }
+
     [Fact]
     public void A_patch_that_is_fed_has_a_rate_of_its_own()
     {
@@ -77,6 +116,12 @@ public class InvaderTests
     [InlineData("x*log(100/x)", "", double.PositiveInfinity, "no upper bound")]
     [InlineData("x*(1 - x/100) - 5", "", double.NegativeInfinity, "fixed quota")]
     [InlineData("x*(1 - x/100)", "every = 1, set = { x = 'max(x - 5, 0)' }", double.NegativeInfinity, "leaves nothing")]
+    [InlineData(
+        "0",
+        "every = 1, set = { x = 'x*max(0, normal(1.2, 1))/(1 + x)' }",
+        double.NegativeInfinity,
+        "leave nothing"
+    )]
     public void A_rate_without_a_bound_says_why(string rate, string happening, double expected, string cause)
     {
         var estimate = Rate("x", [$"x = 50: {rate}", happening]);
@@ -96,7 +141,12 @@ public class InvaderTests
     [InlineData("several stable states", "x = 1: x*(1 - x/10)*0.5 - x^2/(1 + x^2)", "y = 1: y*(x - 2)")]
     [InlineData("x would die out even without y", "x = 50: x*(1 - x/100) + 2*x*w", "y = 1: y*(0.01*x - 0.1)")]
     [InlineData("x would die out even without y", "x = 50: x*(-0.1 - x - y)", "y = 1: y*(1 - x - y)")]
-    [InlineData("which is the rarer", "y = 1: y*(1 - y) - 2*x*y/(x + y)", "x = 1: x*(y/(x + y) - 0.5)")]
+    [InlineData("heavy tail", "x = 1: 0.1 - 0.1*x + 2*x*w", "y = 1: y*(0.6*x - 0.5)")]
+    [InlineData(
+        "-1 while x is the commoner, and 1 once",
+        "y = 1: y*(1 - y) - 2*x*y/(x + y)",
+        "x = 1: x*(y/(x + y) - 0.5)"
+    )]
     [InlineData("give it a noise of its own", "y = 9: y*(0.1 - y/100) + sqrt(y + 0.09*y^2)*w")]
     public void A_rate_that_does_not_settle_the_matter_warns(string cause, params string[] lines)
     {

@@ -206,6 +206,8 @@ public class InvasionRateTests
 
     [Theory]
     [InlineData("x*(1 - (x/100)^0.3)", 1)]
+    [InlineData("0.5*x*(1 - (x/100)^0.01) - 0.47*x", 0.03)]
+    [InlineData("x*(1 - (x/100)^(p/100))", 1)]
     [InlineData("2*(1 - exp(-x)) - x", 1)]
     [InlineData("min(3*x, 5) - x", 2)]
     [InlineData("x*(1 - x) - 2*x^2/(1 + x^2)", 1)]

@@ -78,4 +78,24 @@ public class PassageTests
         Near.Sampled(expected, time, widest: 0.005);
         Assert.True(time.Status == "ok", time.Note);
     }
+
+    [Theory]
+    [InlineData("z >= 2.5", "")]
+    [InlineData("x >= 1", "events.flood = { when = 'z >= 2.5', set = { x = 1 } }")]
+    public void A_coloured_noise_can_touch_its_level_between_steps(string until, string events)
+    {
+        // From its stationary law, the mean time is the integral of Φ²/φ up to the level.
+        var results = Direct.Run(
+            $$"""
+            [model]
+            noise.z = { kind = "coloured", variance = 1, correlation_time = 1 }
+            species.x = { initial = 0, rate = "0*z" }
+            {{events}}
+            [first_passage]
+            until = "{{until}}"
+            paths = 10000
+            """
+        );
+        Near.Sampled(26.0885, results.Estimate("mfpt"));
+    }
 }

@@ -59,8 +59,8 @@ internal static class Frequencies
     private static Dictionary<string, Expr> Scaling(string[] names, Model model)
     {
         var initialSum = Expr.Sum(model.Species.Where(one => names.Contains(one.Name)).Select(one => one.Initial));
-        var factor = initialSum / Expr.Sum(names.Select(Expr.Symbol));
-        return names.ToDictionary(name => name, name => factor * Expr.Symbol(name));
+        var sum = Expr.Sum(names.Select(Expr.Symbol));
+        return names.ToDictionary(name => name, name => initialSum * (Expr.Symbol(name) / sum));
     }
 
     private static bool AreFrequencies(string[] names, LastingTerms terms, RareProbe probe)

@@ -77,7 +77,8 @@ internal sealed class RareGrowth
         var onShares = Shares.Zip(after, (share, value) =>
             new Effect(share.Name, Expr.If(factor, value / factor, 1), Replaces: true)
         );
-        return ([.. onShares], [new Effect(Tally, Expr.Make(Op.Log, factor))]);
+        var gain = Expr.If(Expr.Zero.Below(factor), Expr.Make(Op.Log, factor), double.NaN);
+        return ([.. onShares], [new Effect(Tally, gain)]);
     }
 
     /// <summary>A function of an event's draws, with the demographic ones at their means.</summary>

@@ -72,7 +72,8 @@ internal sealed class RareModel
     /// Whether a run broke down because an event left nothing of the invader, which has no logarithm.
     /// </summary>
     public static bool IsWipeOut(string cause) =>
-        cause.Contains(RareGrowth.Tally, StringComparison.Ordinal) && cause.Contains("event", StringComparison.Ordinal);
+        cause.Contains($"gives {RareGrowth.Tally}", StringComparison.Ordinal)
+        || cause.Contains($"makes of {RareGrowth.Tally}", StringComparison.Ordinal);
 
     /// <summary>The inputs and the start of <see cref="Model"/>, from those of the whole model.</summary>
     public (double[] Inputs, double[] Start) At(double[] inputs, double[] start)
@@ -135,7 +136,7 @@ internal sealed class RareModel
         var noise = _whole.White.Select(one =>
             species.Rate.Derivative(one.Name) * one.Intensity.Sqrt() * Expr.Symbol(one.Name)
         );
-        return species with { Rate = Alone(system.Drift[position] + Expr.Sum(noise)) };
+        return species with { Rate = Alone(system.TypedDrift[position] + Expr.Sum(noise)) };
     }
 
     /// <summary>

@@ -29,7 +29,7 @@ internal sealed class Community(Model model, long seed, SamplingOptions sampling
     public InvaderFinder Finder(double[] parameters)
     {
         double[] inputs = _preparer.Bare(parameters);
-        return new InvaderFinder(TermsAt(inputs, isNoiseFree: false), inputs);
+        return new InvaderFinder(Plain(inputs).Terms, inputs);
     }
 
     /// <summary>
@@ -50,7 +50,11 @@ internal sealed class Community(Model model, long seed, SamplingOptions sampling
 
     public Invasion Invasion(Method method, Invader invader, Situation at)
     {
-        var terms = TermsAt(at.Inputs, isNoiseFree: method == Method.Deterministic);
+        var noisy = WithFrequencies(Plain(at.Inputs), invader, at.Inputs);
+        var terms =
+            method == Method.Deterministic
+                ? Known($"{noisy.Key}, without noise", () => NoiseFree.Of(noisy.Terms.Model)).Terms
+                : noisy.Terms;
         var form = new RareForm(terms, invader, at.Inputs);
         var solvers = _solvers.GetOrAdd((terms, form.Key), _ => new(Compile));
         return new Invasion(this, method, form, solvers, at);
@@ -59,19 +63,24 @@ internal sealed class Community(Model model, long seed, SamplingOptions sampling
     }
 
     /// <summary>A parameter that is zero takes its terms away, and with them perhaps a link between species.</summary>
-    private LastingTerms TermsAt(double[] inputs, bool isNoiseFree)
+    private Variant Plain(double[] inputs)
     {
         string[] zeros = [.. model.Parameters.Where((_, k) => inputs[k] == 0)];
         var values = zeros.ToDictionary(name => name, _ => Expr.Zero);
-        string key = string.Join(" ", zeros);
-        var plain = Known(key, () => model.Substitute(model.Parameters, values));
-
-        var sets = Frequencies.Find(plain, inputs);
-        key += string.Concat(sets.Select(names => $", {string.Join("+", names)}"));
-        var scaled = Known(key, () => Frequencies.Scaled(plain.Model, sets));
-        return isNoiseFree ? Known($"{key}, without noise", () => NoiseFree.Of(scaled.Model)) : scaled;
-
-        LastingTerms Known(string form, Func<Model> make) =>
-            _terms.GetOrAdd(form, _ => new(() => new LastingTerms(make()))).Value;
+        return Known(string.Join(" ", zeros), () => model.Substitute(model.Parameters, values));
     }
+
+    /// <summary>Frequencies keep their sum, unless it is all of them that are rare.</summary>
+    private Variant WithFrequencies(Variant plain, Invader invader, double[] inputs)
+    {
+        var sets = Frequencies.Find(plain.Terms, inputs).FindAll(names => names.Except(invader.Missing).Any());
+        string key = plain.Key + string.Concat(sets.Select(names => $", {string.Join("+", names)}"));
+        return Known(key, () => Frequencies.Scaled(plain.Terms.Model, sets));
+    }
+
+    private Variant Known(string key, Func<Model> make) =>
+        new(key, _terms.GetOrAdd(key, _ => new(() => new LastingTerms(make()))).Value);
+
+    /// <summary>The model as it was rewritten for some points.</summary>
+    private sealed record Variant(string Key, LastingTerms Terms);
 }

@@ -33,7 +33,7 @@ internal sealed record Growth(Estimate Rate, Residence? Residence = null)
     public static Growth Infinite(string invader, double rate, string cause)
     {
         string reach = rate < 0 ? " A larger population may still last: see [viability]." : "";
-        var verdict = Verdict.Warning($"{cause}, so the rate is infinite.{reach}");
+        var verdict = Verdict.Warning($"{cause}, so the rate is {(rate < 0 ? "minus infinity" : "infinite")}.{reach}");
         return new Growth(new Estimate(invader, Quantity.InvasionRate, rate).With(verdict));
     }
 

@@ -60,7 +60,8 @@ internal sealed class TrajectoryMonteCarlo(Model model, long seed, TrajectoryOpt
         var incidents = new IncidentNotes(model, setup.Paths, tally.Incidents);
         var doubts = incidents.OnAll().And(Steps.Judge(dt, Scales.Limits(at.Inputs, tally.Visited).Needed));
         var whole = new WholeNumbers(model, at.Inputs, at.Start);
-        var extinctions = new Extinctions(model, at.Start, Duration);
+        var met = setup.Extinctions.Where((_, k) => tally.Extinct[k] > 0);
+        var extinctions = new Extinctions(model, at, Duration, met);
         foreach (var (rule, extinct) in setup.Extinctions.Zip(tally.Extinct))
             extinctions.AddSampled(rule, extinct, options.Paths);
 

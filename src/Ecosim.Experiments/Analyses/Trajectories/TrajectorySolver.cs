@@ -2,6 +2,7 @@ using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Models.Events;
+using Ecosim.Core.Simulation.Trajectories;
 using Ecosim.Core.Solvers.Ode;
 using Ecosim.Core.Solvers.Pulses;
 using Ecosim.Experiments.Planning;
@@ -150,13 +151,13 @@ internal sealed class TrajectorySolver
 
     private Extinctions FindExtinct(Situation at, CheckedSolution solution)
     {
-        var extinctions = new Extinctions(_model, at.Start, _options.Times[^1]);
-        foreach (var rule in _options.ExtinctionLevels.At(_model, at, isMeanField: _model.Has(Occasion.Random)))
-        {
-            if (rule.Holds(solution.Flow[rule.Species], solution.PeakOf(rule.Species)))
-                extinctions.AddCertain(rule);
-        }
-
+        var rules = _options.ExtinctionLevels.At(_model, at, isMeanField: _model.Has(Occasion.Random));
+        Extinction[] met = Array.FindAll(rules, rule =>
+            rule.Holds(solution.Flow[rule.Species], solution.PeakOf(rule.Species))
+        );
+        var extinctions = new Extinctions(_model, at, _options.Times[^1], met);
+        foreach (var rule in met)
+            extinctions.AddCertain(rule);
         return extinctions;
     }
 

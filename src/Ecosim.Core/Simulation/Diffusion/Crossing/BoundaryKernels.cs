@@ -22,7 +22,7 @@ internal sealed class BoundaryKernels
     {
         _system = system;
         Boundary = boundary;
-        _variances = system.Variance(boundary.Margins);
+        _variances = [.. boundary.Margins.Select(system.WanderingOf)];
         _gauged = boundary.StrictMargins(MayPassZero);
         GaugeNames = [.. Enumerable.Range(0, 2 * Count).Select(row => $"@gauge {row}")];
         Gauge = Scalar([.. _gauged, .. _variances]);
@@ -170,7 +170,7 @@ internal sealed class BoundaryKernels
     /// </summary>
     private Expr MayPassZero(Expr margin)
     {
-        var mayPass = _system.Variance([margin])[0];
+        var mayPass = _system.WanderingOf(margin);
 
         foreach (string name in Model.SpeciesNames.Where(name => !Model.IsSigned(name) && margin.Mentions([name])))
             mayPass += Expr.Symbol(name).AtMost(0) * Expr.Zero.Below(margin.Derivative(name));

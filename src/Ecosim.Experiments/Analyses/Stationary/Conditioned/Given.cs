@@ -44,7 +44,12 @@ internal sealed class Given
         if (condition.Mentions(model.TallyNames))
             throw typed.Error("the condition cannot read a tally, which has no long-run law");
         if (condition.Mentions([.. model.ColouredNames]))
-            throw typed.Error("the condition cannot read a coloured noise, which may break it unseen between steps");
+        {
+            throw typed.Error(
+                "the condition cannot read a coloured noise, since that starts at random and may break it at once"
+            );
+        }
+
         if (!condition.Mentions([.. model.SpeciesNames]))
             throw typed.Error("the condition mentions no species, so it is the same for every path");
         if (!condition.IsCondition || Boundary.Of(condition.Not(), model.StateNames) is not { } loss)
