@@ -102,6 +102,13 @@ public class CriticalValueTests
     }
 
     [Fact]
+    public void Any_quota_at_all_is_too_much_for_a_rare_population()
+    {
+        var critical = Run(["y = 1: y*(1 - y) - p"], keys: Range).Estimate("critical_value");
+        Assert.Matches(@"^y cannot invade at any scanned p.*only at p = 0\.$", critical.Note);
+    }
+
+    [Fact]
     public void A_jump_is_not_called_a_zero()
     {
         // The harvested resident collapses at its fold, p = 0.25, from a half to nothing.

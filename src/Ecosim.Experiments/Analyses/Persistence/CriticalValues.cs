@@ -97,6 +97,13 @@ internal sealed class CriticalValues(Variation varied, Community community)
             verdict = verdict.And(Verdict.Warning($"But at {where} the rate cannot be told from zero."));
         }
 
+        if (scan.Find(reading => reading.IsClear && reading.Rate * clear.Rate < 0) is { } end)
+        {
+            verdict = verdict.And(
+                new Verdict(Status.Ok, $"The sign differs only at {varied.Name} = {Numbers.Brief(end.At)}.")
+            );
+        }
+
         return verdict.And(JudgeGaps(scan));
     }
 

@@ -45,6 +45,8 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
         var (bracket, near) = await Narrow(scanned);
         if (near is null)
             return bracket.Left.At == varied.From || bracket.Right.At == varied.To ? null : Jump(bracket);
+        if (double.IsNaN(near.Rate))
+            return Rough(bracket, $"This is only the middle of a bracket. {near.Growth.Rate.Verdict.Note}");
 
         var sides = await Straddle(near, bracket.Slope, widest: scanned.Width);
         var slope = SlopeOf(sides, near);
@@ -52,7 +54,7 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
         {
             return Rough(
                 bracket,
-                $"The rate is too flat or too bent here to place its zero well. This is the middle of a bracket."
+                "The rate is too flat or too bent here to place its zero well. This is the middle of a bracket."
             );
         }
 
@@ -73,9 +75,23 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
         return new Mean(sides.Slope, Hypot(noise, middle.Rate - onLine) / sides.Width);
     }
 
+    /// <summary>Its errors are those of the rate there, over the slope.</summary>
+    private static Estimate CriticalValue(double value, Estimate rate, double steepness)
+    {
+        double halfWidth = (rate.High - rate.Low) / 2 / steepness;
+        return new Estimate(rate.Variable, Quantity.CriticalValue, value)
+        {
+            StdError = rate.StdError / steepness,
+            Low = value - halfWidth,
+            High = value + halfWidth,
+            StepError = rate.StepError / steepness,
+            Samples = rate.Samples,
+        };
+    }
+
     private static double Hypot(double a, double b) => Math.Sqrt((a * a) + (b * b));
 
-    /// <returns>The last bracket, and a reading beside the zero in it. That is null at a jump or a gap.</returns>
+    /// <returns>The last bracket, and a reading in it that is beside the zero or has no rate. Null at a jump.</returns>
     private async Task<(Bracket Bracket, Reading? Near)> Narrow(Bracket bracket)
     {
         double from = bracket.Left.At;
@@ -88,8 +104,6 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
         {
             double offset = search.Next();
             var trial = await read(from + offset, Effort.Rough);
-            if (double.IsNaN(trial.Rate))
-                return (bracket, null);
             if (!trial.IsClear)
                 return (bracket, trial);
             search.Add(offset, Finite(trial));
@@ -143,27 +157,13 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
             double ofSlope = Math.Abs(shift) * slope.StdError / steepness;
             double ofRate = reading.Growth.Error / steepness;
             value += shift;
-            if (
-                ofSlope > HarmlessShare * ofRate
-                && corrections < MostCorrections
-                && value > varied.From
-                && value < varied.To
-            )
-            {
-                continue;
-            }
 
-            double halfWidth = (rate.High - rate.Low) / 2 / steepness;
-            double widening = ofRate > 0 ? Hypot(ofRate, ofSlope) / ofRate : 1;
-            var estimate = new Estimate(rate.Variable, Quantity.CriticalValue, value)
+            bool isInRange = value > varied.From && value < varied.To;
+            if (ofSlope <= HarmlessShare * ofRate || corrections == MostCorrections || !isInRange)
             {
-                StdError = widening * rate.StdError / steepness,
-                Low = value - (widening * halfWidth),
-                High = value + (widening * halfWidth),
-                StepError = rate.StepError / steepness,
-                Samples = rate.Samples,
-            };
-            return (reading, estimate);
+                double widening = ofRate > 0 ? Hypot(ofRate, ofSlope) / ofRate : 1;
+                return (reading, CriticalValue(value, rate, steepness / widening));
+            }
         }
     }
 
@@ -177,7 +177,7 @@ internal sealed class Crossing(Variation varied, RateReader read, CancellationTo
     private Verdict? OnLargerNumbers(Bracket sides)
     {
         var declining = sides.Left.Rate < sides.Right.Rate ? sides.Left : sides.Right;
-        return new InvasionDoubts(declining.Invasion!, declining.Growth, cancellation).OnLargerNumbers();
+        return new AlleeEffect(declining.Invasion!, declining.Growth, cancellation).Judge();
     }
 
     private Estimate Jump(Bracket bracket) =>

@@ -10,11 +10,16 @@ namespace Ecosim.Experiments.Analyses.Persistence;
 /// <param name="Residence">Null unless the rate is a finite number.</param>
 internal sealed record Growth(Estimate Rate, Residence? Residence = null)
 {
+    /// <summary>A change in the rate matters if it is above this share of the rate.</summary>
+    private const double Material = 0.01;
+
     /// <summary>The paths, if it was sampled.</summary>
     public Sampling? Run { get; init; }
 
     /// <summary>The standard error of a sampled rate, or the error of a solved one.</summary>
     public double Error => Rate.StdError > 0 ? Rate.StdError : Rate.StepError;
+
+    public bool IsChangedBy(double change) => Math.Abs(change) > Error + (Material * Math.Abs(Rate.Value));
 
     public static Growth None(string invader, Verdict verdict) =>
         new(new Estimate(invader, Quantity.InvasionRate).With(verdict));

@@ -15,6 +15,8 @@ internal sealed record Invasion(
 {
     public string Name => Form.Invader.Name;
 
+    public double[] Parameters => Whole.Inputs[..Community.Model.Parameters.Count];
+
     public RareSolvers Solvers => Compiled.Value;
 
     /// <summary>The point in the rare model.</summary>
