@@ -51,6 +51,15 @@ internal sealed record Function(string Name, int Arguments, Func<Expr[], Expr> B
 
     public static Function? Find(string name) => Array.Find(All, function => function.Name == name);
 
+    /// <summary>The choice that a regime's number, from 0, points to.</summary>
+    public static Expr Pick(Expr regime, Expr[] choices)
+    {
+        var chosen = choices[^1];
+        for (int k = choices.Length - 2; k >= 0; k--)
+            chosen = Expr.If(regime.Below(k + 0.5), choices[k], chosen);
+        return chosen;
+    }
+
     public bool Accepts(int arguments) => TakesMore ? arguments >= Arguments : arguments == Arguments;
 
     private static Function OfOne(string name, Op op) => new(name, Arguments: 1, x => Expr.Make(op, x));

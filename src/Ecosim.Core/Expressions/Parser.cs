@@ -10,6 +10,9 @@ public sealed record ParsedExpression(Expr Tree, IReadOnlyList<NameUse> Names)
 {
     /// <summary>The random draws in the text, inner ones first. The tree has a symbol in the place of each.</summary>
     internal IReadOnlyList<(Draw Draw, int Position)> Draws { get; init; } = [];
+
+    /// <summary>Each call of <c>pick</c>: the name that it goes by, and how many choices it has.</summary>
+    internal IReadOnlyList<(NameUse Noise, int Choices)> Picks { get; init; } = [];
 }
 
 /// <summary>
@@ -24,11 +27,13 @@ public sealed class Parser
     internal const string EquilibriumWord = "equilibrium";
 
     internal const string Pi = "pi";
+    private const string PickWord = "pick";
 
     private readonly Lexer _lexer;
     private readonly bool _isPiAName;
     private readonly List<NameUse> _names = [];
     private readonly List<(Draw Draw, int Position)> _draws = [];
+    private readonly List<(NameUse Noise, int Choices)> _picks = [];
     private Token _previous;
     private Token _token;
     private int _nesting;
@@ -56,7 +61,7 @@ public sealed class Parser
         var tree = parser.Disjunction();
         if (parser._token.Kind != TokenKind.End)
             throw parser.Unexpected("an operator");
-        return new ParsedExpression(tree, parser._names) { Draws = parser._draws };
+        return new ParsedExpression(tree, parser._names) { Draws = parser._draws, Picks = parser._picks };
     }
 
     /// <summary>Whether a parameter, species, noise or definition may be called this.</summary>
@@ -69,6 +74,9 @@ public sealed class Parser
 
     /// <summary>The name of the symbol that stands for <c>equilibrium(species)</c>.</summary>
     public static string EquilibriumOf(string species) => $"{EquilibriumWord}({species})";
+
+    /// <summary>The name of the symbol for the number of a switching noise's regime.</summary>
+    internal static string RegimeOf(string noise) => $"@regime {noise}";
 
     private static Expr Compare(Expr left, string sign, Expr right) =>
         sign switch
@@ -217,7 +225,7 @@ public sealed class Parser
     /// <summary>What follows a function's name and its opening bracket.</summary>
     private Expr Call(Token name)
     {
-        var function = Function.Find(name.Text) ?? DrawFunction(name);
+        var function = name.Text == PickWord ? PickFunction(name) : Function.Find(name.Text) ?? DrawFunction(name);
         if (function is null)
             throw new ExpressionException(SyntaxAdvice.ForUnknownFunction(name.Text, inside: _token), name.Position);
 
@@ -248,6 +256,21 @@ public sealed class Parser
             _draws.Add((draw, name.Position));
             return Expr.Symbol(draw.Symbol);
         });
+    }
+
+    private Function PickFunction(Token name)
+    {
+        return new Function(PickWord, Arguments: 1, Build, TakesMore: true);
+
+        Expr Build(Expr[] arguments)
+        {
+            if (arguments is not [{ Op: Op.Symbol } noise, _, ..])
+                throw new ExpressionException(SyntaxAdvice.Picks, name.Position);
+            _picks.Add((new NameUse(noise.Name, name.Position, IsEquilibrium: false), arguments.Length - 1));
+            return Function
+                .Pick(Expr.Symbol(RegimeOf(noise.Name)), arguments[1..])
+                .ShownAs(new Call(PickWord, arguments));
+        }
     }
 
     /// <summary>Every recursive call goes through here, to be counted.</summary>

@@ -5,6 +5,9 @@ namespace Ecosim.Core.Expressions;
 /// <summary>Words the mistakes in an expression's text, each with what its author probably meant.</summary>
 internal static class SyntaxAdvice
 {
+    public const string Picks =
+        "pick( ) takes the name of a switching noise, and then a value for each of its states, as in pick(env, r1, r2)";
+
     public const string Differentials = "A rate is a derivative, with a white noise in place of dW/dt";
 
     public const string Percentages = "'%' is the remainder of a division, as in t % 1: write 0.1 for 10%";

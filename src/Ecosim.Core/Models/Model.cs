@@ -32,12 +32,14 @@ public sealed class Model
         ColouredNames = [.. Coloured.Select(noise => noise.Name)];
         TallyNames = [.. Events.SelectMany(one => one.Tallies).Select(tally => tally.Target).Distinct()];
         Inputs = [.. parameters, .. SpeciesNames.Select(Parser.EquilibriumOf)];
-        Layout = new StateLayout(SpeciesNames, ColouredNames, TallyNames);
+        Switching = [.. Events.Select(one => one.Switches).OfType<Regimes>()];
+        RegimeNames = [.. Switching.Select(noise => noise.Symbol)];
+        Layout = new StateLayout(SpeciesNames, ColouredNames, RegimeNames, TallyNames);
         Symbols = [.. Inputs, .. Layout.Names];
 
         var noises = White.Select(noise => noise.Name).Concat(ColouredNames);
         Expr[] meanRates = [.. Species.Select(species => species.Rate + MeanField.RateOf(species.Name, Events))];
-        TypedNoiseFreeRates = Graph.Substitute(meanRates, Zeros(noises));
+        TypedNoiseFreeRates = Array.ConvertAll(Graph.Substitute(meanRates, Zeros(noises)), OverRegimes);
         NoiseFreeRates = Cancellations.Remove(TypedNoiseFreeRates, SpeciesNames);
         SteadyRates = Graph.Substitute(NoiseFreeRates, Zeros([Expr.Time.Name]));
         _totals = new(() => new TotalFinder(Inputs, SpeciesNames, RatesWithScaledNoise()));
@@ -56,10 +58,14 @@ public sealed class Model
     /// <summary>What is constant at a point: the parameters, then each species' <c>equilibrium( )</c>.</summary>
     public IReadOnlyList<string> Inputs { get; }
 
-    /// <summary>What changes along a path: the species, the coloured noises, any tallies, and time last.</summary>
+    /// <summary>
+    /// What changes along a path: the species, the noises that have a value, any tallies, and time last.
+    /// </summary>
     public IReadOnlyList<string> StateNames => Layout.Names;
 
-    /// <summary>The rates with every noise symbol at zero, and with the mean effect of any random events.</summary>
+    /// <summary>
+    /// The rates with every noise symbol at zero, and with the mean effect of any random events and regimes.
+    /// </summary>
     public IReadOnlyList<Expr> NoiseFreeRates { get; }
 
     /// <summary>The noise-free rates at t = 0, whose zeros are the equilibria.</summary>
@@ -84,6 +90,10 @@ public sealed class Model
     internal IReadOnlyList<string> SpeciesNames { get; }
 
     internal IReadOnlyList<string> ColouredNames { get; }
+
+    internal IReadOnlyList<Regimes> Switching { get; }
+
+    internal IReadOnlyList<string> RegimeNames { get; }
 
     internal Colours Colours => field ??= new Colours(Coloured);
 
@@ -159,6 +169,9 @@ public sealed class Model
         var values = Inputs.Zip(inputs, (name, value) => (name, Expr.Number(value))).ToDictionary();
         return !Array.TrueForAll(Graph.Substitute([.. NoiseTerms], values), Expr.Zero.Equals);
     }
+
+    /// <summary>The long-run mean of a function over the regimes of the switching noises.</summary>
+    internal Expr OverRegimes(Expr function) => Switching.Aggregate(function, (mean, noise) => noise.Average(mean));
 
     internal bool IsSigned(string name) => Species.Any(species => species.Name == name && species.IsSigned);
 

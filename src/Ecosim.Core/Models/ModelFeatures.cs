@@ -33,8 +33,10 @@ internal enum ModelFeatures
     /// <summary>A coloured noise enters a rate other than linearly.</summary>
     NonlinearNoise = 1024,
 
+    Switching = 2048,
+
     /// <summary>All that events can bring.</summary>
-    Events = RandomEvents | PeriodicEvents | ListedEvents | Triggers | ObservedTally,
+    Events = RandomEvents | PeriodicEvents | ListedEvents | Triggers | ObservedTally | Switching,
 
     /// <summary>All that a system of stochastic differential equations can have.</summary>
     Diffusion = WhiteNoise | ColouredNoise | NonlinearNoise | ObservedNoise | TimeDependence | ManySpecies,

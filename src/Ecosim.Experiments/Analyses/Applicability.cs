@@ -24,6 +24,8 @@ internal sealed class Applicability(IReadOnlyList<Offer> offers, ModelFeatures f
         var unsupported = features & ~offer.Supports;
         if (offer.Method is Method.TauLeaping or Method.MasterEquation && !study.Model.HasEventsAlone)
             return "needs a model in which only events change the species";
+        if (unsupported.HasFlag(ModelFeatures.Switching))
+            return "cannot take a switching noise";
         if (unsupported.HasFlag(ModelFeatures.RandomEvents))
             return "cannot take events that come at random";
         if ((unsupported & (ModelFeatures.PeriodicEvents | ModelFeatures.ListedEvents)) != ModelFeatures.None)

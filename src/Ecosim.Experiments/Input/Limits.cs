@@ -19,6 +19,9 @@ internal static class Limits
     public const int Noises = 128;
     public const int Events = 1024;
 
+    /// <summary>The states of one switching noise.</summary>
+    public const int Regimes = 12;
+
     /// <summary>Events with a condition. A path remembers a bit for each.</summary>
     public const int Triggers = 32;
 

@@ -12,9 +12,10 @@ internal enum Meaning
     Time = 32,
     Equilibrium = 64,
     Tally = 128,
+    SwitchingNoise = 256,
 
     /// <summary>All that has a value at each moment of a path, and that a model may depend on.</summary>
-    State = Parameter | Species | ColouredNoise | Time | Equilibrium,
+    State = Parameter | Species | ColouredNoise | SwitchingNoise | Time | Equilibrium,
     Observable = State | Tally,
     InRate = State | WhiteNoise,
 }

@@ -41,7 +41,7 @@ internal sealed class ModelFile
         Species = new SpeciesTable(model);
         var events = new EventTable(model, Species.Names);
         Averaging = model["averaging"] is null ? null : new AveragingTable(model, Species.Names);
-        PartTables = [Species, noises, events];
+        PartTables = [Species, noises, events, noises.Switching];
     }
 
     public string? Name { get; }

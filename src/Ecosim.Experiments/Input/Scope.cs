@@ -17,6 +17,9 @@ internal sealed class Scope
 
     private readonly Dictionary<string, Declaration> _names = [];
     private readonly HashSet<string> _used = [];
+
+    /// <summary>For each switching noise, its value in each regime.</summary>
+    private readonly Dictionary<string, Formula[]> _switching = [];
     private readonly List<Formula> _seen = [];
     private Dictionary<string, Expr> _definitions = [];
 
@@ -34,6 +37,27 @@ internal sealed class Scope
     {
         RequireFree(name, at);
         _names.Add(name, new Declaration(meaning, at));
+    }
+
+    public void DeclareSwitching(string name, Formula[] values, Location at)
+    {
+        Declare(name, Meaning.SwitchingNoise, at);
+        _switching[name] = values;
+    }
+
+    /// <summary>A resolved expression in each combination of the regimes that it depends on.</summary>
+    public IEnumerable<Expr> InEveryRegime(Expr expression)
+    {
+        IEnumerable<Expr> cases = [expression];
+        foreach (var (name, values) in _switching)
+        {
+            cases =
+            [
+                .. cases.SelectMany(one => values.Select((_, k) => one.With(Parser.RegimeOf(name), k))).Distinct(),
+            ];
+        }
+
+        return cases;
     }
 
     /// <summary>Refuses what cannot be a name, or is one already.</summary>
@@ -82,7 +106,7 @@ internal sealed class Scope
         if (Find(Parser.Pi) is null && !locals.ContainsKey(Parser.Pi))
             expression = expression.With(Parser.Pi, Math.PI);
         RequireAllowed(formula, SortedSymbols(expression).Except(locals.Keys), allowed);
-        expression = expression.Substitute(locals);
+        expression = WithRegimes(expression).Substitute(locals);
         if (Graph.Size(expression) > Limits.Operations)
         {
             throw formula.Error(
@@ -149,6 +173,7 @@ internal sealed class Scope
             Meaning.Species => "a species",
             Meaning.WhiteNoise => "a white noise",
             Meaning.ColouredNoise => "a coloured noise",
+            Meaning.SwitchingNoise => "a switching noise",
             Meaning.Definition => "a definition",
             Meaning.Time => "time",
             Meaning.Tally => "a tally",
@@ -161,16 +186,49 @@ internal sealed class Scope
             return "which has no value at a single moment. It can appear only in a rate of a species";
         if (refused == Meaning.Tally && allowed.HasFlag(Meaning.Species | Meaning.Time))
             return "which can only be observed. Make it a species if the model depends on it";
+        if (refused == Meaning.SwitchingNoise && allowed == Meaning.Parameter)
+            return "but only parameters can be used here. What switches goes under [definitions], or in a rate";
         return allowed == Meaning.Parameter ? "but only parameters can be used here" : "which cannot be used here";
     }
 
     private void RequireAllowed(Formula formula, IEnumerable<string> symbols, Meaning allowed)
     {
-        foreach (string symbol in symbols)
+        foreach (string symbol in symbols.Select(AsTyped))
         {
             var meaning = MeaningOf(symbol);
             if (!allowed.HasFlag(meaning))
                 throw formula.ErrorAt(symbol, $"'{symbol}' is {Describe(meaning)}, {WhyRefused(meaning, allowed)}");
+        }
+    }
+
+    private string AsTyped(string symbol) =>
+        _switching.Keys.FirstOrDefault(name => Parser.RegimeOf(name) == symbol) ?? symbol;
+
+    /// <summary>Writes each switching noise as its value in the present regime.</summary>
+    private Expr WithRegimes(Expr expression)
+    {
+        foreach (var (name, values) in _switching.Where(noise => expression.Mentions([noise.Key])))
+        {
+            Expr[] choices = Array.ConvertAll(values, value => Resolve(value, Meaning.Parameter));
+            expression = expression.With(name, Function.Pick(Expr.Symbol(Parser.RegimeOf(name)), choices));
+        }
+
+        return expression;
+    }
+
+    private void CheckPicks(Formula formula)
+    {
+        foreach (var (noise, choices) in formula.Parsed.Picks)
+        {
+            if (!_switching.TryGetValue(noise.Name, out var values))
+                throw formula.Error(SyntaxAdvice.Picks, noise.Position);
+            if (choices != values.Length)
+            {
+                throw formula.Error(
+                    $"{noise.Name} has {values.Length} states, so pick( ) needs as many values after it, not {choices}",
+                    noise.Position
+                );
+            }
         }
     }
 
@@ -199,6 +257,7 @@ internal sealed class Scope
             _used.Add(name);
         }
 
+        CheckPicks(formula);
         _seen.Add(formula);
     }
 

@@ -204,6 +204,16 @@ internal sealed class Section
         return formulas;
     }
 
+    /// <summary>A list of lists of numbers or expressions. The key must be there.</summary>
+    public Formula[][] FormulaRows(string key)
+    {
+        var rows = Items(key)
+            .ConvertAll(row => row as TomlList ?? throw Error(key, "must be a list of lists, one for each row."));
+        Formula[][] formulas = [.. rows.Select(row => row.Items.Select(item => KeepFormula(key, item)).ToArray())];
+        Keep(key, _table.Entries[key]);
+        return formulas;
+    }
+
     /// <summary>Every entry of a table of named expressions.</summary>
     public OrderedDictionary<string, Formula> Formulas()
     {

@@ -29,7 +29,7 @@ internal sealed record Effect(string Target, Expr Amount, bool Replaces = false)
 
 /// <summary>Something that changes the state in an instant. All of its expressions read the state before it.</summary>
 /// <param name="Timing">The rate; the period and the first time; the listed times; or the condition.</param>
-/// <param name="Effects">On species.</param>
+/// <param name="Effects">On species, or on the regime of a switching noise.</param>
 /// <param name="Tallies">What it adds to running totals, on which nothing in the model depends.</param>
 internal sealed record Event(
     string Name,
@@ -40,6 +40,9 @@ internal sealed record Event(
     Effect[] Tallies
 ) : IModelPart
 {
+    /// <summary>The switching noise whose switches these are, if they are.</summary>
+    public Regimes? Switches { get; init; }
+
     public Expr Rate => Timing[0];
 
     public Expr Period => Timing[0];
@@ -56,7 +59,7 @@ internal sealed record Event(
     public ModelFeatures Features =>
         Occasion switch
         {
-            Occasion.Random => ModelFeatures.RandomEvents,
+            Occasion.Random => Switches is null ? ModelFeatures.RandomEvents : ModelFeatures.Switching,
             Occasion.Periodic => ModelFeatures.PeriodicEvents,
             Occasion.Listed => ModelFeatures.ListedEvents | ModelFeatures.TimeDependence,
             _ => ModelFeatures.Triggers,
@@ -87,6 +90,7 @@ internal sealed record Event(
             Draws = Array.ConvertAll(Draws, draw => draw.Substitute(values)),
             Effects = Array.ConvertAll(Effects, InEffect),
             Tallies = Array.ConvertAll(Tallies, InEffect),
+            Switches = Switches?.Substitute(values),
         };
 
         Effect InEffect(Effect effect) => effect with { Amount = effect.Amount.Substitute(values) };

@@ -10,11 +10,11 @@ internal static class NoiseFree
     {
         var quiet = model.ColouredNames.ToDictionary(name => name, _ => Expr.Zero);
         var species = model.WithRates(model.NoiseFreeRates).Species;
-        var events = model.Events.Where(one => one.Occasion != Occasion.Random).Select(AtMeanDraws);
+        var events = model.Events.Where(one => one.Occasion != Occasion.Random).Select(one => AtMeans(one, model));
         return new Model(model.Parameters, [.. species, .. events.Select(one => one.Substitute(quiet))], Calculus.Ito);
     }
 
-    private static Event AtMeanDraws(Event one)
+    private static Event AtMeans(Event one, Model model)
     {
         return one with
         {
@@ -23,6 +23,6 @@ internal static class NoiseFree
             Tallies = Array.ConvertAll(one.Tallies, AtMean),
         };
 
-        Effect AtMean(Effect effect) => effect with { Amount = one.AtMeanDraws(effect.Amount) };
+        Effect AtMean(Effect effect) => effect with { Amount = model.OverRegimes(one.AtMeanDraws(effect.Amount)) };
     }
 }

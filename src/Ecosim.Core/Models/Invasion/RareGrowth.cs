@@ -41,7 +41,7 @@ internal sealed class RareGrowth
                 shareRates[i] += (column[i] - (_shares[i] * total)) * (Expr.Symbol(noise.Name) - total);
         }
 
-        Continuous = WithoutSteadyColour(drift - halfVariance);
+        Continuous = WithoutSteadyRegimes(WithoutSteadyColour(drift - halfVariance));
         Shares = _species.Length == 1 ? [] : [.. _species.Zip(shareRates, (name, rate) => new Species(name, rate, 0))];
     }
 
@@ -127,5 +127,12 @@ internal sealed class RareGrowth
             .ColouredNames.Except(model.NonlinearNoises)
             .Where(name => !growth.Derivative(name).Mentions(model.StateNames));
         return growth.Substitute(steady.ToDictionary(name => name, _ => Expr.Zero));
+    }
+
+    /// <summary>A growth that depends on the regimes alone has a known mean.</summary>
+    private Expr WithoutSteadyRegimes(Expr growth)
+    {
+        var model = _terms.Model;
+        return growth.Mentions(model.StateNames.Except(model.RegimeNames)) ? growth : model.OverRegimes(growth);
     }
 }

@@ -99,7 +99,7 @@ internal sealed class RareModel
     public Model ResidentsAlone()
     {
         var shares = Model.SpeciesNames.Except(Residents).ToDictionary(name => name, _ => Expr.One);
-        var events = Model.Events.Select(one => Dependencies.Restrict(one, new HashSet<string>(Residents)));
+        var events = Model.Events.Select(one => Dependencies.Restrict(one, [.. Residents, .. Model.RegimeNames]));
         IModelPart[] parts =
         [
             .. Model.Species.Take(Residents.Length),

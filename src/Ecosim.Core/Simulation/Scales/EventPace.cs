@@ -131,8 +131,12 @@ internal sealed class EventPace
         return Expr.Sum(random.Zip(changes, (one, change) => one.Rate * change));
     }
 
+    /// <summary>A change of regime may change anything, and counts in full.</summary>
     private Expr ShareOf(Event one)
     {
+        if (one.Switches is not null)
+            return 1;
+
         var shares = _model.SpeciesNames.Select(name =>
         {
             var size = SizeOf(one, name);

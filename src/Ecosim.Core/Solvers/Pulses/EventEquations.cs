@@ -60,9 +60,9 @@ internal sealed class EventEquations
     /// <summary>Something to be solved for beside the species.</summary>
     public static Species Quantity(string name, Expr rate) => new(name, rate, Initial: Expr.Zero, IsSigned: true);
 
-    /// <summary>A function with each coloured noise at its mean.</summary>
+    /// <summary>A function with each coloured noise at its mean, and averaged over any regimes.</summary>
     public static Expr Quiet(Expr function, Model model) =>
-        function.Substitute(model.ColouredNames.ToDictionary(name => name, _ => Expr.Zero));
+        model.OverRegimes(function.Substitute(model.ColouredNames.ToDictionary(name => name, _ => Expr.Zero)));
 
     /// <summary>Each added quantity has an input for its <c>equilibrium( )</c>, which nothing reads.</summary>
     public double[] WidenInputs(double[] inputs) => [.. inputs, .. new double[Widened.Inputs.Count - inputs.Length]];

@@ -82,7 +82,7 @@ internal sealed class PassageOptions
         if (model.Events.Count == 0)
             return Method.Pontryagin;
 
-        bool hasChain = model.HasEventsAlone && !model.HasTimedEvents;
+        bool hasChain = model.HasEventsAlone && !model.HasTimedEvents && model.Switching.Count == 0;
         return hasChain ? Method.MasterEquation : Method.Splitting;
     }
 }

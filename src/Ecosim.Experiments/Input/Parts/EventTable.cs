@@ -47,6 +47,8 @@ internal sealed class EventTable : IPartTable
         )
         {
             var typed = entry.Timing[0];
+            if (built.Condition.Mentions(model.RegimeNames))
+                throw typed.Error("this cannot read a switching noise. Let that set the event's rate or its amounts");
             var boundary = Boundary.Of(built.Condition, model.StateNames);
             if (boundary is null || !built.Condition.Mentions(model.StateNames))
                 throw typed.Error("this must be a condition on the state, such as \"x >= 80\"");

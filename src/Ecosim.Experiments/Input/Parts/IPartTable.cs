@@ -44,12 +44,16 @@ internal sealed record PartContext(
     public Expr ResolveNonNegative(Formula formula, Meaning allowed, string what, bool mayBeZero = true)
     {
         var value = Scope.Resolve(formula, allowed);
-        Checks.Add(
-            new Requirement(value, $"{what} ({formula.Text})", formula.At, Min: 0, Max: null)
-            {
-                ExcludesMin = !mayBeZero,
-            }
-        );
+        foreach (var one in Scope.InEveryRegime(value))
+        {
+            Checks.Add(
+                new Requirement(one, $"{what} ({formula.Text})", formula.At, Min: 0, Max: null)
+                {
+                    ExcludesMin = !mayBeZero,
+                }
+            );
+        }
+
         return value;
     }
 }

@@ -8,6 +8,7 @@ internal enum NoiseKind
 {
     White,
     Coloured,
+    Switching,
 }
 
 /// <summary>The <c>[noise]</c> of a model file.</summary>
@@ -24,8 +25,12 @@ internal sealed class NoiseTable : IPartTable
     public NoiseTable(Section model, Calculus? calculus)
     {
         var table = model.Table("noise", keys: null);
-        _entries = [.. Entries.NamesIn(table, Limits.Noises, "noises").Select(name => Read(table, name))];
-        var kinds = _entries.ToDictionary(entry => entry.Name, entry => entry.Kind);
+        var sections = Entries.NamesIn(table, Limits.Noises, "noises").Select(name => Open(table, name)).ToArray();
+        var kinds = sections.ToDictionary(one => one.Name, one => one.Kind);
+        _entries = [.. sections.Where(one => one.Kind != NoiseKind.Switching).Select(Read)];
+        Switching = new SwitchingTable([
+            .. sections.Where(one => one.Kind == NoiseKind.Switching).Select(ReadSwitching),
+        ]);
         foreach (var entry in _entries)
             CorrelationsOf(entry).Read(entry.Table, entry.Name, kinds);
         if (calculus is null && _entries.OfType<WhiteEntry>().FirstOrDefault() is { } white)
@@ -42,6 +47,14 @@ internal sealed class NoiseTable : IPartTable
     }
 
     public Calculus Calculus { get; }
+
+    public SwitchingTable Switching { get; }
+
+    public static void WarnIfUnused(string name, Location at, Study study)
+    {
+        if (!study.Scope.IsUsed(name))
+            study.Warnings.Add(at, $"the noise '{name}' appears in no rate, so it has no effect.");
+    }
 
     public void Declare(Scope scope)
     {
@@ -71,8 +84,8 @@ internal sealed class NoiseTable : IPartTable
 
     public void Warn(Study study)
     {
-        foreach (var entry in _entries.Where(entry => !study.Scope.IsUsed(entry.Name)))
-            study.Warnings.Add(entry.At, $"the noise '{entry.Name}' appears in no rate, so it has no effect.");
+        foreach (var entry in _entries)
+            WarnIfUnused(entry.Name, entry.At, study);
     }
 
     public IEnumerable<string> Describe() =>
@@ -80,13 +93,32 @@ internal sealed class NoiseTable : IPartTable
             $"{entry.Name}: {entry.Describe(Calculus)}{CorrelationsOf(entry).Describe(entry.Name)}"
         );
 
-    private static Entry Read(Section noises, string name)
+    private static Typed Open(Section noises, string name)
     {
         if (noises[name] is not TomlTable)
             throw noises.Error(name, $"must be a table, as in {name} = {{ kind = \"white\", intensity = 0.01 }}.");
-        var table = noises.Table(name, ["kind", .. WhiteKeys, .. ColouredKeys, CorrelationEntries.Key], isInline: true);
+        var table = noises.Table(
+            name,
+            ["kind", .. WhiteKeys, .. ColouredKeys, CorrelationEntries.Key, .. SwitchingEntry.Keys],
+            isInline: true
+        );
         var kind = table.Choice<NoiseKind>("kind") ?? throw table.Missing("kind", "\"white\"");
-        return kind == NoiseKind.White ? ReadWhite(table, name) : ReadColoured(table, name);
+        return new Typed(name, kind, table);
+    }
+
+    private static Entry Read(Typed noise)
+    {
+        RefuseKeys(noise.Table, SwitchingEntry.Keys, "is for a noise with kind = \"switching\".");
+        return noise.Kind == NoiseKind.White
+            ? ReadWhite(noise.Table, noise.Name)
+            : ReadColoured(noise.Table, noise.Name);
+    }
+
+    private static SwitchingEntry ReadSwitching(Typed noise)
+    {
+        string[] foreign = [.. WhiteKeys, .. ColouredKeys, CorrelationEntries.Key];
+        RefuseKeys(noise.Table, foreign, "is not for a switching noise, which has 'rates' and 'values'.");
+        return new SwitchingEntry(noise.Table, noise.Name);
     }
 
     private static WhiteEntry ReadWhite(Section table, string name)
@@ -111,6 +143,8 @@ internal sealed class NoiseTable : IPartTable
 
     private CorrelationEntries CorrelationsOf(Entry entry) => entry.Kind == NoiseKind.White ? _ofWhite : _ofColoured;
 
+    private sealed record Typed(string Name, NoiseKind Kind, Section Table);
+
     private abstract record Entry(string Name, Section Table, NoiseKind Kind)
     {
         public Location At => Table.At;
@@ -127,7 +161,7 @@ internal sealed class NoiseTable : IPartTable
     {
         public override IModelPart Build(PartContext context)
         {
-            const Meaning Allowed = Meaning.Parameter | Meaning.Time | Meaning.Equilibrium;
+            const Meaning Allowed = Meaning.Parameter | Meaning.Time | Meaning.Equilibrium | Meaning.SwitchingNoise;
             return new WhiteNoise(Name, context.ResolveNonNegative(Intensity, Allowed, $"the intensity of {Name}"));
         }
 

@@ -99,7 +99,12 @@ internal sealed class Scheme
         if (!NoiseHolds.Is(1))
             guards.Add(NoiseHolds);
         return new StepFormula(
-            [.. next, .. colouredEnd, .. _model.TallyNames.Select(Expr.Symbol), Expr.Time + Dt],
+            [
+                .. next,
+                .. colouredEnd,
+                .. _model.RegimeNames.Concat(_model.TallyNames).Select(Expr.Symbol),
+                Expr.Time + Dt,
+            ],
             Expr.All(guards.Distinct())
         );
     }

@@ -30,6 +30,7 @@ internal sealed class EventCode
         Triggers = IndicesOf(Occasion.Triggered);
         Rates = Array.ConvertAll(Random, index => model.Events[index].Rate);
         Conditions = Array.ConvertAll(Triggers, index => model.Events[index].Condition);
+        RegimeShares = [.. model.Switching.Select(noise => new Evaluator(model.Inputs, noise.Shares()))];
         RateKernel = Scalar(Rates);
         ConditionKernel = Scalar(Conditions);
         if (boundary is not null)
@@ -58,6 +59,9 @@ internal sealed class EventCode
 
     /// <summary>Of the triggers.</summary>
     public Expr[] Conditions { get; }
+
+    /// <summary>For each switching noise, its stationary law from the inputs.</summary>
+    public Evaluator[] RegimeShares { get; }
 
     public Kernel RateKernel { get; }
 

@@ -22,6 +22,8 @@ internal sealed class EventQueue(EventCode code, double[] inputs)
     private readonly double[] _truths = new double[code.Triggers.Length];
     private readonly double[] _boundaryValues = new double[1 + (code.Boundary?.Comparisons ?? 0)];
 
+    private readonly double[][] _regimeShares = Array.ConvertAll(code.RegimeShares, shares => shares.Evaluate(inputs));
+
     public Timetable Timetable { get; } = new(code.Model, inputs);
 
     /// <summary>The triggers whose conditions held when last seen. Only the others can turn true.</summary>
@@ -42,11 +44,14 @@ internal sealed class EventQueue(EventCode code, double[] inputs)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Resume(double[] state) => Held = Holding(state);
 
-    /// <summary>Carries out the events at time 0: those that are due, and the triggers that hold.</summary>
+    /// <summary>
+    /// Draws the first regimes, and carries out the events at time 0: those that are due, and the triggers that hold.
+    /// </summary>
     /// <param name="nextMoment">That of the first timed event after them.</param>
     /// <returns>Whether the path has met the boundary.</returns>
     public bool Begin(double[] state, ref Xoshiro random, out double nextMoment)
     {
+        DrawRegimes(state, ref random);
         Held = 0;
         nextMoment = Timetable.First;
         AddTimed(time: 0, ref nextMoment);
@@ -156,5 +161,18 @@ internal sealed class EventQueue(EventCode code, double[] inputs)
         int index = _due[first];
         _due.RemoveAt(first);
         return index;
+    }
+
+    private void DrawRegimes(double[] state, ref Xoshiro random)
+    {
+        for (int noise = 0; noise < _regimeShares.Length; noise++)
+        {
+            double[] shares = _regimeShares[noise];
+            double left = random.Uniform();
+            int regime = 0;
+            for (; regime < shares.Length - 1 && left >= shares[regime]; regime++)
+                left -= shares[regime];
+            state[code.Model.Layout.Regime(noise)] = regime;
+        }
     }
 }

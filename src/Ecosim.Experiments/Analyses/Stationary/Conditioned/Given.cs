@@ -43,10 +43,10 @@ internal sealed class Given
         var condition = study.Scope.Resolve(typed, Meaning.Observable);
         if (condition.Mentions(model.TallyNames))
             throw typed.Error("the condition cannot read a tally, which has no long-run law");
-        if (condition.Mentions([.. model.ColouredNames]))
+        if (condition.Mentions([.. model.ColouredNames, .. model.RegimeNames]))
         {
             throw typed.Error(
-                "the condition cannot read a coloured noise, since that starts at random and may break it at once"
+                "the condition cannot read a noise, since that starts at random and may break it at once"
             );
         }
 
