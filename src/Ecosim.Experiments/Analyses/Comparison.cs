@@ -116,7 +116,7 @@ internal sealed class Comparison(Answer own, Answer other, double leastSize)
         bool hasDecades = !double.IsNaN(Decades);
         double ratio = hasDecades ? PortableMath.Pow(10, Decades) : own.Value / other.Value;
         double factor = Math.Max(ratio, 1 / ratio);
-        if (ratio < 0 || (!hasDecades && !double.IsFinite(factor)))
+        if (!hasDecades && !(ratio > 0 && double.IsFinite(factor)))
             return Numbers.Brief(own.Value);
 
         var (less, more) = IsTime ? ("short", "long") : ("small", "large");

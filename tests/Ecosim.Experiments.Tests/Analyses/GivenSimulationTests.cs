@@ -220,4 +220,39 @@ public class GivenSimulationTests
         ConditionedSimulator SimulatorAt(VectorWidth one) => new(model, loss, [Expr.Symbol("x")], (0, 0), one);
         Slice RunSlice(byte[]? resume) => other.Run(setup, new PathRange(2, 3), resume, budget: 1e5, default);
     }
+
+    [Fact]
+    public void Smaller_populations_that_settle_elsewhere_do_not_correct_the_large_ones()
+    {
+        // Many paths die at first, and the rest settle far above. The chain's decay rate is 1.2535e-4.
+        var results = EventModel
+            .BirthsAndDeaths(20, "3*x^2/(40 + x)", "x + 0.01*x^2")
+            .Run("stationary", "given = 'x > 0'");
+        Near.Sampled(1.2535e-4, results.Estimate("decay_rate"), widest: 0.6);
+        Assert.True(results.Estimate("decay_rate").Value > 0);
+    }
+
+    [Fact]
+    public void A_stable_state_that_no_survivor_reaches_is_named()
+    {
+        var model = EventModel.BirthsAndDeaths(2, "3*x^2/(40 + x)", "x + 0.01*x^2");
+        Assert.Contains(
+            "no path came near",
+            model.Run("stationary", "given = 'x > 0'; paths = 512").Estimate("mean").Note
+        );
+    }
+
+    [Fact]
+    public void The_advice_joins_the_stages_of_an_infection()
+    {
+        var model = new EventModel(
+            "E = 0, I = 3, R = 0",
+            EventModel.Step("0.9*I", "E = 1"),
+            EventModel.Step("E", "E = -1, I = 1"),
+            EventModel.Step("I", "I = -1, R = 1"),
+            EventModel.Step("R", "R = -1")
+        );
+        string note = model.Run("stationary", "paths = 64").Estimate("mean", "R").Note;
+        Assert.EndsWith("set given = \"E + I > 0\".", note);
+    }
 }

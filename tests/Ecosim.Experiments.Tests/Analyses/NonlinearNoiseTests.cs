@@ -55,6 +55,13 @@ public class NonlinearNoiseTests
         Assert.Equal((1, "warning"), (Math.Round(mean.Value, 9), mean.Status));
     }
 
+    [Theory]
+    [InlineData("10 + z^3 - x", "warning")]
+    [InlineData("10 + z^4 - x", "warning")]
+    [InlineData("10*exp(z/100) - x", "ok")]
+    public void It_also_sees_what_has_no_slope_at_zero(string rate, string status) =>
+        Assert.Equal(status, Run(rate, "[stationary]\nmethods = ['linear-noise']").Estimate("sd").Status);
+
     [Fact]
     public void Averaging_refuses_it()
     {

@@ -65,4 +65,13 @@ public class RootNoiseTests
         Near.Sampled(expected, time);
         Assert.True(time.Status == "ok", time.Note);
     }
+
+    [Theory]
+    [InlineData(0.45, 0)]
+    [InlineData(0.6, 1e-6)]
+    public void A_neutral_allele_is_fixed_as_often_as_it_was_common(double start, double selection)
+    {
+        string model = Typed.One($"{selection}*x*(1 - x) + sqrt(x*(1 - x))*w", start);
+        Near.Sampled(start, Direct.Run($"{model}\n[stationary]\npaths = 512").Estimate("mean"), widest: 0.06);
+    }
 }

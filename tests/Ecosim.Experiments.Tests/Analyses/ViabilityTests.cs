@@ -241,4 +241,15 @@ public class ViabilityTests
             cause,
             Assert.Throws<InputException>(() => Moving(1, Geometric).Run("viability", keys)).Message
         );
+
+    [Theory]
+    [InlineData("abs(x)", "warning")]
+    [InlineData("x^2", "warning")]
+    [InlineData("2*x", "ok")]
+    public void A_formula_that_can_only_touch_its_level_is_doubted(string formula, string status)
+    {
+        string keys = $"duration = 1\npaths = 64\nlevels = {{ '{formula}' = 0 }}";
+        var results = Direct.Run($"{Typed.One("w", 1, isSigned: true)}\n[viability]\n{keys}");
+        Assert.Equal(status, results.Estimate("risk").Status);
+    }
 }

@@ -36,7 +36,11 @@ internal sealed class EquilibriumChecks(Neighbourhood near, double[] covariance,
 
     /// <param name="jacobian">That of the coordinates' rates.</param>
     public string? Doubt(LongRun.Settling settling, double[] start, double[] jacobian) =>
-        InMeanSquare(jacobian) ?? AtSwitch() ?? OfBasin(settling) ?? OfAbsent(start);
+        InMeanSquare(jacobian)
+        ?? AtSwitch()
+        ?? near.Equations.Colours.DoubtAt(near.Point)
+        ?? OfBasin(settling)
+        ?? OfAbsent(start);
 
     /// <summary>Names the absent species, and any other stable equilibrium.</summary>
     public string Remark(LongRun.Settling settling)

@@ -72,5 +72,7 @@ internal sealed class LocalEquations
     /// <summary>Those of the equations.</summary>
     public SwitchDistances Switches { get; }
 
+    public ColourBend Colours => field ??= new ColourBend(Model, Rates);
+
     public SwitchDistances[] ObservedSwitches { get; }
 }

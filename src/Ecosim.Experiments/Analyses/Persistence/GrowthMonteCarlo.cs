@@ -182,8 +182,8 @@ internal sealed class GrowthMonteCarlo
         if (!Tails.IsHeavy(run.Variable(0), Quantity.Mean))
             return null;
         return Verdict.Warning(
-            $"The growth of {_invader} rests on a few extreme states of the residents (a heavy tail), so the rate "
- + "may be far off, and so may its error. Check it with fokker-planck."
+            $"The growth of {_invader} rests on a few extreme values (a heavy tail), so the rate may be far off, "
+                + "and so may its error."
         );
     }
 

@@ -42,20 +42,28 @@ internal sealed class Basins(Study study, StationaryPlanner planner, Situation a
     /// </summary>
     public Verdict? Judge(Sampling run)
     {
-        if (!CanSearch || run.Tally.Paths * planner.Simulator.PathCost(run.Setup) < WorthSearching)
+        bool isWorthIt = Given is not null || run.Tally.Paths * planner.Simulator.PathCost(run.Setup) >= WorthSearching;
+        if (!CanSearch || !isWorthIt)
             return null;
 
-        double[][] stable =
-        [
-            .. Equilibria.Equilibria.Where(one => one.IsStable).Select(one => one.State).Where(IsAllowed),
-        ];
-        if (stable.Length < 2 || Array.Find(stable, IsUnvisited) is not { } unvisited)
+        double[][] stable = [.. Equilibria.Equilibria.Where(one => one.IsStable).Select(one => one.State)];
+
+        // Survivors are drawn toward any state where they would last longer, even if it is the only stable one.
+        bool hasOthers = stable.Length > 1;
+        if (
+            !(hasOthers || Given is not null)
+            || stable.Where(IsAllowed).FirstOrDefault(IsUnvisited) is not { } unvisited
+        )
+        {
             return null;
+        }
 
         string where = string.Join(", ", unvisited.Select(value => Numbers.Brief(value)));
+        string finding = hasOthers
+            ? $"The model has several stable equilibria, and no path came near the one at ({where})."
+            : $"The model has a stable equilibrium at ({where}), and no path came near it.";
         return Verdict.Warning(
-            $"The model has several stable equilibria, and no path came near the one at ({where}). "
-                + "This describes the basin that the paths started in, and depends on that start. "
+            $"{finding} This describes the basin that the paths started in, and depends on that start. "
                 + "Use [first_passage] for the time to leave it."
         );
 

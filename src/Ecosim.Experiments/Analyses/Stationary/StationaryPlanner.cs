@@ -70,6 +70,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
 
     private readonly SamplingOptions _given = options.Sampling;
     private readonly Lazy<EventPace> _pace = new(() => new EventPace(model));
+    private readonly Evaluator _noise = new(model.Symbols, [.. model.NoiseTerms]);
     private readonly Evaluator _observe = new(model.Symbols, options.Observables);
 
     public StationarySimulator Simulator { get; } =
@@ -116,8 +117,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
     }
 
     /// <summary>The doubt if a run's step was too long for the states that it visited.</summary>
-    public Verdict? JudgeStep(Sampling run) =>
-        Steps.Judge(run.Setup.Paths.Dt, Scales.Limits(run.Setup.Paths.Inputs, run.Tally.Visited).Needed);
+    public Verdict? JudgeStep(Sampling run) => Steps.Judge(run.Setup.Paths.Dt, LimitsOf(run).Needed);
 
     /// <summary>The doubt if a run was too short to meet an event that would change it greatly.</summary>
     public Verdict? JudgeRareEvents(Sampling run)
@@ -196,7 +196,7 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
             var tally = await rounds.Run(Round(setup, new PathRange(0, StepPilot.Paths), share: 0));
             var pilot = new Sampling(setup, initial, tally);
 
-            if (step.RetreatsAfter(tally.Failure, () => Scales.LongestStep(at.Inputs, tally.Visited)))
+            if (step.RetreatsAfter(tally.Failure, () => LimitsOf(pilot).Affordable))
             {
                 // The window is cut back with the step, unless a failure lies beyond it.
                 if (tally.Failure is null)
@@ -225,6 +225,25 @@ internal sealed class StationaryPlanner(Model model, long seed, StationaryOption
             window *= WindowGrowth;
             axes = Binning.Fit(options, pilot);
         }
+    }
+
+    /// <summary>
+    /// Paths that have come to rest where the noise vanishes say nothing of the step that decided where they rest. The
+    /// start then sets a limit too.
+    /// </summary>
+    private StepLimits LimitsOf(Sampling run)
+    {
+        var paths = run.Setup.Paths;
+        var visited = run.Tally.Visited;
+        var limits = Scales.Limits(paths.Inputs, visited);
+        double[] start = Scales.InitialState(paths.Start);
+        if (model.HasEventsAlone || !IsNoisy(start) || 2 * visited.Count(IsNoisy) > visited.Count)
+            return limits;
+
+        var atStart = Scales.Limits(paths.Inputs, [start]);
+        return new StepLimits(Math.Min(limits.Needed, atStart.Needed), Math.Min(limits.Affordable, atStart.Affordable));
+
+        bool IsNoisy(double[] state) => _noise.Evaluate([.. paths.Inputs, .. state]).Any(term => Math.Abs(term) > 0);
     }
 
     private double LongestWindow(Situation at, double dt)

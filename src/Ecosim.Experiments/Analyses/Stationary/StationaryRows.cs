@@ -41,9 +41,13 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sta
             if (samples.AreFinite)
             {
                 var settling = survival ?? Settling.Judge(variable.Name, samples, plan, basins);
-                verdict = doubts.And(settling).And(JudgeAbsence(variable)).And(incidents.OnGuards(variable.Value));
+                verdict = doubts.And(settling).And(incidents.OnGuards(variable.Value));
                 if (survival is null)
-                    verdict = verdict.And(incidents.OnFloor(variable.Value, samples.Mean.Value));
+                {
+                    verdict = verdict
+                        .And(JudgeAbsence(variable))
+                        .And(incidents.OnFloor(variable.Value, samples.Mean.Value));
+                }
             }
 
             if (variable.Value.Mentions(model.TallyNames))
@@ -82,9 +86,11 @@ internal sealed class StationaryRows(Model model, StationaryOptions options, Sta
     /// <summary>The doubt if a species vanishes, with the condition that would leave those paths out.</summary>
     private Verdict? JudgeSurvival()
     {
+        if (Survival.Judge(model, run) is not { } doubt)
+            return null;
         var at = new Situation(run.Setup.Paths.Inputs, run.Setup.Paths.Start);
         string advice = GivenAdvice.For(Survival.Doomed(run), model, at, options.Given);
-        return Survival.Judge(model, run)?.And(new Verdict(Status.Ok, advice));
+        return doubt.And(new Verdict(Status.Ok, advice));
     }
 
     /// <summary>A tally has only a mean. The spread of its samples depends on how often they were taken.</summary>

@@ -197,12 +197,39 @@ internal sealed class ViabilityMonteCarlo
 
         var moving = _model.Species.Where(species => _model.IsLeaping || !species.Rate.IsZero).Select(one => one.Name);
         string[] smooth = [.. moving, .. _model.ColouredNames];
-        if (!Graph.Nodes(variable.Value).Exists(node => node.IsJump() && node.Mentions(smooth)))
+        var nodes = Graph.Nodes(variable.Value).FindAll(node => node.Mentions(smooth));
+        if (nodes.Exists(MayTurnAtZero))
+        {
+            return Verdict.Warning(
+                $"{variable.Name} has an abs or a square in it, and a path that just touches the bottom of that "
+                    + "between two steps may be missed. Observe what is inside it."
+            );
+        }
+
+        if (!nodes.Exists(node => node.IsJump()))
             return null;
         return Verdict.Warning(
             $"{variable.Name} has a condition or a rounding in it, so a brief fall between two steps may be missed. "
                 + "Observe what is compared or rounded, and give that a level."
         );
+    }
+
+    /// <summary>Whether a node is the size of something that may change its sign.</summary>
+    private bool MayTurnAtZero(Expr node)
+    {
+        bool isSquare =
+            node.Op == Op.Power
+                ? node[1].Op == Op.Constant && node[1].Value % 2 == 0
+                : node.Op == Op.Multiply && node[0].Equals(node[1]);
+        if (node.Op != Op.Abs && !isSquare)
+            return false;
+        return Graph
+            .Nodes(node[0])
+            .Exists(part =>
+                part.Op is Op.Subtract or Op.Negate or Op.Log
+                || _model.IsSigned(part.Name)
+                || _model.ColouredNames.Contains(part.Name)
+            );
     }
 
     /// <param name="Estimates">None if a path failed.</param>

@@ -46,7 +46,7 @@ internal sealed class Given
         if (condition.Mentions([.. model.ColouredNames, .. model.RegimeNames]))
         {
             throw typed.Error(
-                "the condition cannot read a noise, since that starts at random and may break it at once"
+                "the condition cannot read a coloured noise or a switching one, since those start at random"
             );
         }
 

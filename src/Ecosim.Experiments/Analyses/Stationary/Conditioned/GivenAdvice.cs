@@ -2,6 +2,7 @@ using Ecosim.Core;
 using Ecosim.Core.Expressions;
 using Ecosim.Core.Models;
 using Ecosim.Core.Models.Events;
+using Ecosim.Core.Models.Invasion;
 using Ecosim.Core.Solvers.Densities;
 using Ecosim.Experiments.Planning;
 
@@ -33,7 +34,10 @@ internal static class GivenAdvice
     /// <param name="given">The condition so far, which is kept.</param>
     public static string For(IEnumerable<int> species, Model model, Situation at, Given? given)
     {
-        string[] parts = [.. species.Where(one => at.Start[one] > 0).Select(Present)];
+        if (!model.IsRandomAt(at.Inputs))
+            return "";
+        var present = SetsOf([.. species], model, at).Where(set => set.Sum(one => at.Start[one]) > 0);
+        string[] parts = [.. present.Select(Present).Distinct().Where(part => part != given?.Name)];
         if (parts.Length == 0)
             return "";
 
@@ -46,11 +50,33 @@ internal static class GivenAdvice
 
         return $"For the law among the paths that survive, set given = \"{condition}\".";
 
-        string Present(int one)
+        string Present(int[] set)
         {
-            double level = ReachesZero(one, model, at) ? 0 : LevelBelow(at.Start[one]);
-            return $"{model.SpeciesNames[one]} > {Numbers.Exact(level)}";
+            bool reachesZero = Array.TrueForAll(set, one => ReachesZero(one, model, at));
+            double level = reachesZero ? 0 : LevelBelow(set.Sum(one => at.Start[one]));
+            return $"{string.Join(" + ", set.Select(one => model.SpeciesNames[one]))} > {Numbers.Exact(level)}";
         }
+    }
+
+    /// <summary>
+    /// Each doomed species with those that must go with it: an empty stage or patch is not yet extinction. One that
+    /// only follows the others, as the recovered do, is left out.
+    /// </summary>
+    private static IEnumerable<int[]> SetsOf(int[] doomed, Model model, Situation at)
+    {
+        if (doomed.Length == 0)
+            return [];
+        var unfed = new InvaderFinder(new LastingTerms(model), at.Inputs)
+            .FindAll()
+            .Where(one => one.Feeders.Length == 0);
+        int[][] sets = [.. unfed.Select(one => Array.ConvertAll(one.Species, model.Layout.PositionOf))];
+        int[][] chosen =
+        [
+            .. doomed.Select(one => sets.Where(set => set.Contains(one)).MinBy(Survivors)).OfType<int[]>(),
+        ];
+        return chosen.Length > 0 ? chosen : doomed.Select(one => new[] { one });
+
+        int Survivors(int[] set) => set.Except(doomed).Count(one => at.Start[one] > 0);
     }
 
     private static double LevelBelow(double start) => Numbers.RoundDown(ShareOfStart * start);

@@ -32,7 +32,7 @@ internal sealed class PopulationSample(
     private const int GrowthToRestart = 2;
 
     /// <summary>
-    /// How many times smaller the small populations are. The second is for when one of them is lost whole.
+    /// How many times smaller the small populations are. The second is for when the first does not serve.
     /// </summary>
     private static readonly int[] Ratios = [8, 2];
 
@@ -71,7 +71,8 @@ internal sealed class PopulationSample(
             );
         }
 
-        const string Unknown = "The bias of a finite population is not known, since smaller ones lost all their paths.";
+        const string Unknown =
+            "The bias of a finite population is not known, since smaller ones die out or differ too much.";
         return HasBias ? Verdict.Warning($"{Unknown} Raise paths.") : null;
     }
 
@@ -120,7 +121,7 @@ internal sealed class PopulationSample(
 
         foreach (int ratio in Ratios)
         {
-            if (_small is { Tally.Failure: null })
+            if (SmallOnesServe())
                 return;
 
             int size = Math.Max(Large.Setup.Size / ratio, LeastSmallSize);
@@ -131,8 +132,26 @@ internal sealed class PopulationSample(
             );
         }
 
-        if (_small?.Tally.Failure is not null)
+        if (!SmallOnesServe())
             _small = null;
+    }
+
+    private bool SmallOnesServe()
+    {
+        if (_small is not { Tally.Failure: null })
+            return false;
+
+        var bias = new SizeBias(Large.Setup.Size, _small.Setup.Size);
+        var large = EstimatesOf(Large);
+        var moments = large
+            .Zip(EstimatesOf(_small))
+            .Where(pair => pair.First.Quantity is Quantity.Mean or Quantity.Sd or Quantity.DecayRate);
+        return !moments.Any(pair => bias.IsFarOff(pair.First, pair.Second, ScaleOf(pair.First)));
+
+        double ScaleOf(Estimate estimate) =>
+            estimate.Quantity == Quantity.Mean
+                ? large.First(one => one.Variable == estimate.Variable && one.Quantity == Quantity.Sd).Value
+                : estimate.Value;
     }
 
     private int SmallCount(int size) => (int)(Large.Paths / SmallParts / size);

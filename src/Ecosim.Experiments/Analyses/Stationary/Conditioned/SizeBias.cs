@@ -25,6 +25,9 @@ internal sealed class SizeBias(int size, int smallSize)
     /// </summary>
     private const double MostScaledBias = 0.2;
 
+    /// <summary>A bias beyond this share of an sd, or of the decay rate, is no small correction.</summary>
+    private const double MostCorrection = 0.3;
+
     private readonly double _weight = 1 / (((double)size / smallSize) - 1);
 
     /// <param name="small">The same quantity from the smaller populations.</param>
@@ -65,6 +68,17 @@ internal sealed class SizeBias(int size, int smallSize)
                 + $"least {Numbers.Brief(100 * share, 2)}%. That much is taken off, but several times as much may be "
                 + "left. Raise paths and see whether the result moves, or use a method that solves an equation."
         );
+    }
+
+    /// <summary>
+    /// Whether the small populations differ far more than by c/N, as when they settle in another state.
+    /// </summary>
+    /// <param name="scale">The variable's sd, or the decay rate.</param>
+    public bool IsFarOff(Estimate large, Estimate small, double scale)
+    {
+        // The small ones' own error would grow with the very fault that is sought. Two runs differ by under twice this.
+        double byChance = Significant * _weight * 2 * large.StdError;
+        return Math.Abs(Measure(large, small).Value) > (MostCorrection * scale) + byChance;
     }
 
     private static bool IsShown(Mean bias) => Math.Abs(bias.Value) > Significant * bias.StdError;
