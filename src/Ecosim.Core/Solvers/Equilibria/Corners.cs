@@ -34,12 +34,12 @@ internal static class Corners
             if (
                 after is null
                 || after.DistanceTo(last) > MostGap * Clearance
-                || Dot(after.Tangent, direction) < Parallel
+                || Dense.Dot(after.Tangent, direction) < Parallel
             )
             {
                 continue;
             }
-            if (Math.Abs(Dot(after.Tangent, before.Tangent)) < Parallel)
+            if (Math.Abs(Dense.Dot(after.Tangent, before.Tangent)) < Parallel)
                 return new BranchStep(before, after) { Corner = branch.Moved(last, Meeting(before, after)) };
         }
 
@@ -49,14 +49,14 @@ internal static class Corners
     private static double[] Along(double[] place, double[] direction, double length) =>
         [.. place.Zip(direction, (start, part) => start + (length * part))];
 
-    private static double Dot(double[] a, double[] b) => a.Zip(b, (x, y) => x * y).Sum();
-
     /// <summary>The place on the first point's tangent that is nearest to the second's.</summary>
     private static double[] Meeting(BranchPoint first, BranchPoint second)
     {
         double[] apart = Along(second.Place, first.Place, -1);
-        double cosine = Dot(first.Tangent, second.Tangent);
-        double length = (Dot(apart, first.Tangent) - (cosine * Dot(apart, second.Tangent))) / (1 - (cosine * cosine));
+        double cosine = Dense.Dot(first.Tangent, second.Tangent);
+        double alongFirst = Dense.Dot(apart, first.Tangent);
+        double alongSecond = Dense.Dot(apart, second.Tangent);
+        double length = (alongFirst - (cosine * alongSecond)) / (1 - (cosine * cosine));
         return Along(first.Place, first.Tangent, length);
     }
 }

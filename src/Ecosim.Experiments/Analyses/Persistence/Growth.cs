@@ -24,6 +24,9 @@ internal sealed record Growth(Estimate Rate, Residence? Residence = null)
     public static Growth None(string invader, Verdict verdict) =>
         new(new Estimate(invader, Quantity.InvasionRate).With(verdict));
 
+    public static Growth NotFinite(string invader) =>
+        None(invader, Verdict.Failed($"The rate of {invader} is not a finite number while it is rare."));
+
     public static Growth Solved(string invader, Solved rate, Residence residence) =>
         new(
             new Estimate(invader, Quantity.InvasionRate, rate.Value)

@@ -44,12 +44,7 @@ internal sealed class GrowthFollower(RareModel rare, string invader)
     {
         var rate = new Solved(valueAndMagnitude[0], Rounding * valueAndMagnitude[1]);
         if (!double.IsFinite(rate.Value))
-        {
-            return Growth.None(
-                invader,
-                Verdict.Failed($"The rate of {invader} is not a finite number while it is rare.")
-            );
-        }
+            return Growth.NotFinite(invader);
 
         return Growth.Solved(invader, rate, new Residence(at.Start, Extent.At(at.Start), Lost: []));
     }

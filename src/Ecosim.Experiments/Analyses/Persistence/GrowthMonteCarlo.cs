@@ -68,12 +68,7 @@ internal sealed class GrowthMonteCarlo
         if (run.Tally.Failure is { } failure)
             return Failed(failure);
         if (!run.Variable(0).AreFinite)
-        {
-            return Growth.None(
-                _invader,
-                Verdict.Failed($"The rate of {_invader} is not a finite number while it is rare.")
-            );
-        }
+            return Growth.NotFinite(_invader);
 
         if (IsAudited)
             rate = StepAudit.Include(rate, size: Math.Abs(rate.Value) + run.Variable(0).Sd.Value, run.Setup.Paths.Dt);

@@ -1,3 +1,4 @@
+using Ecosim.Core.Solvers;
 using Ecosim.Core.Solvers.LinearNoise;
 using Ecosim.Core.Statistics;
 

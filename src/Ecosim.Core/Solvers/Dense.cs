@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Ecosim.Core.Solvers.LinearNoise;
+namespace Ecosim.Core.Solvers;
 
 /// <summary>
 /// Arithmetic on vectors, and on matrices that are given row by row. Its sums have one order on every machine.
